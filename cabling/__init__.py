@@ -1,0 +1,77 @@
+"""Finds the cheapest cable network for a wind farm.
+
+>>> import cabling
+>>> farm = cabling.example()
+>>> network = cabling.solve(farm, time_limit=2)
+>>> cabling.check(farm, network).valid
+True
+
+The names in `__all__` are the whole public API.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from cabling.checker import Report, check
+    from cabling.files import load, load_network, save
+    from cabling.plotting import plot
+    from cabling.solving import solve
+    from cabling.summarising import summary
+    from instances.errors import CablingError, InfeasibleError, InputError, NoNetworkError
+    from instances.examples import example
+    from instances.farm import Cable, Farm, Rules, Substation, Turbine
+    from solvers.network import Link, Network
+    from solvers.run import Progress
+
+__all__ = [
+    "Cable",
+    "CablingError",
+    "Farm",
+    "InfeasibleError",
+    "InputError",
+    "Link",
+    "Network",
+    "NoNetworkError",
+    "Progress",
+    "Report",
+    "Rules",
+    "Substation",
+    "Turbine",
+    "check",
+    "example",
+    "load",
+    "load_network",
+    "plot",
+    "save",
+    "solve",
+    "summary",
+]
+
+# Each name is imported on first use, which keeps `cabling --help` quick.
+_HOMES = {
+    "cabling.checker": ("Report", "check"),
+    "cabling.files": ("load", "load_network", "save"),
+    "cabling.plotting": ("plot",),
+    "cabling.solving": ("solve",),
+    "cabling.summarising": ("summary",),
+    "instances.errors": ("CablingError", "InfeasibleError", "InputError", "NoNetworkError"),
+    "instances.examples": ("example",),
+    "instances.farm": ("Cable", "Farm", "Rules", "Substation", "Turbine"),
+    "solvers.network": ("Link", "Network"),
+    "solvers.run": ("Progress",),
+}
+
+if not TYPE_CHECKING:  # so that type checkers still flag a misspelt name
+
+    def __getattr__(name):
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(home), name)
+        raise AttributeError(f"module 'cabling' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

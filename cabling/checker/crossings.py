@@ -1,0 +1,96 @@
+"""Two cables cross if no small nudge would separate them.
+
+Most crossings are an X in open water. `contacts` judges the places where cables touch.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from cabling.checker.contacts import contact_crossings
+from cabling.checker.routes import TOUCH, Route
+from instances.farm import Farm
+
+_CHUNK = 200  # legs whose neighbours are held in memory at once
+
+Coordinates = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+
+def crossing_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
+    points, tracks = _number_points(farm, routes)
+    rows = [(route, *leg) for route, track in enumerate(tracks) for leg in pairwise(track)]
+    if not rows:
+        return
+    owner, legs = np.array(rows)[:, 0], np.array(rows)[:, 1:]
+    lines = np.asarray(shapely.linestrings(points[legs]))
+
+    for one, other in _open_crossings(points, legs, lines):
+        spot = shapely.intersection(lines[one], lines[other]).centroid
+        where = f"({spot.x:.1f}, {spot.y:.1f})"
+        yield f"{routes[owner[one]]} crosses {routes[owner[other]]} at {where}"
+
+    tracks = [track[:1] for track in tracks]
+    for route, leg, passed in zip(owner, legs, _passed_points(points, legs, lines), strict=True):
+        tracks[route] += [*passed, int(leg[1])]
+    for one, other, point in contact_crossings(points, tracks):
+        x, y = points[point]
+        where = farm.nodes[point].id if point < len(farm.nodes) else f"({x:.1f}, {y:.1f})"
+        yield f"{routes[one]} crosses {routes[other]} at {where}"
+
+
+def _number_points(farm: Farm, routes: list[Route]) -> tuple[Coordinates, list[list[int]]]:
+    """The nodes and bends, nodes first; and each route as their numbers. Near twins get one."""
+    number = {(node.x, node.y): index for index, node in enumerate(farm.nodes)}
+    tracks = [[number.setdefault(point, len(number)) for point in route.path] for route in routes]
+    points = np.array(list(number))
+    same = list(range(len(points)))
+    if len(points) > len(farm.nodes):
+        for lower, higher in sorted(KDTree(points).query_pairs(TOUCH)):
+            same[higher] = min(same[higher], same[lower])
+    merged = [[same[point] for point in track] for track in tracks]
+    return points, [track[:1] + [b for a, b in pairwise(track) if a != b] for track in merged]
+
+
+def _open_crossings(
+    points: Coordinates, legs: Indices, lines: NDArray[np.object_]
+) -> Iterator[tuple[int, int]]:
+    index = shapely.STRtree(lines)
+    for first in range(0, len(lines), _CHUNK):
+        one, other = index.query(lines[first : first + _CHUNK])
+        one += first
+        one, other = one[one < other], other[one < other]
+        for _ in range(2):
+            straddling = _straddles(points[legs[one]], points[legs[other]])
+            one, other = other[straddling], one[straddling]
+        yield from sorted(zip(one.tolist(), other.tolist(), strict=True))
+
+
+def _straddles(lines: Coordinates, legs: Coordinates) -> NDArray[np.bool_]:
+    """Whether each leg has one end clearly on either side of its line."""
+    heading = lines[:, 1] - lines[:, 0]
+    heading /= np.hypot(*heading.T)[:, None]
+    offset = legs - lines[:, :1]
+    first, second = (heading[:, :1] * offset[..., 1] - heading[:, 1:] * offset[..., 0]).T
+    return np.asarray((np.minimum(first, second) < -TOUCH) & (np.maximum(first, second) > TOUCH))
+
+
+def _passed_points(
+    points: Coordinates, legs: Indices, lines: NDArray[np.object_]
+) -> list[list[int]]:
+    """For each leg, the points that lie on it between its ends, in order."""
+    used = np.unique(legs)
+    index = shapely.STRtree(np.asarray(shapely.points(points[used])))
+    leg, found = index.query(lines, predicate="dwithin", distance=TOUCH)
+    point = used[found]
+    inner = (point[:, None] != legs[leg]).all(axis=1)
+    leg, point = leg[inner], point[inner]
+    order = np.argsort(np.hypot(*(points[point] - points[legs[leg, 0]]).T))
+    passed: list[list[int]] = [[] for _ in legs]
+    for on_leg, on_point in zip(leg[order].tolist(), point[order].tolist(), strict=True):
+        passed[on_leg].append(on_point)
+    return passed

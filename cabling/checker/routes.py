@@ -1,0 +1,48 @@
+"""Where each cable runs, and the faults of a single route."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+from instances.farm import Farm
+from solvers.network import Link, Network
+
+TOUCH = 0.01  # metres: closer than this, a point lies on a cable
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Route:
+    link: Link
+    start: Point  # where the link's nodes are, whatever its path says
+    end: Point
+    path: tuple[Point, ...]
+    length: float
+
+    def __str__(self) -> str:
+        return str(self.link)
+
+
+def trace_routes(farm: Farm, network: Network) -> list[Route]:
+    """A route for each link whose two nodes the farm has."""
+    where = {node.id: (node.x, node.y) for node in farm.nodes}
+    routes = []
+    for link in network.links:
+        if link.source in where and link.target in where:
+            ends = where[link.source], where[link.target]
+            path = tuple(point for point, _ in groupby(link.path or ends))
+            routes.append(Route(link, *ends, path, sum(math.dist(*leg) for leg in pairwise(path))))
+    return routes
+
+
+def route_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
+    for route in routes:
+        link = route.link
+        if (miss := math.dist(route.path[0], route.start)) > TOUCH:
+            yield f"{route}: the path starts {miss:,.2f} m from {link.source}"
+        if (miss := math.dist(route.path[-1], route.end)) > TOUCH:
+            yield f"{route}: the path ends {miss:,.2f} m from {link.target}"
+        if not farm.rules.detours and len(route.path) > 2:
+            yield f"{route} bends, but the rules allow no detours"

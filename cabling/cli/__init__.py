@@ -1,0 +1,55 @@
+"""The `cabling` command. Its modules import heavy libraries only when a command runs."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import cabling
+from cabling.cli.check import check
+from cabling.cli.example import example
+from cabling.cli.solve import solve
+from instances.errors import CablingError, InfeasibleError, InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (solve, check, example):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"cabling {cabling.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Find the cheapest cable network for a wind farm.
+
+    Exit status: 0 done; 1 a check failed, or no valid network was found in time; 2 bad input;
+    3 the farm is provably infeasible.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy code page must not lose a result
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="cabling")
+    except CablingError as error:
+        infeasible = isinstance(error, InfeasibleError)
+        for line in str(error).splitlines():
+            print(f"{'infeasible' if infeasible else 'error'}: {line}", file=sys.stderr)
+        sys.exit(3 if infeasible else 2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,56 @@
+"""A solve as seen from a terminal: a progress bar, and Ctrl-C."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from threading import Event
+
+import cabling
+
+_INTERRUPTED = 130
+
+
+@contextmanager
+def watch_solve() -> Iterator[tuple[Callable[["cabling.Progress"], None], Event]]:
+    """The `progress` and `cancel` arguments for `solve`. The bar shows only in a terminal."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    console = Console(stderr=True)
+    bar = Progress(BarColumn(), TextColumn("{task.description}"), console=console, transient=True)
+    task = bar.add_task("", total=None)
+    cancel, has_network = Event(), Event()
+
+    def show(progress: "cabling.Progress") -> None:
+        if progress.cost is not None:
+            has_network.set()
+        if sys.stderr.isatty():
+            cost = "no valid network yet" if progress.cost is None else f"cost {progress.cost:,.0f}"
+            bar.update(
+                task,
+                description=f"{progress.seconds:.1f} s  {cost}",
+                total=None if progress.fraction is None else 1,
+                completed=progress.fraction,
+            )
+            bar.start()
+
+    def interrupt(*_: object) -> None:
+        if has_network.is_set():
+            cancel.set()
+            return
+        # An exception would be swallowed by the compiler, and there is nothing to save.
+        console.show_cursor()
+        os.write(2, b"\nInterrupted before a valid network was found.\n")
+        os._exit(_INTERRUPTED)
+
+    previous = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield show, cancel
+    finally:
+        signal.signal(signal.SIGINT, previous)
+        if bar.live.is_started:
+            bar.stop()
+    if cancel.is_set():
+        print("Interrupted: this is the best network so far.", file=sys.stderr)

@@ -1,0 +1,167 @@
+"""A farm and its network as a figure for a report."""
+
+import io
+import math
+import warnings
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+
+from cabling.checker.routes import trace_routes
+from cabling.outputs import PLOT_SUFFIXES, StrPath, require_writable, write_atomically
+from cabling.summarising import cable_uses, counted
+from instances.farm import Farm
+from solvers.network import Network
+
+_INK = "#1f2933"
+# Okabe and Ito's colours, which colour-blind readers can tell apart; width does it in grey.
+_CABLE_COLOURS = ("#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7", "#0072b2")
+_MOST_LABELLED = 120  # turbines
+_MOST_LABELLED_SUBSTATIONS = 40
+
+
+class _Plot(Figure):
+    def _repr_png_(self) -> bytes:
+        """Lets a notebook show the figure without pyplot."""
+        return _render(self, "png", dpi=100)
+
+
+def plot(
+    farm: Farm,
+    network: Network | None = None,
+    path: StrPath | None = None,
+    *,
+    ax: Axes | None = None,
+) -> Figure:
+    """Draw the farm, and its network if given, to scale. Saves a .png, .svg or .pdf at `path`.
+
+    Draws into `ax` if given, and returns the matplotlib figure.
+    """
+    if path is not None:
+        require_writable(Path(path), PLOT_SUFFIXES)
+    ax = ax or _new_axes(farm)
+    # Marks shrink as the farm grows, so that they never hide the cables.
+    scale = float(np.clip(np.sqrt(150 / len(farm.turbines)), 0.12, 1))
+    entries = _draw_cables(ax, farm, network, scale) if network else []
+    entries += _draw_nodes(ax, farm, scale)
+    _label_nodes(ax, farm, network)
+    _annotate(ax, farm, network, entries)
+    figure = ax.figure.figure
+    assert isinstance(figure, Figure)
+    if path is not None:
+        write_atomically(Path(path), _render(figure, Path(path).suffix[1:].lower(), dpi=200))
+    return figure
+
+
+def _new_axes(farm: Farm) -> Axes:
+    width, height = np.ptp(farm.positions(), axis=0) + 1
+    return _Plot(figsize=(8, np.clip(8 * height / width, 3, 10))).add_subplot()
+
+
+def _render(figure: Figure, kind: str, dpi: int) -> bytes:
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(image, format=kind, dpi=dpi, bbox_inches="tight", pad_inches=0.15)
+    return image.getvalue()
+
+
+def _draw_cables(ax: Axes, farm: Farm, network: Network, scale: float) -> list[tuple[Artist, str]]:
+    uses = cable_uses(farm, network)
+    entries: list[tuple[Artist, str]] = []
+    for rank, use in enumerate(uses):
+        share = rank / max(1, len(uses) - 1)
+        few = len(uses) <= len(_CABLE_COLOURS)
+        lines = LineCollection(
+            [np.array(route.path) for route in use.routes],
+            colors=[_CABLE_COLOURS[rank] if few else colormaps["viridis"](0.9 - 0.9 * share)],
+            linewidths=(1.3 + 1.5 * share) * scale**0.7,
+            capstyle="round",
+        )
+        ax.add_collection(lines)
+        cable = use.cable
+        entries.append(
+            (lines, f"{cable.name} (up to {cable.capacity}): {use.length / 1e3:,.1f} km")
+        )
+    return entries
+
+
+def _draw_nodes(ax: Axes, farm: Farm, scale: float) -> list[tuple[Artist, str]]:
+    (x, y), count = farm.positions().T, len(farm.turbines)
+    turbines = ax.scatter(
+        x[:count], y[:count], s=22 * scale**2, fc="white", ec=_INK, linewidths=scale, zorder=3
+    )
+    substations = ax.scatter(x[count:], y[count:], s=70 * scale, c=_INK, marker="s", zorder=4)
+    return [
+        (turbines, counted(count, "turbine")),
+        (substations, counted(len(farm.substations), "substation")),
+    ]
+
+
+def _label_nodes(ax: Axes, farm: Farm, network: Network | None) -> None:
+    """Write each id into the widest gap between the node's cables."""
+    bearings: defaultdict[str, list[float]] = defaultdict(list)
+    for route in trace_routes(farm, network) if network else ():
+        for end, path in ((route.link.source, route.path), (route.link.target, route.path[::-1])):
+            bearings[end] += [math.atan2(y - path[0][1], x - path[0][0]) for x, y in path[1:2]]
+    for nodes, most, size, weight in (
+        (farm.turbines, _MOST_LABELLED, 5.5, "normal"),
+        (farm.substations, _MOST_LABELLED_SUBSTATIONS, 7.5, "bold"),
+    ):
+        for node in nodes if len(nodes) <= most else ():
+            taken = np.sort(bearings[node.id] or [-np.pi / 2])
+            gaps = np.diff(taken, append=taken[0] + 2 * np.pi)
+            free = (taken + gaps / 2)[np.argmax(gaps)]
+            dx, dy = math.cos(free), math.sin(free)
+            ax.annotate(
+                node.id,
+                (node.x, node.y),
+                xytext=(0.8 * size * dx, 0.8 * size * dy),
+                textcoords="offset points",
+                ha=("right", "center", "left")[1 + round(dx)],
+                va=("top", "center", "bottom")[1 + round(dy)],
+                fontsize=size,
+                fontweight=weight,
+                color=_INK,
+                parse_math=False,
+                path_effects=[withStroke(linewidth=1.5, foreground="white")],
+                zorder=5,
+                in_layout=False,
+            )
+
+
+def _annotate(
+    ax: Axes, farm: Farm, network: Network | None, entries: list[tuple[Artist, str]]
+) -> None:
+    title = farm.name or "Wind farm"
+    if network:
+        title += f": cable cost {network.cost:,.0f}"
+    ax.set_title(title, loc="left", fontweight="bold", color=_INK, parse_math=False)
+    system = f", {farm.crs}" if farm.crs else ""
+    ax.set_xlabel(f"x (m{system})", parse_math=False)
+    ax.set_ylabel("y (m)")
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.ticklabel_format(style="plain", useOffset=False)
+    ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    ax.tick_params(labelsize=8)
+    ax.grid(color="#e4e7eb", linewidth=0.6)
+    ax.set_axisbelow(True)
+    # Labels are set afterwards: matplotlib would hide one that starts with an underscore.
+    legend = ax.legend(
+        [artist for artist, _ in entries],
+        ["entry"] * len(entries),
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        frameon=False,
+        fontsize=9,
+    )
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=label, parse_math=False)

@@ -1,0 +1,47 @@
+"""Field types that the farm and network models share."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+MAX_COORDINATE = 1e8
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {str(value).lower()}")
+    return value
+
+
+def _whole_number_as_text(value: object) -> object:
+    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+def _printable(text: str) -> str:
+    if not text.strip():
+        raise ValueError("must not be blank")
+    if any(character < " " or "\x7f" <= character <= "\x9f" for character in text):
+        raise ValueError(f"must not hold control characters, as {text!r} does")
+    return text
+
+
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_boolean)]
+Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Coordinate = Annotated[
+    float,
+    Field(allow_inf_nan=False, ge=-MAX_COORDINATE, le=MAX_COORDINATE),
+    BeforeValidator(_not_boolean),
+]
+Point = tuple[Coordinate, Coordinate]
+Label = Annotated[
+    str, Field(max_length=200), BeforeValidator(_whole_number_as_text), AfterValidator(_printable)
+]
+
+
+def known_format(version: int, newest: int) -> int:
+    """Refuse a format version that this release cannot read."""
+    if version > newest:
+        raise ValueError(f"is {version}, but this release reads up to {newest}: upgrade cabling")
+    if version < 1:
+        raise ValueError(f"must be 1 or more, not {version}")
+    return version

@@ -1,0 +1,1 @@
+"""Geometry reduced to candidate links, each with a length and its conflicts."""

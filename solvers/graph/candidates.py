@@ -1,0 +1,112 @@
+"""Which pairs of nodes are worth a link. Turbines come first in `points`, then substations."""
+
+import numpy as np
+from scipy.spatial import Delaunay, KDTree, QhullError
+
+from solvers.arrays import Floats, Ints, Longs
+from solvers.compiled import kernel
+from solvers.graph.plane import apart
+
+SHORTCUT_RATIO = 1.3  # a way round this much longer than the direct link earns a shortcut
+_FEEDER_SUBSTATIONS = 4
+_FEEDER_REACH = 2.0  # on a large farm, in distances to the turbine's home substation
+_DENSE_FEEDERS = 300
+_GOLDEN = 0.6180339887498949
+
+
+def candidate_pairs(points: Floats, home: Longs, neighbours: int, required: Ints) -> Ints:
+    """Sorted (lower, higher) node pairs: `required`, near neighbours, extras and feeders.
+
+    `home` is the substation that each turbine is likely to feed.
+    """
+    turbines = len(home)
+    layout = points[:turbines]
+    local = _unique(np.vstack([_nearest(layout, neighbours), _delaunay(layout)]), len(points))
+    both_ways = np.vstack([local, local[:, ::-1]])
+    both_ways = both_ways[np.argsort(both_ways[:, 0], kind="stable")]
+    starts = np.searchsorted(both_ways[:, 0], np.arange(turbines + 1))
+    shortcuts = _shortcuts(layout, starts, both_ways[:, 1].copy())
+    feeders = _feeders(points, home, neighbours)
+    return _unique(np.vstack([local, shortcuts, feeders, required]), len(points))
+
+
+def _unique(pairs: Ints | Longs, nodes: int) -> Ints:
+    low, high = np.sort(pairs.astype(np.int64), axis=1).T
+    keys = np.unique((low * nodes + high)[low != high])
+    return np.column_stack(np.divmod(keys, nodes)).astype(np.int32)
+
+
+def _query(targets: Floats, points: Floats, count: int) -> Longs:
+    """For each point, its nearest `count` targets."""
+    ranks = list(range(1, min(count, len(targets)) + 1))
+    return np.asarray(KDTree(targets).query(points, k=ranks)[1], dtype=np.int64)
+
+
+def _nearest(layout: Floats, neighbours: int) -> Longs:
+    near = _query(layout, layout, neighbours + 1)
+    return np.column_stack([np.arange(len(layout)).repeat(near.shape[1]), near.ravel()])
+
+
+def _delaunay(layout: Floats) -> Longs:
+    """The triangulation's links, and the other diagonal of each two adjacent triangles."""
+    try:
+        mesh = Delaunay(layout)
+    except QhullError:  # one row, or under three turbines: join them in order
+        order = np.argsort(layout[:, np.argmax(np.ptp(layout, axis=0))])
+        return np.column_stack([order[:-1], order[1:]])
+    corners = mesh.simplices.astype(np.int64)
+    sides = np.column_stack([corners.ravel(), np.roll(corners, 1, axis=1).ravel()])
+    triangle, corner = np.nonzero(mesh.neighbors >= 0)
+    apex = corners[triangle, corner]
+    shared = corners[triangle].sum(axis=1) - apex
+    opposite = corners[mesh.neighbors[triangle, corner]].sum(axis=1) - shared
+    pairs = np.vstack([sides, np.column_stack([apex, opposite])])
+    # On a nearly flat layout, Qhull may list its point at infinity as a corner.
+    return np.asarray(pairs[(pairs < len(layout)).all(axis=1)])
+
+
+@kernel
+def _shortcuts(layout: Floats, starts: Longs, adjacent: Ints) -> Ints:
+    """For each turbine, the two-link neighbour whose best way round is the worst detour."""
+    found = np.zeros((len(layout), 2), np.int32)
+    way = np.full(len(layout), np.inf)
+    for start in range(len(layout)):
+        near = adjacent[starts[start] : starts[start + 1]]
+        for middle in near:
+            way[middle] = 0.0
+            for end in adjacent[starts[middle] : starts[middle + 1]]:
+                length = apart(layout, start, middle) + apart(layout, middle, end)
+                way[end] = min(way[end], length)
+        way[start] = np.inf
+        worst = SHORTCUT_RATIO
+        for middle in near:
+            for end in adjacent[starts[middle] : starts[middle + 1]]:
+                if way[end] < np.inf and way[end] > worst * apart(layout, start, end):
+                    worst = way[end] / apart(layout, start, end)
+                    found[start, 0], found[start, 1] = start, end
+                way[end] = np.inf
+        for middle in near:
+            way[middle] = np.inf
+    return found
+
+
+def _feeders(points: Floats, home: Longs, neighbours: int) -> Longs:
+    """Links to each turbine's nearest substations, and from each substation's nearest turbines.
+
+    A feeder conflicts with more links the longer it is. Thinning a substation's far feeders
+    by the same measure keeps memory linear in the number of turbines.
+    """
+    turbines = len(home)
+    layout, sites = points[:turbines], points[turbines:]
+    near = np.column_stack([home, _query(sites, layout, _FEEDER_SUBSTATIONS)])
+    distance = np.linalg.norm(layout[:, None] - sites[near], axis=2)
+    wanted = (distance <= _FEEDER_REACH * distance[:, :1]) | (turbines <= _DENSE_FEEDERS)
+    wanted[:, 1:] &= near[:, 1:] != near[:, :1]
+    order = np.lexsort((distance[wanted], near[wanted]))
+    turbine, site = np.nonzero(wanted)[0][order], near[wanted][order]
+    rank = np.arange(len(site)) - np.searchsorted(site, site) + 1
+    kept = rank * _GOLDEN % 1 < np.sqrt(_DENSE_FEEDERS / rank)
+    served = _query(layout, sites, neighbours)
+    turbine = np.concatenate([turbine[kept], served.ravel()])
+    site = np.concatenate([site[kept], np.arange(len(sites)).repeat(served.shape[1])])
+    return np.column_stack([turbine, site + turbines])

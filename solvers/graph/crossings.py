@@ -1,0 +1,127 @@
+"""Which links conflict: two cables cross if no small nudge would separate them."""
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints, Longs
+from solvers.compiled import inline, kernel
+from solvers.graph.cells import Cells, index_segments
+from solvers.graph.plane import ON_LINE, along, between, cross
+from solvers.graph.sides import NO_NODE, SidedLinks
+
+_PARALLEL = 100 * ON_LINE
+
+
+def find_conflicts(points: Floats, links: SidedLinks, length: Floats) -> tuple[Longs, Ints]:
+    """For each link, the ascending list of links that it crosses: (starts, entries)."""
+    return _conflicts(points, links, length, index_segments(points, links.ends))
+
+
+@inline
+def _passes(points: Floats, links: SidedLinks, length: Floats, link: int, node: int) -> int:
+    """1 if the link's line passes left of the node, −1 if right of it, 0 if the link ends there."""
+    start, end = links.ends[link, 0], links.ends[link, 1]
+    if node == start or node == end:  # noqa: SIM109 (a tuple of mixed widths does not compile)
+        return 0
+    offset = cross(points, start, end, node)
+    if abs(offset) > ON_LINE * length[link]:
+        return -1 if offset > 0 else 1
+    return int(-links.side[link] if node == links.exception[link] else links.side[link])
+
+
+@inline
+def _swap_sides(points: Floats, links: SidedLinks, length: Floats, one: int, other: int) -> bool:
+    """Whether, of two links on one line, each is left of the other somewhere."""
+    a, b, c, d = links.ends[one, 0], links.ends[one, 1], links.ends[other, 0], links.ends[other, 1]
+    heading = 1 if along(points, a, b, c, d) > 0 else -1
+    left = right = False
+    for node in (a, b, c, d, links.exception[one], links.exception[other]):
+        if (
+            node != NO_NODE
+            and (node in (a, b) or between(points, a, b, node))
+            and (node in (c, d) or between(points, c, d, node))
+        ):
+            lead = _passes(points, links, length, one, node)
+            lead -= heading * _passes(points, links, length, other, node)
+            left, right = left or lead > 0, right or lead < 0
+    return left and right
+
+
+@inline
+def _crosses(points: Floats, links: SidedLinks, length: Floats, one: int, other: int) -> bool:
+    a, b, c, d = links.ends[one, 0], links.ends[one, 1], links.ends[other, 0], links.ends[other, 1]
+    first, second = cross(points, a, b, c), cross(points, a, b, d)
+    near = _PARALLEL * length[one]
+    if min(first, second) > near or max(first, second) < -near:
+        return False
+    if max(abs(first), abs(second)) <= near or (
+        max(abs(cross(points, c, d, a)), abs(cross(points, c, d, b))) <= _PARALLEL * length[other]
+    ):
+        return _swap_sides(points, links, length, one, other)
+    return (
+        _passes(points, links, length, one, c) * _passes(points, links, length, one, d) < 0
+        and _passes(points, links, length, other, a) * _passes(points, links, length, other, b) < 0
+    )
+
+
+@kernel
+def _conflicts(
+    points: Floats, links: SidedLinks, length: Floats, index: Cells
+) -> tuple[Longs, Ints]:
+    count = len(length)
+    earlier_start = np.zeros(count + 1, np.int64)
+    earlier = np.empty(16 * count, np.int32)
+    tested = np.full(count, -1, np.int32)
+    for link in range(count):
+        if earlier_start[link] + link > len(earlier):
+            earlier = np.concatenate((earlier, earlier))
+        found = _earlier_conflicts(
+            points, links, length, index, link, tested, earlier[earlier_start[link] :]
+        )
+        earlier_start[link + 1] = earlier_start[link] + found
+    starts = np.zeros(count + 1, np.int64)
+    entries = np.empty(2 * earlier_start[count], np.int32)
+    _mirror(earlier_start, earlier, starts, entries, np.empty(count, np.int64))
+    return starts, entries
+
+
+@inline
+def _earlier_conflicts(
+    points: Floats,
+    links: SidedLinks,
+    length: Floats,
+    index: Cells,
+    link: int,
+    tested: Ints,
+    out: Ints,
+) -> int:
+    found = 0
+    for cell in index.cells[index.segment_start[link] : index.segment_start[link + 1]]:
+        for other in index.segments[index.cell_start[cell] : index.cell_start[cell + 1]]:
+            if other >= link:
+                break
+            if tested[other] != link:
+                tested[other] = link
+                out[found] = other
+                found += _crosses(points, links, length, link, other)
+    return found
+
+
+@inline
+def _mirror(earlier_start: Longs, earlier: Ints, starts: Longs, entries: Ints, at: Longs) -> None:
+    """From each link's earlier conflicts in any order to all its conflicts, ascending."""
+    count = len(at)
+    for other in earlier[: earlier_start[count]]:
+        starts[other + 1] += 1
+    for link in range(count):
+        at[link] = starts[link] + earlier_start[link + 1] - earlier_start[link]
+        starts[link + 1] += at[link]
+    for link in range(count):
+        for other in earlier[earlier_start[link] : earlier_start[link + 1]]:
+            entries[at[other]] = link
+            at[other] += 1
+    for link in range(count):
+        at[link] = starts[link]
+    for link in range(count):
+        for other in entries[at[link] : starts[link + 1]]:
+            entries[at[other]] = link
+            at[other] += 1

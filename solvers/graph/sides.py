@@ -1,0 +1,53 @@
+"""Links that run exactly through other nodes.
+
+Such a link crosses a turbine's cables only if they leave on both of its sides, which is a rule
+on three links. Giving the link one twin for each way of slipping past turns it into a rule on
+pairs: the twin that passes on the left conflicts with the cables that leave to the left.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.compiled import kernel
+from solvers.graph.cells import Cells, index_segments
+from solvers.graph.plane import ON_LINE, apart, between, cross
+
+NO_NODE = -1
+_WEAVE = 3  # up to this many passed nodes, a side and one exception give every choice
+
+
+class SidedLinks(NamedTuple):
+    """Straight links. Twins share their ends, and follow one another."""
+
+    ends: Ints
+    side: Ints  # 1 if it slips past to the left of the nodes on it, −1 if to the right
+    exception: Ints  # the one node that it passes on the other side, or NO_NODE
+
+
+def with_sides(points: Floats, pairs: Ints) -> SidedLinks:
+    """Each pair once, or once for each way past the nodes that lie on it."""
+    count, passed = _passed_nodes(points, pairs, index_segments(points, pairs))
+    twins = np.where(count <= _WEAVE, 1 << np.minimum(count, _WEAVE), 2)
+    pair = np.arange(len(pairs)).repeat(twins)
+    twin = np.arange(len(pair)) - (np.cumsum(twins) - twins)[pair]
+    exception = np.where(twin < 2, NO_NODE, passed[pair, twin // 2 - 1])
+    return SidedLinks(pairs[pair], (1 - 2 * (twin % 2)).astype(np.int32), exception)
+
+
+@kernel
+def _passed_nodes(points: Floats, pairs: Ints, index: Cells) -> tuple[Ints, Ints]:
+    """How many nodes lie on each pair's segment, and the first few of them."""
+    count = np.zeros(len(pairs), np.int32)
+    passed = np.zeros((len(pairs), _WEAVE), np.int32)
+    for node in range(len(points)):
+        cell = index.of_node[node]
+        for pair in index.segments[index.cell_start[cell] : index.cell_start[cell + 1]]:
+            start, end = pairs[pair, 0], pairs[pair, 1]
+            on_line = abs(cross(points, start, end, node)) <= ON_LINE * apart(points, start, end)
+            if on_line and between(points, start, end, node):
+                if count[pair] < _WEAVE:
+                    passed[pair, count[pair]] = node
+                count[pair] += 1
+    return count, passed

@@ -1,0 +1,1 @@
+"""The default solver: annealed individuals, recombined by their feeders, on islands."""

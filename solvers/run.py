@@ -1,0 +1,96 @@
+"""One run of a solver: its settings, when it stops, and the best network so far."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from threading import Event
+
+import numpy as np
+
+from solvers.arrays import Ints
+from solvers.problem import Problem
+
+_REPORT_INTERVAL = 0.1  # seconds
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a solve has come. `cost` is None until a valid network is known."""
+
+    seconds: float
+    iteration: int
+    cost: float | None
+    fraction: float | None  # of the time or iteration limit, if there is one
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What every solver is told. A limit of None is no limit."""
+
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    workers: int = 1
+    neighbours: int = 12
+
+
+@dataclass(frozen=True)
+class Solution:
+    problem: Problem
+    uplink: Ints
+    cost: float
+
+
+class Run:
+    """Starts the clock. A solver asks it whether to go on, and offers it each valid solution."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        progress: Callable[[Progress], None] | None = None,
+        cancel: Event | None = None,
+    ) -> None:
+        self.settings = settings
+        self.rng = np.random.default_rng(settings.seed)
+        self.iteration = 0
+        self.best: Solution | None = None
+        self._progress, self._cancel, self._halted = progress, cancel, False
+        self._started = time.monotonic()
+        self._reported = -np.inf
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    def stopped(self) -> bool:
+        """Whether work must end now, also within an iteration. Any thread may ask."""
+        limit = self.settings.time_limit
+        cancelled = self._cancel is not None and self._cancel.is_set()
+        return self._halted or cancelled or (limit is not None and self.seconds >= limit)
+
+    def halt(self) -> None:
+        self._halted = True
+
+    def next_iteration(self) -> bool:
+        """Count another iteration, if one is allowed."""
+        if self.stopped() or self.iteration == self.settings.iterations:
+            return False
+        self.iteration += 1
+        return True
+
+    def offer(self, problem: Problem, uplink: Ints, cost: float) -> None:
+        """Keep a valid solution if it is the cheapest so far."""
+        cheaper = self.best is None or cost < self.best.cost
+        if cheaper:
+            self.best = Solution(problem, uplink, cost)
+        self.report(always=cheaper)
+
+    def report(self, always: bool = False) -> None:
+        seconds = self.seconds
+        if self._progress is None or not (always or seconds >= self._reported + _REPORT_INTERVAL):
+            return
+        self._reported = seconds
+        limits = ((seconds, self.settings.time_limit), (self.iteration, self.settings.iterations))
+        fractions = [min(1.0, done / limit) for done, limit in limits if limit]
+        cost = self.best.cost if self.best else None
+        self._progress(Progress(seconds, self.iteration, cost, max(fractions, default=None)))

@@ -1,0 +1,1 @@
+"""The compiled local search that `quick` and `hybrid` share."""

@@ -1,0 +1,194 @@
+"""Simulated annealing over edge exchanges and chains of transfers, with adaptive penalties."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints, wide
+from solvers.compiled import hot_kernel, inline
+from solvers.problem import Problem
+from solvers.search.arcs import Arcs, list_arcs, typical_link_cost
+from solvers.search.chains import Chain, draw_chain, new_chain, try_chain
+from solvers.search.pool import Pool, harvest, new_pool
+from solvers.search.randomness import below, new_seed, random_bits, tolerance
+from solvers.search.transfers import Transfers, list_transfers, new_transfers
+from solvers.search.tree import (
+    CROSSING,
+    FAULT_KINDS,
+    FEEDERS,
+    INTAKE,
+    OVERLOAD,
+    Exchange,
+    Tree,
+    added_crossings,
+    book,
+    grow_tree,
+    penalised,
+    price_exchange,
+    relink,
+)
+
+_EXCHANGES_PER_TURBINE = 6  # in one stage, which has one temperature
+_CHAINS_PER_TRANSFER = 2
+_TRANSFER_LIMIT = 0.4  # typical link costs
+_PENALTY_UP, _PENALTY_DOWN = 1.05, 0.98  # balanced when a fault is present 30 % of the time
+_PENALTY_CAP = 1e4  # typical link costs
+_SLICE = 20_000  # turbines × stages between two looks at the clock: some 20 ms
+# How many links above the tail the cut lies, drawn at random.
+_CLIMB = np.array([0, 0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 3, 4, 5, 1 << 30, 1 << 30])
+
+
+class Schedule(NamedTuple):
+    """Geometric cooling. Temperatures are in typical link costs."""
+
+    hot: float
+    cold: float
+    stages: int
+
+
+class Individual(NamedTuple):
+    """A solution within every capacity. Fewer crossings count before a lower cost."""
+
+    crossings: int
+    cost: float
+    uplink: Ints
+
+    def beats(self, other: "Individual") -> bool:
+        return (self.crossings, self.cost * (1 + 1e-12)) < (other.crossings, other.cost)
+
+
+class _Workspace(NamedTuple):
+    unit: float  # the typical link cost
+    arcs: Arcs
+    transfers: Transfers
+    chain: Chain
+    penalty: Floats
+    record: Floats  # the crossings and cost of `best`
+    best: Ints
+
+
+def assess(problem: Problem, uplink: Ints) -> Individual | None:
+    """The solution as an individual, or None if it breaks a capacity."""
+    tree = grow_tree(problem, uplink)
+    if tree.faults.sum() > tree.faults[CROSSING]:
+        return None
+    return Individual(int(tree.faults[CROSSING]), float(tree.cost[0]), tree.uplink)
+
+
+class Annealer:
+    """Anneals solutions of one problem, and collects the feeders that it meets in `pool`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        rng: np.random.Generator,
+        stopped: Callable[[], bool],
+        pool: Pool | None = None,
+    ) -> None:
+        self._problem, self._rng, self._stopped = problem, rng, stopped
+        self._pool = pool or new_pool(problem, 0)
+        arcs = list_arcs(problem)
+        self.unit = typical_link_cost(problem, arcs)
+        self._space = _Workspace(
+            unit=self.unit,
+            arcs=arcs,
+            transfers=new_transfers(problem, arcs),
+            chain=new_chain(),
+            penalty=np.empty(FAULT_KINDS),
+            record=np.empty(2),
+            best=np.empty(problem.turbines, np.int32),
+        )
+
+    def anneal(self, uplink: Ints, schedule: Schedule) -> Individual | None:
+        """The best individual that the walk moves to, which may be worse than its start."""
+        space = self._space
+        self.walk(grow_tree(self._problem, uplink), schedule)
+        return assess(self._problem, space.best) if space.record[0] < np.inf else None
+
+    def walk(self, tree: Tree, schedule: Schedule) -> None:
+        """Move the tree through the schedule, in place."""
+        space, (hot, cold, stages) = self._space, schedule
+        space.penalty[:], space.record[:] = 2 * space.unit, np.inf
+        temperatures = space.unit * hot * (cold / hot) ** np.linspace(0, 1, stages)
+        step = max(1, _SLICE // self._problem.turbines)
+        for first in range(0, stages, step):
+            if self._stopped():
+                return
+            some = temperatures[first : first + step]
+            _run_stages(self._problem, space, tree, self._pool, some, new_seed(self._rng))
+
+
+@hot_kernel
+def _run_stages(
+    problem: Problem, space: _Workspace, tree: Tree, pool: Pool, temperatures: Floats, seed: int
+) -> None:
+    for stage, temperature in enumerate(temperatures):
+        _try_exchanges(problem, space, tree, temperature, random_bits(seed + 2 * stage))
+        _try_chains(problem, space, tree, temperature, random_bits(seed + 2 * stage + 1))
+        _adapt_penalties(space, tree, temperature)
+        if len(pool.cost) > 0:
+            harvest(problem, tree, pool)
+
+
+@inline
+def _try_exchanges(
+    problem: Problem, space: _Workspace, tree: Tree, temperature: float, seed: int
+) -> None:
+    draws, penalty = space.arcs.draws, space.penalty
+    for attempt in range(_EXCHANGES_PER_TURBINE * problem.turbines):
+        bits = random_bits(seed + attempt)
+        arc = below(bits, len(draws))
+        link, tail, head = wide(draws[arc, 0]), wide(draws[arc, 1]), wide(draws[arc, 2])
+        if tree.uplink[tail] == link or tree.crossed[link] > 2 + tree.faults[CROSSING]:
+            continue
+        cut = tail
+        for _ in range(_CLIMB[(bits >> 31) & 15]):
+            if tree.parent[cut] >= problem.turbines:
+                break
+            cut = wide(tree.parent[cut])
+        move = Exchange(link, tail, head, cut)
+        change = price_exchange(problem, tree, move)
+        room = tolerance(bits, temperature) - penalised(change, penalty)
+        # The first test is a bound that spares most moves the search in the second.
+        if (
+            -penalty[CROSSING] * tree.crossed[tree.uplink[cut]] < room
+            and penalty[CROSSING] * added_crossings(problem, tree, move) < room
+        ):
+            book(problem, tree, link, relink(problem, tree, move).link, change)
+            _note_record(space, tree)
+
+
+@inline
+def _try_chains(
+    problem: Problem, space: _Workspace, tree: Tree, temperature: float, seed: int
+) -> None:
+    arcs, found, chain = space.arcs, space.transfers, space.chain
+    count = list_transfers(problem, arcs, tree, found, _TRANSFER_LIMIT * space.unit)
+    for attempt in range(_CHAINS_PER_TRANSFER * count):
+        bits = random_bits(seed + attempt)
+        most = tolerance(bits, temperature)
+        length = draw_chain(problem, tree, found, chain, below(bits, count), bits, most)
+        if length > 0 and try_chain(problem, arcs, tree, found, chain, length, space.penalty, most):
+            _note_record(space, tree)
+
+
+@inline
+def _adapt_penalties(space: _Workspace, tree: Tree, temperature: float) -> None:
+    for kind in range(FAULT_KINDS):
+        if tree.faults[kind] > 0:
+            space.penalty[kind] = min(space.penalty[kind] * _PENALTY_UP, _PENALTY_CAP * space.unit)
+        else:
+            space.penalty[kind] = max(space.penalty[kind] * _PENALTY_DOWN, temperature)
+
+
+@inline
+def _note_record(space: _Workspace, tree: Tree) -> None:
+    faults, record = tree.faults, space.record
+    crossings, cost = faults[CROSSING], tree.cost[0]
+    if faults[OVERLOAD] + faults[INTAKE] + faults[FEEDERS] == 0 and (
+        crossings < record[0] or (crossings == record[0] and cost < record[1])
+    ):
+        record[0], record[1] = crossings, cost
+        for turbine in range(len(space.best)):
+            space.best[turbine] = tree.uplink[turbine]

@@ -1,0 +1,33 @@
+"""The candidate links as seen from each turbine."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Ints, Longs
+from solvers.problem import Problem
+
+_SHORT = 6  # a turbine's shortest links, which succeed most often …
+_SHORT_WEIGHT = 3  # … are drawn this many times as often
+
+
+class Arcs(NamedTuple):
+    start: Longs  # by turbine: where its rows in `table` begin
+    table: Ints  # rows of (link, tail, head), by tail and then by length
+    draws: Ints  # the same rows, repeated by how often they should be tried
+
+
+def list_arcs(problem: Problem) -> Arcs:
+    links = np.arange(len(problem.ends), dtype=np.int32)
+    table = np.vstack([np.column_stack([links, problem.ends[:, way]]) for way in ([0, 1], [1, 0])])
+    table = table[table[:, 1] < problem.turbines]
+    table = np.ascontiguousarray(table[np.lexsort((problem.length[table[:, 0]], table[:, 1]))])
+    start = np.searchsorted(table[:, 1], np.arange(problem.turbines + 1))
+    rank = np.arange(len(table)) - start[table[:, 1]]
+    return Arcs(start, table, table.repeat(np.where(rank < _SHORT, _SHORT_WEIGHT, 1), axis=0))
+
+
+def typical_link_cost(problem: Problem, arcs: Arcs) -> float:
+    """The scale of temperatures and penalties: a second-shortest link on the cheapest cable."""
+    second = np.minimum(arcs.start[:-1] + 1, arcs.start[1:] - 1)
+    return float(np.median(problem.length[arcs.table[second, 0]]) * problem.price[1])

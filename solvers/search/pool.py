@@ -1,0 +1,131 @@
+"""The valid feeders seen during a search: the genes that recombination chooses from."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints, Longs, wide
+from solvers.compiled import hot_kernel, inline
+from solvers.problem import Problem
+from solvers.search.randomness import random_bits
+from solvers.search.tree import Tree
+
+_EMPTY = -1
+
+
+class Pool(NamedTuple):
+    """A hash table with the cheapest tree for each set of turbines and link into a substation."""
+
+    slots: Ints  # open addressing, to a feeder's number
+    key: Longs
+    cost: Floats
+    site: Ints  # the substation's number
+    start: Longs  # where a feeder's entries in `members` and `links` begin
+    members: Ints
+    links: Ints  # the link that leaves each member
+    size: Longs  # one element: the number of feeders
+    # Scratch, by turbine.
+    root: Ints
+    root_key: Longs
+    root_cost: Floats
+    root_entry: Longs
+
+
+def new_pool(problem: Problem, room: int) -> Pool:
+    """An empty pool for up to `room` feeders."""
+    entries = room * min(problem.capacity, 16) + problem.turbines
+    return Pool(
+        slots=np.full(1 << (2 * room).bit_length(), _EMPTY, np.int32),
+        key=np.empty(room, np.int64),
+        cost=np.empty(room),
+        site=np.empty(room, np.int32),
+        start=np.zeros(room + 1, np.int64),
+        members=np.empty(entries, np.int32),
+        links=np.empty(entries, np.int32),
+        size=np.zeros(1, np.int64),
+        root=np.empty(problem.turbines, np.int32),
+        root_key=np.empty(problem.turbines, np.int64),
+        root_cost=np.empty(problem.turbines),
+        root_entry=np.empty(problem.turbines, np.int64),
+    )
+
+
+@hot_kernel
+def harvest(problem: Problem, tree: Tree, pool: Pool) -> None:
+    """Add the tree's feeders that are within capacity and cross nothing, while there is room."""
+    turbines = problem.turbines
+    for turbine in range(turbines):
+        pool.root_key[turbine], pool.root_cost[turbine], pool.root_entry[turbine] = 0, 0.0, _EMPTY
+    for turbine in range(turbines):
+        root = turbine
+        while tree.parent[root] < turbines:
+            root = wide(tree.parent[root])
+        pool.root[turbine] = root
+        pool.root_key[root] ^= random_bits(turbine + 1)
+        pool.root_cost[root] += tree.span[turbine] * problem.price[tree.load[turbine]]
+        if tree.crossed[tree.uplink[turbine]] > 0:
+            pool.root_cost[root] = np.inf
+
+    for root in range(turbines):
+        cost, size = pool.root_cost[root], tree.load[root]
+        if tree.parent[root] < turbines or size > problem.capacity or cost == np.inf:
+            continue
+        key = pool.root_key[root] ^ random_bits(-1 - tree.uplink[root])
+        pool.root_entry[root] = _admit(pool, key, cost, tree.parent[root] - turbines, size)
+
+    for turbine in range(turbines):
+        entry = pool.root_entry[pool.root[turbine]]
+        if entry != _EMPTY:
+            pool.members[entry], pool.links[entry] = turbine, tree.uplink[turbine]
+            pool.root_entry[pool.root[turbine]] += 1
+
+
+@hot_kernel
+def copy_feeders(
+    source: Pool,
+    feeders: Ints,
+    target: Pool,
+    problem: Problem,
+    node_number: Ints,
+    link_number: Ints,
+) -> None:
+    """Copy feeders into the pool of `problem`, renumbered. A number of −1 leaves one out."""
+    for feeder in feeders:
+        first, last = source.start[feeder], source.start[feeder + 1]
+        key, site = 0, _EMPTY
+        for entry in range(first, last):
+            link = link_number[source.links[entry]]
+            if link < 0:
+                site = _EMPTY
+                break
+            key ^= random_bits(node_number[source.members[entry]] + 1)
+            if problem.ends[link, 1] >= problem.turbines:
+                key ^= random_bits(-1 - link)
+                site = problem.ends[link, 1] - problem.turbines
+        if site == _EMPTY:
+            continue
+        place = _admit(target, key, source.cost[feeder], site, last - first)
+        if place != _EMPTY:
+            for entry in range(first, last):
+                target.members[place + entry - first] = node_number[source.members[entry]]
+                target.links[place + entry - first] = link_number[source.links[entry]]
+
+
+@inline
+def _admit(pool: Pool, key: int, cost: float, site: int, size: int) -> int:
+    """Where to write a feeder's entries; _EMPTY if there is no room or a cheaper one is known."""
+    slot = key & (len(pool.slots) - 1)
+    while pool.slots[slot] != _EMPTY and pool.key[pool.slots[slot]] != key:
+        slot = (slot + 1) & (len(pool.slots) - 1)
+    feeder = wide(pool.slots[slot])
+    if feeder == _EMPTY:
+        feeder = pool.size[0]
+        if feeder == len(pool.key) or pool.start[feeder] + size > len(pool.members):
+            return _EMPTY
+        pool.size[0] += 1
+        pool.slots[slot], pool.key[feeder], pool.site[feeder] = feeder, key, site
+        pool.start[feeder + 1] = pool.start[feeder] + size
+    elif cost >= pool.cost[feeder]:
+        return _EMPTY
+    pool.cost[feeder] = cost
+    return int(pool.start[feeder])

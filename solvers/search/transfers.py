@@ -1,0 +1,180 @@
+"""Cheap ways to hand a few turbines from one feeder to another.
+
+Between full feeders no single transfer is affordable, but a chain that takes as many out of each
+feeder as it brings in often is. Listing the promising transfers makes such chains easy to find.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints, wide
+from solvers.compiled import hot_kernel, inline
+from solvers.problem import Problem
+from solvers.search.arcs import Arcs
+from solvers.search.tree import Tree
+
+MOST_MOVED = 3
+NO_LINK = -1
+
+# In place of a cut: the tail alone leaves its string, which closes behind it, and …
+AS_LEAF = -1  # … hangs on the head,
+SPLICED = -2  # … or goes between the head and its parent.
+
+# The columns of `Transfers.rows`. A feeder is named by its turbine at the substation.
+SOURCE, TARGET, MOVED, LINK, TAIL, HEAD, CUT = range(7)
+
+
+class Transfers(NamedTuple):
+    rows: Ints
+    estimate: Floats  # of the change in cost, if the feeders' loads end up as they were
+    order: Ints  # the rows by bucket
+    bucket_start: Ints
+    # Scratch, by node.
+    root: Ints
+    depth: Floats  # the length of cable to the substation
+    link_to: Ints
+
+
+def new_transfers(problem: Problem, arcs: Arcs) -> Transfers:
+    room, nodes = 2 * len(arcs.table), len(problem.points)
+    return Transfers(
+        rows=np.empty((room, 7), np.int32),
+        estimate=np.empty(room),
+        order=np.empty(room, np.int32),
+        bucket_start=np.empty(problem.turbines * MOST_MOVED + 1, np.int32),
+        root=np.empty(nodes, np.int32),
+        depth=np.zeros(nodes),
+        link_to=np.full(nodes, NO_LINK, np.int32),
+    )
+
+
+@inline
+def bucket(source: int, moved: int) -> int:
+    """Where to look for the transfers of `moved` turbines out of a feeder."""
+    return source * MOST_MOVED + moved - 1
+
+
+@inline
+def link_between(arcs: Arcs, tree: Tree, tail: int, head: int) -> int:
+    """The link from tail to head that crosses least, or NO_LINK."""
+    best = NO_LINK
+    for arc in range(arcs.start[tail], arcs.start[tail + 1]):
+        link = arcs.table[arc, 0]
+        if arcs.table[arc, 2] == head and (best < 0 or tree.crossed[link] < tree.crossed[best]):
+            best = wide(link)
+    return best
+
+
+@hot_kernel
+def list_transfers(problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, limit: float) -> int:
+    """List the transfers estimated below `limit`, sort them into buckets, and count them."""
+    for turbine in range(problem.turbines):
+        node, found.depth[turbine] = turbine, tree.span[turbine]
+        while tree.parent[node] < problem.turbines:
+            node = wide(tree.parent[node])
+            found.depth[turbine] += tree.span[node]
+        found.root[turbine] = node
+
+    count = 0
+    for tail in range(problem.turbines):
+        count = _list_branches(problem, arcs, tree, found, limit, tail, count)
+        if tree.entering[tail] <= 1:
+            count = _list_relocations(problem, arcs, tree, found, limit, tail, count)
+
+    starts = found.bucket_start
+    for index in range(len(starts)):
+        starts[index] = 0
+    for row in range(count):
+        starts[bucket(found.rows[row, SOURCE], found.rows[row, MOVED])] += 1
+    for index in range(len(starts) - 1):
+        starts[index + 1] += starts[index]
+    for row in range(count):
+        index = bucket(found.rows[row, SOURCE], found.rows[row, MOVED])
+        starts[index] -= 1
+        found.order[starts[index]] = row
+    return count
+
+
+@inline
+def _leads_out(problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, arc: int) -> bool:
+    link, tail, head = arcs.table[arc, 0], arcs.table[arc, 1], arcs.table[arc, 2]
+    return bool(
+        head < problem.turbines and found.root[head] != found.root[tail] and tree.crossed[link] <= 1
+    )
+
+
+@inline
+def _carrying(problem: Problem, found: Transfers, before: int, after: int) -> float:
+    """About what it costs to carry one turbine's power from `after` instead of `before`."""
+    slope = (problem.price[problem.capacity] - problem.price[1]) / problem.capacity
+    return float(slope * (found.depth[after] - found.depth[before]))
+
+
+@inline
+def _add(
+    arcs: Arcs, found: Transfers, count: int, arc: int, cut: int, moved: int, estimate: float
+) -> int:
+    if count == len(found.rows):
+        return count
+    rows, tail, head = found.rows, arcs.table[arc, 1], arcs.table[arc, 2]
+    rows[count, SOURCE], rows[count, TARGET] = found.root[tail], found.root[head]
+    rows[count, LINK], rows[count, TAIL], rows[count, HEAD] = arcs.table[arc, 0], tail, head
+    rows[count, MOVED], rows[count, CUT], found.estimate[count] = moved, cut, estimate
+    return count + 1
+
+
+@inline
+def _list_branches(
+    problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, limit: float, tail: int, count: int
+) -> int:
+    """Single exchanges that move a small branch."""
+    if tree.load[tail] > MOST_MOVED:
+        return count
+    for arc in range(arcs.start[tail], arcs.start[tail + 1]):
+        if not _leads_out(problem, arcs, tree, found, arc):
+            continue
+        cut = tail
+        while tree.load[cut] <= MOST_MOVED and tree.parent[cut] < problem.turbines:
+            moved = tree.load[cut]
+            estimate = (problem.length[arcs.table[arc, 0]] - tree.span[cut]) * problem.price[moved]
+            estimate += moved * _carrying(problem, found, tree.parent[cut], arcs.table[arc, 2])
+            if estimate < limit:
+                count = _add(arcs, found, count, arc, cut, moved, estimate)
+            cut = wide(tree.parent[cut])
+    return count
+
+
+@inline
+def _list_relocations(
+    problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, limit: float, tail: int, count: int
+) -> int:
+    """Moves of the tail alone, which has one child at most."""
+    length, price = problem.length, problem.price
+    removal = -tree.span[tail] * price[1]
+    if tree.entering[tail] == 1:
+        child = tree.child_sum[tail]
+        bypass = link_between(arcs, tree, child, tree.parent[tail])
+        if bypass == NO_LINK:
+            return count
+        removal = (length[bypass] - tree.span[child] - tree.span[tail]) * price[tree.load[child]]
+
+    for arc in range(arcs.start[tail], arcs.start[tail + 1]):
+        found.link_to[arcs.table[arc, 2]] = arcs.table[arc, 0]
+    for arc in range(arcs.start[tail], arcs.start[tail + 1]):
+        if not _leads_out(problem, arcs, tree, found, arc):
+            continue
+        link, head = arcs.table[arc, 0], arcs.table[arc, 2]
+        base = removal + _carrying(problem, found, tail, head)
+        estimate = base + length[link] * price[1]
+        if estimate < limit and tree.entering[tail] == 1:
+            count = _add(arcs, found, count, arc, AS_LEAF, 1, estimate)
+        onward = found.link_to[tree.parent[head]]
+        if onward != NO_LINK:
+            detour = length[link] + length[onward] - tree.span[head]
+            estimate = base + detour * price[tree.load[head]]
+            if estimate < limit:
+                count = _add(arcs, found, count, arc, SPLICED, 1, estimate)
+    for arc in range(arcs.start[tail], arcs.start[tail + 1]):
+        found.link_to[arcs.table[arc, 2]] = NO_LINK
+    return count
