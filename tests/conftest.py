@@ -1,0 +1,62 @@
+import importlib.util
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+COMMAND = [sys.executable, "-m", "cabling"]
+REFERENCE = Path(os.environ.get("CABLING_REFERENCE", Path(__file__).parents[2] / "shared"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_kernels():
+    """Compile once here, so that no subprocess does."""
+    from solvers.registry import load_kernels
+
+    load_kernels()
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs the real command in a scratch folder."""
+
+    def run_command(*arguments, **options):
+        command = [*COMMAND, *map(str, arguments)]
+        result = subprocess.run(
+            command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=200, **options
+        )
+        assert "Traceback" not in result.stderr, result.stderr
+        return result
+
+    return run_command
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not (REFERENCE / "data").is_dir():
+        pytest.skip("the public benchmark data is not here")
+    return REFERENCE / "data"
+
+
+@pytest.fixture(scope="session")
+def referee():
+    """The faults that the outside referee finds in a network."""
+    path = REFERENCE / "tools" / "referee.py"
+    if not path.is_file():
+        pytest.skip("the referee is not here")
+    spec = importlib.util.spec_from_file_location("referee", path)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+
+    def faults(farm, network):
+        files = (json.loads(item.model_dump_json(by_alias=True)) for item in (farm, network))
+        return module.judge(*files)[1]
+
+    return faults
