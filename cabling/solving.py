@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from threading import Event
 from typing import Annotated
@@ -23,6 +24,7 @@ from solvers.run import Progress, Run, Settings
 
 _MAX_WORKERS = 256
 _MAX_NEIGHBOURS = 100
+_FINISHING = 5e-5  # seconds a turbine that checking the result takes out of the time limit
 
 _log = logging.getLogger("cabling")
 
@@ -84,6 +86,9 @@ def solve(
         "neighbours": neighbours,
     }
     settings = Settings(**validate(_Arguments, arguments).model_dump())
+    if settings.time_limit is not None:
+        reserve = min(settings.time_limit / 4, _FINISHING * len(farm.turbines))
+        settings = replace(settings, time_limit=settings.time_limit - reserve)
     require_supported(farm)
     require_capacity(farm)
 

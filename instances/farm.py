@@ -60,6 +60,11 @@ class Rules(_Strict):
     detours: bool = True
     clearance: Annotated[Number, Field(ge=0)] = 0.0
 
+    @field_validator("crossings", "topology", mode="before")
+    @classmethod
+    def _any_case(cls, value: object) -> object:
+        return value.strip().lower() if isinstance(value, str) else value
+
 
 class Farm(_Strict):
     """A finished layout and its cable catalogue, in planar metres."""

@@ -10,7 +10,8 @@ from solvers.compiled import hot_kernel, inline
 from solvers.graph.candidates import candidate_pairs
 from solvers.graph.crossings import find_conflicts
 from solvers.graph.sides import with_sides
-from solvers.graph.sweep import assign_substations, sweep
+from solvers.graph.sweep import sweep
+from solvers.graph.territories import convex_territories, nearest_territories
 
 
 class Problem(NamedTuple):
@@ -42,8 +43,8 @@ def cable_by_load(farm: Farm) -> list[Cable]:
     return chosen
 
 
-def build_problem(farm: Farm, neighbours: int) -> tuple[Problem, Ints]:
-    """The farm's problem, and the sweep as its first solution."""
+def build_problem(farm: Farm, neighbours: int, convex: bool = False) -> tuple[Problem, Ints]:
+    """The farm's problem, and the sweep as its first solution: on convex territories if asked."""
     turbines = len(farm.turbines)
     points = farm.positions()
     points -= (points.min(axis=0) + points.max(axis=0)) / 2  # keeps orientation tests precise
@@ -54,7 +55,8 @@ def build_problem(farm: Farm, neighbours: int) -> tuple[Problem, Ints]:
     max_feeders = _limits([site.max_feeders for site in farm.substations], turbines)
 
     intake = np.minimum(max_turbines, max_feeders * capacity)
-    home = assign_substations(points[:turbines], points[turbines:], intake)
+    territories = convex_territories if convex else nearest_territories
+    home = territories(points[:turbines], points[turbines:], intake)
     parent = sweep(points, home, capacity)
     swept = np.sort(np.column_stack([np.arange(turbines, dtype=np.int32), parent]), axis=1)
     ends = candidate_pairs(points, home, neighbours, swept)

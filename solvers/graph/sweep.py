@@ -2,11 +2,10 @@
 
 Each substation's turbines are cut, in order of their bearing, into as few wedges as the largest
 cable allows. A wedge is one feeder and stays inside itself, so one substation's cables never
-cross. Those of different substations rarely do, and the search removes what remains.
+cross. Those of two substations may, unless their territories are convex.
 """
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from solvers.arrays import Floats, Ints, Longs
 from solvers.compiled import kernel
@@ -25,38 +24,6 @@ def sweep(points: Floats, home: Longs, capacity: int) -> Ints:
             convex = feeders == 1 or bearing[wedge[-1]] - bearing[wedge[0]] < np.pi - 1e-6
             _connect(points, members[order[wedge]], turbines + int(site), bool(convex), parent)
     return parent
-
-
-def assign_substations(layout: Floats, sites: Floats, intake: Ints) -> Longs:
-    """The substation of each turbine, for the least total distance within the intakes.
-
-    That assignment's straight lines never cross: swapping two that did would shorten it.
-    """
-    usable = np.flatnonzero(intake > 0)
-    tree, reach = KDTree(sites[usable]), 8
-    nearest = usable[tree.query(layout)[1]]
-    if (np.bincount(nearest, minlength=len(sites)) <= intake).all():
-        return np.asarray(nearest)
-
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
-
-    count = len(layout)
-    while True:
-        distance, near = tree.query(layout, k=list(range(1, min(reach, len(usable)) + 1)))
-        site = usable[near].ravel()
-        flow = SimpleMinCostFlow()
-        arcs = flow.add_arcs_with_capacity_and_unit_cost(
-            np.arange(count).repeat(near.shape[1]),
-            count + site,
-            np.ones(len(site), np.int64),
-            np.rint(np.ravel(distance) * (1e7 / np.max(distance))).astype(np.int64),
-        )
-        supplies = np.concatenate([np.ones(count, np.int64), -intake])
-        flow.set_nodes_supplies(np.arange(len(supplies)), supplies)
-        flow.solve_max_flow_with_min_cost()
-        if flow.maximum_flow() == count or reach >= len(usable):
-            return np.asarray(site[flow.flows(arcs) > 0])
-        reach *= 4
 
 
 def _by_bearing(offsets: Floats) -> tuple[Longs, Floats]:
