@@ -82,7 +82,7 @@ def _json_cause(error: json.JSONDecodeError) -> str:
     before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].lstrip()
     if not after:
         return "the file ends too early"
-    if before.endswith(",") and after[0] in "]}":
+    if (before.endswith(",") and after[0] in "]}") or "trailing comma" in error.msg:
         return "a comma before the closing bracket"
     if after.startswith(("//", "/*", "#")):
         return "JSON has no comments"
