@@ -9,6 +9,7 @@ from instances.farm import Cable, Farm
 from solvers.network import Network
 
 _MOST_LOADS_LISTED = 16
+_PROVEN = 1e-6
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ def summary(farm: Farm, network: Network) -> str:
         f"{counted(len(farm.substations), 'substation')}",
         f"Cost    {network.cost:,.2f}",
         f"Length  {sum(use.length for use in uses):,.0f} m",
+        *_bound_lines(network),
     ]
     cables = [["Cable", "Capacity", "Links", "Length (m)", "Cost"]] + [
         [
@@ -56,6 +58,15 @@ def summary(farm: Farm, network: Network) -> str:
         for use in uses
     ]
     return "\n\n".join(["\n".join(head), table(cables), table(_substation_rows(farm, network))])
+
+
+def _bound_lines(network: Network) -> list[str]:
+    bound = network.lower_bound or network.graph_bound
+    if not bound:
+        return []
+    scope, gap = "" if network.lower_bound else " on the candidate graph", network.cost / bound - 1
+    status = "optimal" if gap < _PROVEN else f"not proven, at most {100 * gap:.3f} % above optimal"
+    return [f"Bound   {bound:,.2f}{scope}", f"Status  {status}{scope}"]
 
 
 def counted(count: int, noun: str) -> str:

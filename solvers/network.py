@@ -40,6 +40,7 @@ class Network(BaseModel):
     cost: Number
     length: Number | None = None
     lower_bound: Number | None = None
+    graph_bound: Number | None = None  # holds only for networks on the solver's candidate links
     links: tuple[Link, ...]
 
     def to_networkx(self) -> "nx.DiGraph[str]":

@@ -1,5 +1,6 @@
 """A farm as arrays: candidate links, their conflicts, and a price per metre by load."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ from solvers.graph.crossings import find_conflicts
 from solvers.graph.sides import with_sides
 from solvers.graph.sweep import sweep
 from solvers.graph.territories import convex_territories, nearest_territories
+
+_WIDENINGS = 3
+_MOST_LINKS = 1_000_000
 
 
 class Problem(NamedTuple):
@@ -84,6 +88,25 @@ def build_problem(farm: Farm, neighbours: int, convex: bool = False) -> tuple[Pr
         max_feeders=max_feeders,
     )
     return problem, uplinks_for(problem, parent)
+
+
+def widening_problems(farm: Farm, neighbours: int) -> Iterator[tuple[Problem, Ints]]:
+    """What to try while no valid solution turns up: convex territories, then more neighbours."""
+    for widening in range(_WIDENINGS + 1):
+        for convex in (False, True):
+            widened = min(neighbours << widening, _MOST_LINKS // len(farm.turbines))
+            yield build_problem(farm, widened, convex)
+
+
+def with_straight_links(problem: Problem, pairs: Longs) -> Problem:
+    """The problem with further links, which conflict with none, after its own."""
+    ends = np.sort(pairs, axis=1).astype(np.int32)
+    return problem._replace(
+        ends=np.vstack([problem.ends, ends]),
+        length=np.append(problem.length, _lengths(problem.points, ends)),
+        conflict_start=np.pad(problem.conflict_start, (0, len(ends)), mode="edge"),
+        blocked=np.pad(problem.blocked, (0, len(ends))),
+    )
 
 
 def parents_of(problem: Problem, uplink: Ints) -> Ints:

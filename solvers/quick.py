@@ -3,7 +3,7 @@
 import numpy as np
 
 from instances.farm import Farm
-from solvers.run import Run
+from solvers.run import Options, Run
 from solvers.search.anneal import Annealer, Schedule
 from solvers.search.region import cut_region, feeders_near, least_visited
 from solvers.search.start import first_solution
@@ -13,7 +13,7 @@ _DESCENT = Schedule(hot=0.15, cold=0.02, stages=200)
 _REGION = 200  # turbines
 
 
-def solve(farm: Farm, run: Run) -> None:
+def solve(farm: Farm, run: Run, _: Options) -> None:
     """An iteration improves one region. The solver ends when every turbine has been in one."""
     if (first := first_solution(farm, run)) is None:
         return

@@ -4,8 +4,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from threading import Event
+from typing import ClassVar
 
 import numpy as np
+from pydantic import BaseModel, ConfigDict
 
 from solvers.arrays import Ints
 from solvers.problem import Problem
@@ -34,6 +36,17 @@ class Settings:
     neighbours: int = 12
 
 
+class Options(BaseModel):
+    """A solver's own parameters. A preset is a name for some of their values."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    presets: ClassVar[dict[str, dict[str, object]]] = {}
+
+    def require_installed(self) -> None:
+        """Raise InputError if these options need something that this machine lacks."""
+
+
 @dataclass(frozen=True)
 class Solution:
     problem: Problem
@@ -54,6 +67,8 @@ class Run:
         self.rng = np.random.default_rng(settings.seed)
         self.iteration = 0
         self.best: Solution | None = None
+        self.rejected: Solution | None = None  # a solver's only solution, if that is invalid
+        self.graph_bound: float | None = None  # no solution on the candidate graph costs less
         self._progress, self._cancel, self._halted = progress, cancel, False
         self._started = time.monotonic()
         self._reported = -np.inf
@@ -62,21 +77,32 @@ class Run:
     def seconds(self) -> float:
         return time.monotonic() - self._started
 
-    def stopped(self) -> bool:
+    @property
+    def fraction(self) -> float:
+        """How much of the nearer limit has been used."""
+        limits = (
+            (self.seconds, self.settings.time_limit),
+            (self.iteration, self.settings.iterations),
+        )
+        return max((min(1.0, done / limit) for done, limit in limits if limit), default=0.0)
+
+    def stopped(self, grace: float = 0.0) -> bool:
         """Whether work must end now, also within an iteration. Any thread may ask."""
         limit = self.settings.time_limit
         cancelled = self._cancel is not None and self._cancel.is_set()
-        return self._halted or cancelled or (limit is not None and self.seconds >= limit)
+        return self._halted or cancelled or (limit is not None and self.seconds >= limit + grace)
 
     def halt(self) -> None:
         self._halted = True
 
-    def next_iteration(self) -> bool:
-        """Count another iteration, if one is allowed."""
-        if self.stopped() or self.iteration == self.settings.iterations:
-            return False
-        self.iteration += 1
-        return True
+    def next_iteration(self, count: int = 1) -> int:
+        """Count as many of the next iterations as are allowed, and return that number."""
+        if self.stopped():
+            return 0
+        if self.settings.iterations is not None:
+            count = min(count, self.settings.iterations - self.iteration)
+        self.iteration += count
+        return count
 
     def offer(self, problem: Problem, uplink: Ints, cost: float) -> None:
         """Keep a valid solution if it is the cheapest so far."""
@@ -90,7 +116,6 @@ class Run:
         if self._progress is None or not (always or seconds >= self._reported + _REPORT_INTERVAL):
             return
         self._reported = seconds
-        limits = ((seconds, self.settings.time_limit), (self.iteration, self.settings.iterations))
-        fractions = [min(1.0, done / limit) for done, limit in limits if limit]
+        limited = self.settings.time_limit or self.settings.iterations
         cost = self.best.cost if self.best else None
-        self._progress(Progress(seconds, self.iteration, cost, max(fractions, default=None)))
+        self._progress(Progress(seconds, self.iteration, cost, self.fraction if limited else None))

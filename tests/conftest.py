@@ -20,7 +20,8 @@ def compiled_kernels():
     """Compile once here, so that no subprocess does."""
     from solvers.registry import load_kernels
 
-    load_kernels()
+    load_kernels("hybrid")
+    load_kernels("ga")
 
 
 @pytest.fixture

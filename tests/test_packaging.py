@@ -53,9 +53,10 @@ def test_nothing_compiles_on_the_clock():
         "from tests.farms import scattered\n"
         "def ready(): return sum(len(k.signatures) for k in gc.get_objects()"
         " if isinstance(k, r.CPUDispatcher))\n"
-        "load_kernels(); before = ready()\n"
+        "load_kernels('ga'); load_kernels('hybrid'); before = ready()\n"
         "farm = scattered(0, 300, 10, [(15, 1)], max_turbines=30)\n"
         "cabling.solve(farm, iterations=6); cabling.solve(farm, 'quick')\n"
+        "cabling.solve(scattered(0, 9), 'ga:crossover', iterations=900)\n"
         "print(before > 0, ready() - before)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "True 0\n"

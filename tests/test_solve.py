@@ -75,9 +75,9 @@ def test_a_substation_with_a_limit_of_zero_stays_unused():
 
 
 def test_the_graph_widens_until_it_admits_a_network(monkeypatch):
-    from solvers.search import start
+    from solvers import problem as problem_module
 
-    real, asked = start.build_problem, []
+    real, asked = problem_module.build_problem, []
 
     def blocked_when_narrow(farm, neighbours, convex):
         problem, uplink = real(farm, neighbours, convex)
@@ -91,7 +91,7 @@ def test_the_graph_widens_until_it_admits_a_network(monkeypatch):
 
     farm = scattered(0, 8)
     solve(farm, "quick")
-    monkeypatch.setattr(start, "build_problem", blocked_when_narrow)
+    monkeypatch.setattr(problem_module, "build_problem", blocked_when_narrow)
     assert check(farm, solve(farm, "quick", neighbours=2))
     assert asked == [2, 2, 4, 4, 8]
 
@@ -139,7 +139,7 @@ def test_an_invalid_network_is_never_returned(monkeypatch):
     monkeypatch.setattr(
         "cabling.solving.to_network", lambda *args: real(*args).model_copy(update={"cost": 1.0})
     )
-    with pytest.raises(NoNetworkError, match="failed the check"):
+    with pytest.raises(NoNetworkError, match="network is invalid"):
         solve(scattered(0, 5), "quick")
 
 

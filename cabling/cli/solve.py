@@ -22,7 +22,12 @@ def solve(
         Path | None, typer.Option(metavar="FILE", help="Draw the network: .png, .svg or .pdf.")
     ] = None,
     solver: Annotated[
-        str, typer.Option(metavar="NAME", help="hybrid (cheapest) or quick (milliseconds).")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="hybrid (cheapest), quick (milliseconds), ga, milp or mst. A preset and options "
+            "may follow: ga:random,population=30.",
+        ),
     ] = "hybrid",
     time_limit: Annotated[
         float | None,
@@ -37,8 +42,8 @@ def solve(
         int | None, typer.Option(metavar="N", help="Threads to search on. By default, all cores.")
     ] = None,
     neighbours: Annotated[
-        int, typer.Option(metavar="K", help="Nearest turbines that each may be linked to.")
-    ] = 12,
+        int | None, typer.Option(metavar="K", help="Nearest turbines that each may be linked to.")
+    ] = None,
 ) -> None:
     """Cable a farm, and print a summary. Ctrl-C keeps the best network so far."""
     _check_outputs(farm, output or [], plot)

@@ -15,7 +15,7 @@ from solvers.hybrid.breed import breed
 from solvers.hybrid.exchange import merge
 from solvers.hybrid.genes import GeneBank, Genes
 from solvers.problem import Problem
-from solvers.run import Run
+from solvers.run import Options, Run
 from solvers.search.region import cut_region, feeders_near, least_visited
 from solvers.search.start import first_solution
 from solvers.search.tree import Tree, grow_tree
@@ -33,7 +33,7 @@ class _Task:
     effort: int
 
 
-def solve(farm: Farm, run: Run) -> None:
+def solve(farm: Farm, run: Run, _: Options) -> None:
     """An iteration is one round of breeding on every island, and one exchange."""
     if (first := first_solution(farm, run)) is None:
         return

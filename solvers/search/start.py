@@ -3,26 +3,18 @@
 import numpy as np
 
 from instances.farm import Farm
-from solvers.problem import Problem, build_problem
+from solvers.problem import Problem, widening_problems
 from solvers.run import Run, Solution
 from solvers.search.anneal import Annealer, Schedule
 from solvers.search.region import cut_region, feeders_near
 from solvers.search.tree import CROSSING, Tree, grow_tree
 
 _FIRST_PATIENCE = 4  # failed repairs in a row, each larger and longer, before a new start
-_ATTEMPTS = 8
-_MOST_LINKS = 1_000_000
 
 
 def first_solution(farm: Farm, run: Run) -> Solution | None:
-    """Offer the run a valid solution and return it, unless time or the attempts run out.
-
-    Attempts alternate between the two kinds of territory. After each pair, the graph has twice
-    the neighbours and repairs get more patience.
-    """
-    for attempt in range(_ATTEMPTS):
-        widened = min(run.settings.neighbours << attempt // 2, _MOST_LINKS // len(farm.turbines))
-        problem, uplink = build_problem(farm, widened, convex=attempt % 2 == 1)
+    """Offer the run a valid solution and return it, unless time or the wider graphs run out."""
+    for attempt, (problem, uplink) in enumerate(widening_problems(farm, run.settings.neighbours)):
         tree = _untangle(problem, grow_tree(problem, uplink), _FIRST_PATIENCE + attempt, run)
         if not tree.faults.any():
             run.offer(problem, tree.uplink, float(tree.cost[0]))

@@ -1,0 +1,55 @@
+"""A solver with its options, as users write it: `ga`, `ga:random` or `ga:random,population=30`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import BaseModel, Field
+
+from instances.errors import InputError
+from instances.fields import Number, Whole
+from instances.validation import validate
+from solvers.registry import SOLVERS
+from solvers.run import Options, Settings
+
+MAX_WORKERS = 256
+
+
+class _Limits(BaseModel):
+    time_limit: Annotated[Number, Field(gt=0, le=1e8)] | None = None
+    iterations: Annotated[Whole, Field(gt=0)] | None = None
+    seed: Annotated[Whole, Field(ge=0)] = 0
+    workers: Annotated[Whole, Field(gt=0, le=MAX_WORKERS)] = 1
+    neighbours: Annotated[Whole, Field(gt=0, le=100)]
+
+
+@dataclass(frozen=True)
+class Choice:
+    name: str
+    options: Options
+    settings: Settings
+
+
+def choose(solver: str, options: Mapping[str, object] | None = None, **settings: object) -> Choice:
+    """Check a solver's name, options and settings. What `solver` itself says comes first."""
+    name, _, rest = (part.strip() for part in str(solver).partition(":"))
+    if name not in SOLVERS:
+        raise InputError(f'solver: must be one of {", ".join(SOLVERS)}, not "{name}"')
+    method, given = SOLVERS[name], dict(options or {})
+    for item in filter(None, map(str.strip, rest.split(","))):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        given |= {key.replace("-", "_"): value} if equals else {"preset": key}
+
+    settings = {key: value for key, value in settings.items() if value is not None}
+    settings |= {key: given.pop(key) for key in _Limits.model_fields if key in given}
+    limits = validate(_Limits, {"neighbours": method.neighbours, **settings})
+    if given and not method.options.model_fields:
+        raise InputError(f'solver {name}: has no presets or options, so not "{rest or options}"')
+    presets = method.options.presets
+    if (preset := given.pop("preset", None)) is not None:
+        if not isinstance(preset, str) or preset not in presets:
+            raise InputError(f'solver {name}: the presets are {", ".join(presets)}, not "{preset}"')
+        given = {**presets[preset], **given}
+    checked = validate(method.options, given, f"solver {name}")
+    checked.require_installed()
+    return Choice(name, checked, Settings(**limits.model_dump()))

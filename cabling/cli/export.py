@@ -1,0 +1,26 @@
+"""`cabling export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cabling.cli.inputs import FarmArgument, load_farm
+
+
+def export(
+    farm: FarmArgument,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The model file: .lp or .mps.")
+    ],
+    model: Annotated[
+        str, typer.Option(metavar="load|flow", help="The load-indexed or the textbook model.")
+    ] = "load",
+    neighbours: Annotated[
+        int | None, typer.Option(metavar="K", help="Nearest turbines that each may be linked to.")
+    ] = None,
+) -> None:
+    """Write the MILP, with all its crossing rows, for a solver of your own."""
+    from cabling.model_files import write_model
+
+    write_model(load_farm(farm, to_solve=True), output, model, neighbours)

@@ -1,0 +1,28 @@
+"""The MILP as an LP or MPS file."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from cabling.choice import choose
+from cabling.outputs import require_writable, write_atomically
+from cabling.solving import prepare
+from instances.farm import Farm
+from solvers.milp.formulations import FORMULATIONS
+from solvers.milp.pulp_engine import to_pulp
+from solvers.problem import build_problem
+
+
+def write_model(farm: Farm, path: Path, formulation: str, neighbours: int | None) -> None:
+    require_writable(path, (".lp", ".mps"))
+    settings = choose("milp", {"model": formulation}, neighbours=neighbours).settings
+    prepare("milp")
+    model = FORMULATIONS[formulation](build_problem(farm, settings.neighbours)[0])
+    model.forbid_crossings(np.arange(len(model.used)))
+    choices = np.column_stack([model.tail, model.head, model.size, model.link]).tolist()
+    problem, _ = to_pulp(model.program, ["x_{}_{}_{}_{}".format(*choice) for choice in choices])
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, "model")
+        (problem.writeLP if path.suffix.lower() == ".lp" else problem.writeMPS)(str(draft))
+        write_atomically(path, draft.read_bytes())

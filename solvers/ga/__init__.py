@@ -1,0 +1,1 @@
+"""The genetic algorithm of Baar (2017), with graded penalties."""

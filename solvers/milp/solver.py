@@ -1,0 +1,84 @@
+"""`milp`: builds a model of the candidate graph, and follows its search."""
+
+import time
+from queue import Empty
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from instances.errors import NoNetworkError
+from instances.farm import Farm
+from solvers import quick
+from solvers.milp.formulations import FORMULATIONS, flow_model
+from solvers.milp.process import searching
+from solvers.milp.search import Job
+from solvers.problem import Problem, widening_problems
+from solvers.run import Options, Run
+from solvers.search.tree import grow_tree
+
+_GRACE = 0.4  # seconds past the limit that an engine gets to hand over its solution
+
+
+class MilpOptions(Options):
+    model: Literal["load", "flow"] = "load"
+    engine: str = "highs"
+    dive: bool = True  # seek a first solution through the relaxation
+    warm_start: bool = False  # start from the network of `quick`
+
+    presets: ClassVar[dict[str, dict[str, object]]] = {
+        "load": {},
+        "flow": {"model": "flow", "engine": "cbc", "dive": False},
+    }
+
+    def require_installed(self) -> None:
+        if self.engine != "highs":
+            from solvers.milp.pulp_engine import find_engine
+
+            find_engine(self.engine)
+
+
+def solve(farm: Farm, run: Run, options: MilpOptions) -> None:
+    """An iteration is one round: the relaxation, or one integer program."""
+    if options.warm_start:
+        warm = Run(run.settings)
+        quick.solve(farm, warm, Options())
+        if warm.best:
+            run.offer(warm.best.problem, warm.best.uplink, warm.best.cost)
+            _search(warm.best.problem, run, options)
+            return
+    for problem, _ in widening_problems(farm, run.settings.neighbours):
+        _search(problem, run, options)
+        if run.graph_bound != np.inf:
+            return
+        run.graph_bound = None
+
+
+def _search(problem: Problem, run: Run, options: MilpOptions) -> None:
+    model, limit = FORMULATIONS[options.model](problem), run.settings.time_limit
+    job = Job(
+        model=model,
+        engine=options.engine,
+        light=flow_model(problem) if options.dive else None,
+        start=run.best.uplink if run.best else None,
+        deadline=None if limit is None else time.time() + 0.98 * limit - run.seconds,
+        threads=run.settings.workers,
+        seed=run.settings.seed,
+    )
+    with searching(job) as messages:
+        while not run.stopped(grace=_GRACE + 0.05 * (limit or 0)):
+            try:
+                message = messages.get(timeout=0.05)
+            except Empty:
+                run.report()
+                continue
+            if isinstance(message, Exception) and run.best is None:
+                raise NoNetworkError(f"the {options.engine} engine failed: {message}")
+            if message is None or isinstance(message, Exception):
+                return
+            run.graph_bound = message.bound or None
+            run.iteration += 1
+            if message.best is not None:
+                tree = grow_tree(problem, message.best)
+                run.offer(problem, tree.uplink, float(tree.cost[0]))
+            if run.iteration == run.settings.iterations:
+                return
