@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -31,7 +32,7 @@ _MOST_LABELLED_SUBSTATIONS = 40
 class _Plot(Figure):
     def _repr_png_(self) -> bytes:
         """Lets a notebook show the figure without pyplot."""
-        return _render(self, "png", dpi=100)
+        return render(self, "png", dpi=100)
 
 
 def plot(
@@ -57,7 +58,7 @@ def plot(
     figure = ax.figure.figure
     assert isinstance(figure, Figure)
     if path is not None:
-        write_atomically(Path(path), _render(figure, Path(path).suffix[1:].lower(), dpi=200))
+        write_atomically(Path(path), render(figure, Path(path).suffix[1:].lower()))
     return figure
 
 
@@ -66,7 +67,7 @@ def _new_axes(farm: Farm) -> Axes:
     return _Plot(figsize=(8, np.clip(8 * height / width, 3, 10))).add_subplot()
 
 
-def _render(figure: Figure, kind: str, dpi: int) -> bytes:
+def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -154,6 +155,13 @@ def _annotate(
     ax.tick_params(labelsize=8)
     ax.grid(color="#e4e7eb", linewidth=0.6)
     ax.set_axisbelow(True)
+    add_legend(ax, entries)
+
+
+def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
+    """A legend beside the axes, whose labels are shown as they are."""
+    if not entries:
+        return
     # Labels are set afterwards: matplotlib would hide one that starts with an underscore.
     legend = ax.legend(
         [artist for artist, _ in entries],

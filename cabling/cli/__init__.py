@@ -7,8 +7,12 @@ from typing import Annotated
 import typer
 
 import cabling
+from cabling.cli.bench import bench
 from cabling.cli.check import check
+from cabling.cli.compare import compare
 from cabling.cli.example import example
+from cabling.cli.export import export
+from cabling.cli.generate import generate
 from cabling.cli.solve import solve
 from instances.errors import CablingError, InfeasibleError, InputError
 
@@ -19,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (solve, check, example):
+for command in (solve, check, example, generate, bench, compare, export):
     app.command()(command)
 
 

@@ -1,0 +1,1 @@
+"""Batches of solves: planning, running, storing and comparing them."""

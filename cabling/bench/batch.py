@@ -1,0 +1,45 @@
+"""Runs a batch, storing each result as it ends."""
+
+import time
+from collections.abc import Callable
+from contextlib import closing
+
+from cabling.bench.record import Record
+from cabling.bench.store import RunFolder
+from cabling.bench.tasks import Task, perform
+from cabling.executors import run_locally, run_on_cluster
+from cabling.solving import prepare, usable_cores
+
+_TABLE_INTERVAL = 0.02  # seconds between two rewrites of the table, for each 100 of its rows
+
+
+def run_batch(
+    folder: RunFolder,
+    tasks: list[Task],
+    on_record: Callable[[Record], None],
+    processes: int | None = None,
+    scheduler: str | None = None,
+) -> None:
+    if not tasks:
+        return
+    threads = max(task.choice.settings.workers for task in tasks)
+    if scheduler:
+        results = run_on_cluster(perform, tasks, scheduler, threads)
+    else:
+        for name in sorted({task.choice.name for task in tasks}):
+            prepare(name)  # once here, not in every worker at the same time
+        results = run_locally(perform, tasks, processes or max(1, usable_cores() // threads))
+
+    written = 0.0
+    try:
+        with closing(results):
+            for task, result in results:
+                if isinstance(result, Exception):
+                    result = task.record("error", reason=str(result) or type(result).__name__)
+                folder.store(result)
+                if time.monotonic() > written + len(folder.cells) // 100 * _TABLE_INTERVAL:
+                    folder.write_table()
+                    written = time.monotonic()
+                on_record(result)
+    finally:
+        folder.write_table()

@@ -1,0 +1,215 @@
+"""The statistics of a run. A solver's cost on an instance is the mean over its valid seeds."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import combinations
+from statistics import fmean
+
+from scipy.stats import wilcoxon
+
+from cabling.bench.record import Record
+from instances.errors import InputError
+
+TIE = 0.001  # per cent: costs closer than this are equal
+_SIZES = (50, 100, 150, 200, 300, 400, 500)
+_TIGHTNESS = (0.6, 0.7, 0.8, 0.9)
+
+Costs = dict[str, float]  # by instance
+Group = tuple[float | str, str]  # a key to sort by, and a label
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    note: str
+    rows: list[list[str]]  # the first is the heading
+
+
+def deviations(costs: Costs, reference: Costs) -> Costs:
+    """Per cent above the reference, on the instances that have both."""
+    return {
+        name: 100 * (cost / reference[name] - 1)
+        for name, cost in costs.items()
+        if name in reference
+    }
+
+
+class Comparison:
+    def __init__(self, records: list[Record], reference: str | None, best_known: Costs) -> None:
+        self.records = records
+        self.by_solver: dict[str, list[Record]] = defaultdict(list)
+        for record in records:
+            self.by_solver[record.cell.solver].append(record)
+        if reference is not None and reference not in self.by_solver:
+            raise InputError(
+                f'--reference: the run has {", ".join(self.by_solver)}, not "{reference}"'
+            )
+        self.costs = {label: _mean_costs(rows, {"valid"}) for label, rows in self.by_solver.items()}
+        valid = [record for record in records if record.status == "valid"]
+        self.best_found = _by_instance(min, ((r, r.cost) for r in valid))
+
+        self.baselines: dict[str, Costs] = {}
+        if label := reference or self._first("milp"):
+            self.baselines[label] = self.costs[label]
+        if label := self._first("mst"):
+            self.baselines[label] = _mean_costs(self.by_solver[label], {"valid", "invalid"})
+        if best_known:
+            self.baselines["best known"] = best_known
+        if not self.baselines:
+            self.baselines["best found"] = self.best_found
+        self.bounds = _by_instance(max, ((r, r.graph_bound or r.lower_bound) for r in records))
+
+    def overview(self) -> Table:
+        references = {**self.baselines, **({"bound": self.bounds} if self.bounds else {})}
+        rows = [["Solver", "Runs", "Valid", "Invalid", "No result", "Seconds"]]
+        rows[0] += [f"vs {name}" for name in references]
+        for label, records in self.by_solver.items():
+            count = Counter(record.status for record in records)
+            times = [record.seconds for record in records if record.seconds is not None]
+            failed = len(records) - count["valid"] - count["invalid"]
+            rows.append(
+                [
+                    *map(str, (label, len(records), count["valid"], count["invalid"], failed)),
+                    f"{fmean(times):.1f}" if times else "-",
+                    *(self._mean(label, records, costs) for costs in references.values()),
+                ]
+            )
+        note = (
+            "Mean cost above each reference. (3/5) marks a mean over 3 of 5 runs: the others have "
+            "no valid network, or no reference."
+        )
+        if self._first("mst"):
+            note += " As a reference, mst counts also where it is invalid."
+        if self.bounds:
+            note += " The bound holds on the MILP's candidate links, so other links may beat it."
+        return Table("Overview", note, rows)
+
+    def duels(self, every_pair: bool) -> Table:
+        """Wins, ties and losses: between all solvers, or against the first baseline alone."""
+        first = next(iter(self.baselines))
+        pairs = list(combinations(self.by_solver, 2))
+        if not every_pair and first in self.by_solver:
+            pairs = [(label, first) for label in self.by_solver if label != first]
+        rows = [["Solver", "Against", "Wins", "Ties", "Losses", "Pairs", "Worst", "Wilcoxon p"]]
+        for one, other in pairs:
+            ran = [{record.cell.instance for record in self.by_solver[s]} for s in (one, other)]
+            ours, theirs = (ran[0] & ran[1] & self.costs[s].keys() for s in (one, other))
+            paired = list(deviations(self.costs[one], self.costs[other]).values())
+            unequal = [value for value in paired if abs(value) > TIE]
+            wins = sum(value < 0 for value in unequal) + len(ours - theirs)
+            losses = sum(value > 0 for value in unequal) + len(theirs - ours)
+            rows.append(
+                [
+                    *map(str, (one, other, wins, len(paired) - len(unequal), losses, len(paired))),
+                    f"{max(paired):+z.2f} %" if paired else "-",
+                    f"{wilcoxon(unequal).pvalue:.2g}" if unequal else "-",
+                ]
+            )
+        note = (
+            f"By instance; within {TIE} % is a tie, and a valid network beats none. The two-sided "
+            "signed-rank test is on the relative differences of the pairs where both are valid."
+        )
+        return Table("Head to head", note, rows)
+
+    def breakdowns(self) -> list[Table]:
+        groupings = {"set": _set_of, "size": _size_of, "tightness": _tightness_of}
+        return [
+            table
+            for name, costs in self.baselines.items()
+            for by, group_of in groupings.items()
+            if len((table := self._breakdown(name, costs, by, group_of)).rows[0])
+            > 1 + (by == "set")
+        ]
+
+    def failures(self) -> Table:
+        rows = [["Instance", "Solver", "Seed", "Status", "Cost", "Reason"]]
+        for record in self.records:
+            if record.status != "valid":
+                cell, cost = record.cell, f"{record.cost:,.0f}" if record.cost else "-"
+                rows.append(
+                    [cell.instance, cell.solver, str(cell.seed), record.status, cost, record.reason]
+                )
+        return Table("Runs without a valid network", "", rows)
+
+    def instances(self) -> Table:
+        rows = [["Instance", "Turbines", "Best cost", *self.by_solver]]
+        gaps = [deviations(costs, self.best_found) for costs in self.costs.values()]
+        for name, turbines in {r.cell.instance: r.turbines for r in self.records}.items():
+            best = f"{self.best_found[name]:,.0f}" if name in self.best_found else "-"
+            shown = [f"{gap[name]:+z.2f} %" if name in gap else "-" for gap in gaps]
+            rows.append([name, str(turbines or "-"), best, *shown])
+        return Table("Instances", "Cost above the best that any run found.", rows)
+
+    def population_sweeps(self) -> dict[str, dict[int, str]]:
+        """The GA's labels that differ in population size alone, by that size."""
+        sweeps: dict[str, dict[int, str]] = defaultdict(dict)
+        for label, (record, *_) in self.by_solver.items():
+            options = dict(record.settings["options"])
+            if size := options.pop("population", None):
+                sweeps[repr({**record.settings, "seed": 0, "options": options})][size] = label
+        return {
+            re.sub(r"[:,]\s*population\s*=\s*\d+", "", next(iter(sweep.values()))): sweep
+            for sweep in sweeps.values()
+            if len(sweep) > 1
+        }
+
+    def _first(self, solver: str) -> str | None:
+        return next((r.cell.solver for r in self.records if r.settings["solver"] == solver), None)
+
+    def _mean(self, label: str, records: list[Record], reference: Costs) -> str:
+        names = {record.cell.instance for record in records}
+        found = {
+            n: gap for n, gap in deviations(self.costs[label], reference).items() if n in names
+        }
+        counted = sum(r.status == "valid" and r.cell.instance in found for r in records)
+        mean = f"{fmean(found.values()):+z.2f} %" if found else "-"
+        return mean if counted == len(records) else f"{mean} ({counted}/{len(records)})"
+
+    def _breakdown(
+        self, name: str, reference: Costs, by: str, group_of: Callable[[Record], Group | None]
+    ) -> Table:
+        groups = sorted({group for record in self.records if (group := group_of(record))})
+        rows = [["Solver", *(label for _, label in groups)]]
+        for label, records in self.by_solver.items():
+            if label != name:
+                parts = ([r for r in records if group_of(r) == group] for group in groups)
+                rows.append([label, *(self._mean(label, part, reference) for part in parts)])
+        return Table(f"Cost above {name}, by {by}", "", rows)
+
+
+def _by_instance(
+    combine: Callable[[list[float]], float], values: Iterable[tuple[Record, float | None]]
+) -> Costs:
+    lists = defaultdict(list)
+    for record, value in values:
+        if value:
+            lists[record.cell.instance].append(value)
+    return {name: combine(found) for name, found in lists.items()}
+
+
+def _mean_costs(records: list[Record], statuses: set[str]) -> Costs:
+    return _by_instance(fmean, ((r, r.cost) for r in records if r.status in statuses))
+
+
+def _set_of(record: Record) -> Group | None:
+    """The set in a name that `generate` gave."""
+    match = re.fullmatch(r"(.+)-s\d+-\d+", record.cell.instance)
+    return (match[1], match[1]) if match else None
+
+
+def _size_of(record: Record) -> Group | None:
+    if record.turbines is None:
+        return None
+    above = max((size for size in _SIZES if size < record.turbines), default=0)
+    limit = min((size for size in _SIZES if size >= record.turbines), default=None)
+    return above, f"{above + 1}-{limit}" if limit else f"over {above}"
+
+
+def _tightness_of(record: Record) -> Group | None:
+    if record.tightness is None:
+        return (-math.inf, "no limit") if record.turbines else None
+    least = max((step for step in _TIGHTNESS if step <= record.tightness), default=0)
+    return least, f"{least}-{least + 0.1:.1f}" if least else f"under {_TIGHTNESS[0]}"

@@ -1,0 +1,89 @@
+"""A run's folder. `run.json` lists the table's cells, and `records/` holds every finished solve."""
+
+import csv
+import io
+from collections.abc import Iterable
+from pathlib import Path
+
+from cabling.bench.record import Cell, Record, Versioned
+from cabling.outputs import make_folder, spreadsheet_text, write_atomically
+from instances.errors import InputError
+from instances.readers.intake import read_json
+from instances.validation import validate
+
+_MEASURES = (
+    *("status", "cost", "lower_bound", "seconds", "graph_bound"),
+    *("iterations", "turbines", "substations", "tightness", "reason"),
+)
+
+
+class _Manifest(Versioned):
+    cells: list[Cell]
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        """Open a run, or a place for a new one."""
+        self.path, self._manifest = path, path / "run.json"
+        self.cells: list[Cell] = []
+        self._records: dict[str, Record] = {}
+        if self._manifest.is_file():
+            self.cells = validate(_Manifest, read_json(self._manifest), str(self._manifest)).cells
+            self._load(self.cells)
+
+    def plan(self, cells: list[Cell]) -> None:
+        """Add cells to the table. They displace those in their place, and those of a changed farm.
+
+        A displaced record stays on disk, and counts again if its settings come back.
+        """
+        if not self.cells and (self.path / "results.csv").exists():
+            raise InputError(f"{self.path}: has a results.csv that bench did not write")
+        digests = {cell.instance: cell.farm_digest for cell in cells}
+        kept = [c for c in self.cells if digests.get(c.instance, c.farm_digest) == c.farm_digest]
+        table = {(cell.instance, cell.solver, cell.seed): cell for cell in [*kept, *cells]}
+        self.cells = sorted(table.values(), key=lambda cell: cell.instance)
+        make_folder(self.path / "records")
+        write_atomically(self._manifest, _Manifest(cells=self.cells).model_dump_json().encode())
+        self._load(cells)
+        self.write_table()
+
+    def finished(self, cell: Cell) -> bool:
+        """A crash may have been the machine's doing, so it is tried again."""
+        return cell.key in self._records and self._records[cell.key].status != "error"
+
+    def records(self) -> list[Record]:
+        """The table's records so far, without their networks."""
+        return [self._records[cell.key] for cell in self.cells if cell.key in self._records]
+
+    def store(self, record: Record) -> None:
+        write_atomically(self._file(record.cell), record.model_dump_json(by_alias=True).encode())
+        self._remember(record)
+
+    def write_table(self) -> None:
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(["instance", "solver", "seed", *_MEASURES, "record"])
+        for record in self.records():
+            cell = record.cell
+            row = [cell.instance, cell.solver, cell.seed, *(getattr(record, m) for m in _MEASURES)]
+            row.append(self._file(cell).relative_to(self.path).as_posix())
+            writer.writerow(
+                spreadsheet_text(item) if isinstance(item, str) else item for item in row
+            )
+        write_atomically(self.path / "results.csv", text.getvalue().encode())
+
+    def _file(self, cell: Cell) -> Path:
+        return self.path / "records" / f"{cell.key}.json"
+
+    def _remember(self, record: Record) -> None:
+        self._records[record.cell.key] = record.model_copy(update={"network": None})
+
+    def _load(self, cells: Iterable[Cell]) -> None:
+        for cell in cells:
+            if cell.key not in self._records and (file := self._file(cell)).is_file():
+                try:
+                    self._remember(validate(Record, read_json(file), str(file)))
+                except InputError as error:
+                    raise InputError(
+                        f"{error}\nDelete that file to have it solved again"
+                    ) from error
