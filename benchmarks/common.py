@@ -29,15 +29,19 @@ def data_parser(description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def solve_and_judge(farm: Path, options: Sequence[object], referee: Path | None) -> Outcome:
+def solve_and_judge(
+    farm: Path, options: Sequence[object], referee: Path | None, rules: Sequence[str] = ()
+) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "network.json")
         started = time.perf_counter()
-        command = [*COMMAND, "solve", farm, "-o", output, *options]
+        command = [*COMMAND, "solve", farm, "-o", output, *options, *rules]
         subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL)
         seconds = time.perf_counter() - started
         judge = [sys.executable, str(referee)] if referee else [*COMMAND, "check"]
-        verdict = subprocess.run([*judge, farm, output], check=False, stdout=subprocess.DEVNULL)
+        verdict = subprocess.run(
+            [*judge, farm, output, *rules], check=False, stdout=subprocess.DEVNULL
+        )
         network = json.loads(output.read_text(encoding="utf-8"))
     return Outcome(network["cost"], network["length"], seconds, verdict.returncode == 0)
 

@@ -17,22 +17,27 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from cabling.checker import Report, check
     from cabling.files import load, load_network, save
+    from cabling.gradients import gradient
     from cabling.plotting import plot
     from cabling.solving import solve
     from cabling.summarising import summary
+    from instances.electrical import Electrical, Losses
     from instances.errors import CablingError, InfeasibleError, InputError, NoNetworkError
     from instances.examples import example
-    from instances.farm import Cable, Farm, Rules, Substation, Turbine
+    from instances.farm import Cable, Farm, Substation, Turbine
+    from instances.rules import Rules
     from solvers.network import Link, Network
     from solvers.run import Progress
 
 __all__ = [
     "Cable",
     "CablingError",
+    "Electrical",
     "Farm",
     "InfeasibleError",
     "InputError",
     "Link",
+    "Losses",
     "Network",
     "NoNetworkError",
     "Progress",
@@ -42,6 +47,7 @@ __all__ = [
     "Turbine",
     "check",
     "example",
+    "gradient",
     "load",
     "load_network",
     "plot",
@@ -54,12 +60,15 @@ __all__ = [
 _HOMES = {
     "cabling.checker": ("Report", "check"),
     "cabling.files": ("load", "load_network", "save"),
+    "cabling.gradients": ("gradient",),
     "cabling.plotting": ("plot",),
     "cabling.solving": ("solve",),
     "cabling.summarising": ("summary",),
+    "instances.electrical": ("Electrical", "Losses"),
     "instances.errors": ("CablingError", "InfeasibleError", "InputError", "NoNetworkError"),
     "instances.examples": ("example",),
-    "instances.farm": ("Cable", "Farm", "Rules", "Substation", "Turbine"),
+    "instances.farm": ("Cable", "Farm", "Substation", "Turbine"),
+    "instances.rules": ("Rules",),
     "solvers.network": ("Link", "Network"),
     "solvers.run": ("Progress",),
 }

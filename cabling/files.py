@@ -12,6 +12,10 @@ from instances.readers.intake import read_json
 from instances.validation import validate
 from solvers.network import Network
 
+# Written only when they say something.
+_EXTRAS = {"obstacles", "graph_bound", "loss_cost", "build_cost", "open_links"}
+_BASIC_RULES = {"crossings", "topology", "detours", "clearance"}
+
 
 def load(path: StrPath) -> Farm:
     """Read a farm file. An InputError names the place and cause of each fault."""
@@ -32,6 +36,10 @@ def save(item: Farm | Network, path: StrPath) -> None:
         raise InputError(f"item: must be a Farm or a Network, not {type(item).__name__}")
     require_writable(Path(path), DATA_SUFFIXES)
     fields = item.model_dump(mode="json", by_alias=True, exclude_none=isinstance(item, Farm))
+    fields = {k: v for k, v in fields.items() if k not in _EXTRAS or v not in (None, [])}
+    if isinstance(item, Farm):
+        fields["rules"] = item.rules.model_dump(mode="json", include=_BASIC_RULES)
+        fields["rules"] |= item.rules.model_dump(mode="json", exclude_defaults=True)
     write_atomically(Path(path), _one_entry_a_line(fields).encode())
 
 

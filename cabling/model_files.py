@@ -9,16 +9,20 @@ from cabling.choice import choose
 from cabling.outputs import require_writable, write_atomically
 from cabling.solving import prepare
 from instances.farm import Farm
+from solvers.building import build
 from solvers.milp.formulations import FORMULATIONS
 from solvers.milp.pulp_engine import to_pulp
-from solvers.problem import build_problem
+from solvers.registry import require_honoured
 
 
 def write_model(farm: Farm, path: Path, formulation: str, neighbours: int | None) -> None:
     require_writable(path, (".lp", ".mps"))
     settings = choose("milp", {"model": formulation}, neighbours=neighbours).settings
+    require_honoured("milp", farm)
     prepare("milp")
-    model = FORMULATIONS[formulation](build_problem(farm, settings.neighbours)[0])
+    model = FORMULATIONS[formulation](
+        build(farm, settings.neighbours), farm.rules.topology == "ring"
+    )
     model.forbid_crossings(np.arange(len(model.used)))
     choices = np.column_stack([model.tail, model.head, model.size, model.link]).tolist()
     problem, _ = to_pulp(model.program, ["x_{}_{}_{}_{}".format(*choice) for choice in choices])

@@ -13,18 +13,21 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from cabling.checker.routes import trace_routes
 from cabling.outputs import PLOT_SUFFIXES, StrPath, require_writable, write_atomically
-from cabling.summarising import cable_uses, counted
+from cabling.summarising import cable_size, cable_uses, counted
 from instances.farm import Farm
 from solvers.network import Network
 
 _INK = "#1f2933"
 # Okabe and Ito's colours, which colour-blind readers can tell apart; width does it in grey.
 _CABLE_COLOURS = ("#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7", "#0072b2")
+_OPEN = (0, (1, 2))
 _MOST_LABELLED = 120  # turbines
 _MOST_LABELLED_SUBSTATIONS = 40
 
@@ -52,7 +55,7 @@ def plot(
     # Marks shrink as the farm grows, so that they never hide the cables.
     scale = float(np.clip(np.sqrt(150 / len(farm.turbines)), 0.12, 1))
     entries = _draw_cables(ax, farm, network, scale) if network else []
-    entries += _draw_nodes(ax, farm, scale)
+    entries += _draw_nodes(ax, farm, network, scale) + _draw_site(ax, farm)
     _label_nodes(ax, farm, network)
     _annotate(ax, farm, network, entries)
     figure = ax.figure.figure
@@ -81,30 +84,63 @@ def _draw_cables(ax: Axes, farm: Farm, network: Network, scale: float) -> list[t
     for rank, use in enumerate(uses):
         share = rank / max(1, len(uses) - 1)
         few = len(uses) <= len(_CABLE_COLOURS)
+        colour = _CABLE_COLOURS[rank] if few else colormaps["viridis"](0.9 - 0.9 * share)
         lines = LineCollection(
             [np.array(route.path) for route in use.routes],
-            colors=[_CABLE_COLOURS[rank] if few else colormaps["viridis"](0.9 - 0.9 * share)],
+            colors=[colour],
             linewidths=(1.3 + 1.5 * share) * scale**0.7,
             capstyle="round",
+            linestyles=["solid" if route.link.load else _OPEN for route in use.routes],
         )
         ax.add_collection(lines)
+        sample = Line2D([], [], color=colour, lw=(1.3 + 1.5 * share))
         cable = use.cable
         entries.append(
-            (lines, f"{cable.name} (up to {cable.capacity}): {use.length / 1e3:,.1f} km")
+            (sample, f"{cable.name} (up to {cable_size(farm, cable)}): {use.length / 1e3:,.1f} km")
         )
+    if network.open_links:
+        entries.append((Line2D([], [], color=_INK, linestyle=_OPEN), "normally open"))
     return entries
 
 
-def _draw_nodes(ax: Axes, farm: Farm, scale: float) -> list[tuple[Artist, str]]:
+def _draw_site(ax: Axes, farm: Farm) -> list[tuple[Artist, str]]:
+    entries: dict[str, Artist] = {}
+    if farm.border:
+        border = Polygon(farm.border, fc="#f0f7fc", ec="#7b8794", lw=0.8, zorder=0.1)
+        entries["border"] = ax.add_patch(border)
+    for outline in farm.obstacles:
+        obstacle = Polygon(outline, fc="#d9dee3", ec="#7b8794", lw=0.8, hatch="////", zorder=0.8)
+        entries["obstacle"] = ax.add_patch(obstacle)
+    ax.autoscale_view()
+    return [(artist, label) for label, artist in entries.items()]
+
+
+def _draw_nodes(
+    ax: Axes, farm: Farm, network: Network | None, scale: float
+) -> list[tuple[Artist, str]]:
     (x, y), count = farm.positions().T, len(farm.turbines)
     turbines = ax.scatter(
         x[:count], y[:count], s=22 * scale**2, fc="white", ec=_INK, linewidths=scale, zorder=3
     )
-    substations = ax.scatter(x[count:], y[count:], s=70 * scale, c=_INK, marker="s", zorder=4)
-    return [
-        (turbines, counted(count, "turbine")),
-        (substations, counted(len(farm.substations), "substation")),
-    ]
+    entries: list[tuple[Artist, str]] = [(turbines, counted(count, "turbine"))]
+    fed = {link.target for link in network.links} if network else set()
+    spare = np.array([bool(site.build_cost) and site.id not in fed for site in farm.substations])
+    for sites, colour, noun in (
+        (~spare, _INK, "substation"),
+        (spare, "white", "unbuilt candidate"),
+    ):
+        if sites.any():
+            marks = ax.scatter(
+                x[count:][sites],
+                y[count:][sites],
+                70 * scale,
+                marker="s",
+                fc=colour,
+                ec=_INK,
+                zorder=4,
+            )
+            entries.append((marks, counted(int(sites.sum()), noun)))
+    return entries
 
 
 def _label_nodes(ax: Axes, farm: Farm, network: Network | None) -> None:
@@ -144,7 +180,8 @@ def _annotate(
 ) -> None:
     title = farm.name or "Wind farm"
     if network:
-        title += f": cable cost {network.cost:,.0f}"
+        kind = "cable" if network.total_cost == network.cost else "total"
+        title += f": {kind} cost {network.total_cost:,.0f}"
     ax.set_title(title, loc="left", fontweight="bold", color=_INK, parse_math=False)
     system = f", {farm.crs}" if farm.crs else ""
     ax.set_xlabel(f"x (m{system})", parse_math=False)

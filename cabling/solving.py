@@ -1,6 +1,7 @@
 """`solve`: from a farm to a checked network."""
 
 import logging
+import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -11,10 +12,11 @@ from cabling.checker import check
 from cabling.choice import MAX_WORKERS, Choice, choose
 from instances.errors import InputError, NoNetworkError
 from instances.farm import Farm
-from instances.feasibility import require_capacity, require_supported
+from instances.feasibility import require_feasible
+from instances.site import nodes_outside
 from solvers.compiled import on_compilation
 from solvers.network import Network
-from solvers.registry import SOLVERS, load_kernels
+from solvers.registry import SOLVERS, load_kernels, require_honoured
 from solvers.result import to_network
 from solvers.run import Progress, Run
 
@@ -44,6 +46,7 @@ def solve(
     workers: int | None = None,
     neighbours: int | None = None,
     options: Mapping[str, object] | None = None,
+    start: Network | None = None,
     progress: Callable[[Progress], None] | None = None,
     cancel: Event | None = None,
 ) -> Network:
@@ -62,14 +65,16 @@ def solve(
         neighbours: how many nearest turbines each turbine may be linked to, beside the extras.
             By default 12; 6 for "ga" and 8 for "milp".
         options: the parameters of "ga" or "milp", by name.
+        start: a network to revise. It may be invalid, or from before the farm changed. If it is
+            valid, the result costs no more.
         progress: called on this thread with each better cost, and about ten times a second.
         cancel: set it to end the search early and get the best network so far.
 
     Ctrl-C also returns the best network so far, except in "quick", where it ends your loop.
 
     Raises:
-        InputError: an argument is wrong, or the farm has a rule that is not supported.
-        InfeasibleError: the substations cannot take every turbine.
+        InputError: an argument is wrong, or the solver cannot honour one of the farm's rules.
+        InfeasibleError: the farm provably has no valid network.
         NoNetworkError: no valid network was found in time.
     """
     if not isinstance(farm, Farm):
@@ -83,11 +88,21 @@ def solve(
         workers=usable_cores() if workers is None else workers,
         neighbours=neighbours,
     )
-    found = attempt(farm, choice, progress, cancel)
+    if start is not None and not isinstance(start, Network):
+        raise InputError(f"start: must be a Network, not {type(start).__name__}")
+    if start and not {link.source for link in start.links} & {node.id for node in farm.turbines}:
+        raise InputError("start: none of its links leaves a turbine of this farm")
+    if outside := nodes_outside(farm):
+        names = ", ".join(outside[:5]) + (f" and {len(outside) - 5} more" * (len(outside) > 5))
+        _log.warning("warning: outside the border, so the area is extended to reach: %s", names)
+
+    found = attempt(farm, choice, progress, cancel, start)
+    if start and (kept := _if_still_best(farm, start, found.network)):
+        return kept
     if found.network is None:
         raise NoNetworkError(
             f"{choice.name} found no valid network in {found.seconds:.1f} s. "
-            "Allow more time, or loosen the substations' limits"
+            "Allow more time, or loosen the rules and limits"
         )
     if found.faults:
         raise NoNetworkError(f"the {choice.name} network is invalid: {first_faults(found.faults)}")
@@ -99,10 +114,11 @@ def attempt(
     choice: Choice,
     progress: Callable[[Progress], None] | None = None,
     cancel: Event | None = None,
+    start: Network | None = None,
 ) -> Attempt:
     """Run a solver, and check whatever network it ends with."""
-    require_supported(farm)
-    require_capacity(farm)
+    require_honoured(choice.name, farm, start is not None)
+    require_feasible(farm)
     method, settings, turbines = SOLVERS[choice.name], choice.settings, len(farm.turbines)
     limit = settings.time_limit
     if limit is None and settings.iterations is None and method.time_limit:
@@ -110,8 +126,8 @@ def attempt(
     if limit is not None:
         settings = replace(settings, time_limit=limit - min(limit / 4, _FINISHING * turbines))
 
-    prepare(choice.name)
-    run = Run(settings, progress, cancel)
+    prepare(choice.name, farm.rules.topology == "ring")
+    run = Run(settings, progress, cancel, start)
     try:
         method.solve(farm, run, choice.options)
     except KeyboardInterrupt:
@@ -124,6 +140,15 @@ def attempt(
     return Attempt(network, faults, run.graph_bound, seconds, run.iteration)
 
 
+def _if_still_best(farm: Farm, start: Network, rival: Network | None) -> Network | None:
+    """The start, if it is valid and cheaper: its routes need not be among the candidates'."""
+    report = check(farm, start)
+    stated_in_full = report and math.isclose(start.total_cost, report.total_cost or 0, rel_tol=1e-6)
+    if stated_in_full and (rival is None or start.total_cost < rival.total_cost * (1 - 1e-9)):
+        return start.model_copy(update={"graph_bound": None})
+    return None
+
+
 def first_faults(faults: tuple[str, ...]) -> str:
     return "; ".join(faults[:2]) + (f"; and {len(faults) - 2} more" if len(faults) > 2 else "")
 
@@ -134,7 +159,7 @@ def usable_cores() -> int:
 
 
 @cache
-def prepare(solver: str) -> None:
+def prepare(solver: str, for_rings: bool = False) -> None:
     """Get the solver's kernels ready, before any clock starts."""
-    with on_compilation(lambda: _log.warning("Compiling the solver, once: up to half a minute.")):
-        load_kernels(solver)
+    with on_compilation(lambda: _log.warning("Compiling the solver, once: under a minute.")):
+        load_kernels(solver, for_rings)

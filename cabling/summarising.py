@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cabling.checker.routes import Route, trace_routes
+from cabling.checker.site import close_passes
 from instances.errors import InputError
 from instances.farm import Cable, Farm
 from solvers.network import Network
 
 _MOST_LOADS_LISTED = 16
 _PROVEN = 1e-6
+_CLOSE = 50  # metres
+_MOST_PASSES_LISTED = 50
 
 
 @dataclass(frozen=True)
@@ -30,11 +33,21 @@ def cable_uses(farm: Farm, network: Network) -> list[CableUse]:
     """The routes of each cable type in use, smallest type first."""
     uses = {cable.name: CableUse(cable, []) for cable in farm.cables}
     routes = trace_routes(farm, network)
-    if len(routes) < len(network.links) or any(link.cable not in uses for link in network.links):
+    links = network.links + network.open_links
+    if len(routes) < len(links) or any(link.cable not in uses for link in links):
         raise InputError("the network names nodes or cables that the farm lacks; see check")
     for route in routes:
         uses[route.link.cable].routes.append(route)
-    return sorted((use for use in uses.values() if use.routes), key=lambda use: use.cable.capacity)
+    used = [use for use in uses.values() if use.routes]
+    return sorted(
+        used, key=lambda use: (farm.cable_capacity(use.cable), farm.cable_mw(use.cable) or 0)
+    )
+
+
+def cable_size(farm: Farm, cable: Cable) -> str:
+    return (
+        f"{farm.cable_mw(cable):.3g} MW" if farm.mixed_ratings else str(farm.cable_capacity(cable))
+    )
 
 
 def summary(farm: Farm, network: Network) -> str:
@@ -43,28 +56,62 @@ def summary(farm: Farm, network: Network) -> str:
     head = [
         f"{farm.name or 'Farm'}: {counted(len(farm.turbines), 'turbine')}, "
         f"{counted(len(farm.substations), 'substation')}",
-        f"Cost    {network.cost:,.2f}",
+        *_cost_lines(network),
         f"Length  {sum(use.length for use in uses):,.0f} m",
+        *(
+            [f"Rings   {len(network.open_links)}, each with one normally open link"]
+            if network.open_links
+            else []
+        ),
         *_bound_lines(network),
     ]
     cables = [["Cable", "Capacity", "Links", "Length (m)", "Cost"]] + [
         [
             use.cable.name,
-            str(use.cable.capacity),
+            cable_size(farm, use.cable),
             str(len(use.routes)),
             f"{use.length:,.0f}",
             f"{use.cost:,.2f}",
         ]
         for use in uses
     ]
-    return "\n\n".join(["\n".join(head), table(cables), table(_substation_rows(farm, network))])
+    parts = ["\n".join(head), table(cables), table(_substation_rows(farm, network))]
+    return "\n\n".join(filter(None, [*parts, _close_pass_note(farm, uses)]))
+
+
+def _cost_lines(network: Network) -> list[str]:
+    extras = {"losses, present value": network.loss_cost, "substations": network.build_cost}
+    parts = [(name, cost) for name, cost in extras.items() if cost is not None]
+    total = f"{network.total_cost:,.2f}"
+    shares = [("cables", network.cost), *parts] if parts else []
+    return [
+        f"Cost    {total}",
+        *(f"        {cost:>{len(total)},.2f}  {name}" for name, cost in shares),
+    ]
+
+
+def _close_pass_note(farm: Farm, uses: list[CableUse]) -> str:
+    if farm.rules.clearance:
+        return ""
+    passes = close_passes(farm, [route for use in uses for route in use.routes], _CLOSE)
+    lines = [
+        f"  {route} passes {gap:.1f} m from {name}"
+        for route, name, gap in sorted(passes, key=lambda each: each[2])
+    ]
+    if len(lines) > _MOST_PASSES_LISTED:
+        lines[_MOST_PASSES_LISTED:] = [f"  and {len(lines) - _MOST_PASSES_LISTED:,} more"]
+    heading = f"Cables within {_CLOSE} m of another turbine (--clearance {_CLOSE} keeps them away):"
+    return "\n".join([heading, *lines]) if lines else ""
 
 
 def _bound_lines(network: Network) -> list[str]:
     bound = network.lower_bound or network.graph_bound
     if not bound:
         return []
-    scope, gap = "" if network.lower_bound else " on the candidate graph", network.cost / bound - 1
+    scope, gap = (
+        "" if network.lower_bound else " on the candidate graph",
+        network.total_cost / bound - 1,
+    )
     status = "optimal" if gap < _PROVEN else f"not proven, at most {100 * gap:.3f} % above optimal"
     return [f"Bound   {bound:,.2f}{scope}", f"Status  {status}{scope}"]
 
@@ -94,6 +141,8 @@ def _substation_rows(farm: Farm, network: Network) -> list[list[str]]:
         loads = sorted(feeders[site.id], reverse=True)
         many = len(loads) > _MOST_LOADS_LISTED
         listed = f"{loads[-1]} to {loads[0]}" if many else " ".join(map(str, loads))
+        if site.build_cost and not loads:
+            listed = "not built"
         turbines = of(sum(loads), site.max_turbines)
         rows.append([site.id, turbines, of(len(loads), site.max_feeders), listed])
     return rows

@@ -1,15 +1,29 @@
 """The farm: turbines, substations, a cable catalogue and the rules of the site."""
 
+import math
 from collections.abc import Iterable, Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from instances.electrical import Electrical, Losses
 from instances.errors import InputError
-from instances.fields import Coordinate, Label, Number, Point, Whole, known_format
+from instances.fields import (
+    Coordinate,
+    Count,
+    Label,
+    Number,
+    Point,
+    Positive,
+    Strict,
+    Whole,
+    known_format,
+)
+from instances.outlines import check_outlines
 from instances.positions import check_positions
+from instances.rules import Rules
 from instances.validation import validate
 
 FARM_FORMAT = 1
@@ -21,52 +35,47 @@ Limit = Annotated[Whole, Field(ge=0)]
 Outline = Annotated[tuple[Point, ...], Field(min_length=3)]
 
 
-class _Strict(BaseModel):
-    # An ignored, misspelt limit would give a network that breaks it.
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class Turbine(_Strict):
+class Turbine(Strict):
     """A turbine's id and position in metres."""
 
     id: Label
     x: Coordinate
     y: Coordinate
+    rating_mw: Positive | None = None
 
 
-class Substation(_Strict):
-    """A substation. A limit of None is no limit."""
+class Substation(Strict):
+    """A substation. A limit of None is no limit.
+
+    With a `build_cost` it is a candidate, which is built and paid for only if a cable ends there.
+    """
 
     id: Label
     x: Coordinate
     y: Coordinate
     max_turbines: Limit | None = None
     max_feeders: Limit | None = None
+    build_cost: Annotated[Number, Field(ge=0, le=1e18)] | None = None
 
 
-class Cable(_Strict):
-    """A cable type: how many turbines it carries, and its cost per metre."""
+class Cable(Strict):
+    """A cable type with its cost per metre, and what it carries: turbines, MW or amperes."""
 
     name: Label
-    capacity: Annotated[Whole, Field(gt=0)]
-    cost: Annotated[Number, Field(gt=0, le=1e15)]
+    capacity: Count | None = None
+    cost: Positive
+    rating_mw: Positive | None = None
+    rating_a: Positive | None = None
+    resistance: Annotated[Number, Field(ge=0, le=1e6)] | None = None  # Ω per km, of one phase
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        if (self.capacity, self.rating_mw, self.rating_a).count(None) != 2:
+            raise ValueError('give one of "capacity", "rating_mw" and "rating_a"')
+        return self
 
 
-class Rules(_Strict):
-    """What a network must keep to, beside the capacities."""
-
-    crossings: Literal["forbid", "allow"] = "forbid"
-    topology: Literal["branched", "radial", "ring"] = "branched"
-    detours: bool = True
-    clearance: Annotated[Number, Field(ge=0)] = 0.0
-
-    @field_validator("crossings", "topology", mode="before")
-    @classmethod
-    def _any_case(cls, value: object) -> object:
-        return value.strip().lower() if isinstance(value, str) else value
-
-
-class Farm(_Strict):
+class Farm(Strict):
     """A finished layout and its cable catalogue, in planar metres."""
 
     format: Whole = FARM_FORMAT
@@ -78,6 +87,8 @@ class Farm(_Strict):
     border: Outline | None = None
     obstacles: tuple[Outline, ...] = ()
     rules: Rules = Rules()
+    electrical: Electrical | None = None
+    losses: Losses | None = None
 
     @classmethod
     def from_arrays(
@@ -88,6 +99,8 @@ class Farm(_Strict):
         *,
         max_turbines: int | Sequence[int | None] | None = None,
         max_feeders: int | Sequence[int | None] | None = None,
+        border: ArrayLike | None = None,
+        obstacles: Iterable[ArrayLike] = (),
         rules: Rules | None = None,
         name: str | None = None,
     ) -> Self:
@@ -108,9 +121,35 @@ class Farm(_Strict):
             "turbines": _nodes(turbines, "turbines", "T"),
             "substations": sites,
             "cables": [_cable(index, cable) for index, cable in enumerate(cables)],
+            "border": None if border is None else _rows(border, "border"),
+            "obstacles": [_rows(outline, "obstacles") for outline in obstacles],
             "rules": rules or Rules(),
         }
         return validate(cls, fields)
+
+    def with_rules(self, **rules: object) -> Self:
+        """The same farm with some rules changed: `farm.with_rules(topology="radial")`."""
+        return validate(type(self), {**dict(self), "rules": {**dict(self.rules), **rules}})
+
+    def turbine_mw(self) -> list[float]:
+        """Each turbine's rating, or nothing if the farm gives none."""
+        default = self.electrical.turbine_mw if self.electrical else None
+        return list(filter(None, (turbine.rating_mw or default for turbine in self.turbines)))
+
+    @property
+    def mixed_ratings(self) -> bool:
+        return len(set(self.turbine_mw())) > 1
+
+    def cable_mw(self, cable: Cable) -> float | None:
+        """The power that a cable carries, unless it is given by its capacity in turbines."""
+        system = self.electrical
+        if cable.rating_a and system and system.voltage_kv:
+            return math.sqrt(3) * system.voltage_kv * cable.rating_a * system.power_factor / 1e3
+        return cable.rating_mw
+
+    def cable_capacity(self, cable: Cable) -> int:
+        """The turbines that a cable carries: of the largest rating, where they differ."""
+        return cable.capacity or int((self.cable_mw(cable) or 0) / max(self.turbine_mw()) + 1e-9)
 
     @property
     def nodes(self) -> tuple[Turbine | Substation, ...]:
@@ -164,8 +203,45 @@ class Farm(_Strict):
         _check_unique("id", ids, places)
         names = [cable.name for cable in self.cables]
         _check_unique("name", names, [f"cables[{index}]" for index in range(len(names))])
-        check_positions(self.positions(), ids)
+        points = self.positions()
+        check_positions(points, ids)
+        check_outlines(self.border, self.obstacles, points, ids)
+        self._check_named_links()
+        self._check_ratings()
+        if self.rules.balanced and self.mixed_ratings:
+            raise ValueError("rules.balanced: needs turbines of one rating")
         return self
+
+    def _check_named_links(self) -> None:
+        nodes, sites = {node.id for node in self.nodes}, {site.id for site in self.substations}
+        for key in ("required_links", "forbidden_links"):
+            for index, ends in enumerate(getattr(self.rules, key)):
+                if unknown := [end for end in ends if end not in nodes]:
+                    raise ValueError(f'rules.{key}[{index}]: the farm has no node "{unknown[0]}"')
+                if ends[0] == ends[1] or sites.issuperset(ends):
+                    raise ValueError(f"rules.{key}[{index}]: must join a turbine to another node")
+
+    def _check_ratings(self) -> None:
+        rated, mixed = len(self.turbine_mw()), self.mixed_ratings
+        needed = self.losses or rated or any(cable.capacity is None for cable in self.cables)
+        if needed and rated < len(self.turbines):
+            bare = next(turbine.id for turbine in self.turbines if turbine.rating_mw is None)
+            raise ValueError(
+                f'"{bare}" needs a "rating_mw", or the farm an "electrical.turbine_mw"'
+            )
+        if not (self.electrical and self.electrical.voltage_kv) and (
+            self.losses or any(cable.rating_a for cable in self.cables)
+        ):
+            raise ValueError('losses and ratings in amperes need "electrical.voltage_kv"')
+        for index, cable in enumerate(self.cables):
+            place = f"cables[{index}] ({cable.name})"
+            if self.losses and cable.resistance is None:
+                raise ValueError(f'{place}: needs a "resistance", in ohms per km, for the losses')
+            if mixed and cable.capacity:
+                raise ValueError(
+                    f'{place}: the turbines differ in rating, so give "rating_mw" or "rating_a" '
+                    'in place of "capacity"'
+                )
 
 
 def _check_unique(key: str, labels: list[str], places: list[str]) -> None:
@@ -175,16 +251,18 @@ def _check_unique(key: str, labels: list[str], places: list[str]) -> None:
             raise ValueError(f'duplicate {key} "{label}" in {first[label]} and {place}')
 
 
-def _nodes(rows: ArrayLike, kind: str, prefix: str) -> list[dict[str, object]]:
+def _rows(rows: ArrayLike, kind: str) -> list[list[float]]:
     try:
         points = np.atleast_2d(np.asarray(rows, dtype=float))
     except (TypeError, ValueError) as error:
         raise InputError(f"{kind}: must be rows of two numbers, x and y") from error
-    if points.size == 0:
-        return []
-    if points.ndim != 2 or points.shape[1] != 2:
+    if points.size and (points.ndim != 2 or points.shape[1] != 2):
         raise InputError(f"{kind}: must be rows of x and y, but the shape is {points.shape}")
-    return [{"id": f"{prefix}{i}", "x": x, "y": y} for i, (x, y) in enumerate(points.tolist(), 1)]
+    return list(points.reshape(-1, 2).tolist())
+
+
+def _nodes(rows: ArrayLike, kind: str, prefix: str) -> list[dict[str, object]]:
+    return [{"id": f"{prefix}{i}", "x": x, "y": y} for i, (x, y) in enumerate(_rows(rows, kind), 1)]
 
 
 def _cable(index: int, cable: Cable | Sequence[float]) -> object:

@@ -1,29 +1,66 @@
-"""What can be told about a farm before any search."""
+"""Proofs, by counting, that a farm has no valid network."""
 
-from instances.errors import InfeasibleError, InputError
+import math
+from collections import Counter
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from instances.errors import InfeasibleError
 from instances.farm import Farm, Substation
+from instances.site import cable_area
 
 
-def require_supported(farm: Farm) -> None:
-    """Refuse rules that no solver honours: ignoring one would give a wrong network."""
-    asked = {
-        "border": farm.border is not None,
-        "obstacles": bool(farm.obstacles),
-        f'rules.topology "{farm.rules.topology}"': farm.rules.topology != "branched",
-        "rules.clearance": farm.rules.clearance > 0,
-    }
-    if unsupported := [key for key, present in asked.items() if present]:
-        raise InputError(
-            f"{', '.join(unsupported)}: not supported in this release, which lays straight, "
-            "branched networks on open ground. To cable the farm on those terms, remove "
-            f"{'these keys' if len(unsupported) > 1 else 'this key'}"
-        )
+def require_feasible(farm: Farm) -> None:
+    """Raise InfeasibleError, with the arithmetic, if the farm provably cannot be cabled."""
+    _require_power(farm)
+    _require_intake(farm)
+    _require_feeders(farm)
+    _require_clearance(farm)
+    _require_reach(farm)
+    _require_links(farm)
+    cable_area(farm, farm.positions()[0])  # raises for a turbine that is walled in
 
 
-def require_capacity(farm: Farm) -> None:
-    """Raise InfeasibleError, with the arithmetic, if the substations cannot take every turbine."""
-    turbines = len(farm.turbines)
-    capacity = max(cable.capacity for cable in farm.cables)
+def feeder_capacity(farm: Farm) -> int:
+    """The most turbines that one feeder can have."""
+    if farm.mixed_ratings:
+        rating = max(farm.cable_mw(cable) or 0 for cable in farm.cables)
+        return int(np.searchsorted(np.cumsum(sorted(farm.turbine_mw())), rating * (1 + 1e-9)))
+    return max(farm.cable_capacity(cable) for cable in farm.cables)
+
+
+def feeder_count(farm: Farm) -> int | None:
+    """The number of feeders that the rules ask for. Balanced ones are as few as can be."""
+    rules = farm.rules
+    if isinstance(rules.feeders, int) or not (rules.feeders or rules.balanced):
+        return rules.feeders
+    return _fewest_feeders(farm)
+
+
+def _fewest_feeders(farm: Farm) -> int:
+    turbines, capacity = len(farm.turbines), feeder_capacity(farm)
+    sizes: Counter[int] = Counter()
+    for site in farm.substations:
+        full, rest = divmod(_intake(site, capacity, turbines)[0], capacity)
+        sizes.update({capacity: full})
+        sizes.update([rest])
+    fewest, left = 0, turbines
+    for size in sorted(filter(None, sizes), reverse=True):
+        taken = min(sizes[size], -(-max(0, left) // size))
+        fewest, left = fewest + taken, left - taken * size
+    if farm.mixed_ratings:
+        rating = max(farm.cable_mw(cable) or 0 for cable in farm.cables)
+        fewest = max(fewest, math.ceil(sum(farm.turbine_mw()) / rating - 1e-9))
+    if farm.rules.topology != "ring":
+        return fewest
+    return 2 * fewest if farm.rules.ring_sizing == "fault" else fewest + fewest % 2
+
+
+def _require_intake(farm: Farm) -> None:
+    turbines, capacity = len(farm.turbines), feeder_capacity(farm)
     intakes = [_intake(site, capacity, turbines) for site in farm.substations]
     total = sum(most for most, _ in intakes)
     if total >= turbines:
@@ -48,3 +85,81 @@ def _intake(site: Substation, capacity: int, turbines: int) -> tuple[int, str]:
         carried = feeders * capacity
         limits.append((carried, f"{feeders} {noun} × {capacity} {verb} {carried}"))
     return min(limits)
+
+
+def _require_power(farm: Farm) -> None:
+    ratings = [farm.cable_mw(cable) for cable in farm.cables]
+    if None in ratings or not (powers := farm.turbine_mw()):
+        return
+    if max(powers) > (most := max(filter(None, ratings))) * (1 + 1e-9):
+        largest = farm.turbines[int(np.argmax(powers))].id
+        raise InfeasibleError(
+            f'"{largest}" gives {max(powers):g} MW, but the largest cable carries {most:g} MW'
+        )
+
+
+def _require_feeders(farm: Farm) -> None:
+    turbines, rules = len(farm.turbines), farm.rules
+    room = sum(turbines if s.max_feeders is None else s.max_feeders for s in farm.substations)
+    fewest, most = _fewest_feeders(farm), min(room, turbines)
+    wanted = feeder_count(farm) or fewest
+    if wanted < fewest:
+        raise InfeasibleError(
+            f"{turbines} turbines need {fewest} feeders, but the rules ask for {wanted}"
+        )
+    if wanted > most:
+        kind = "rings need" if rules.topology == "ring" and not rules.feeders else "the farm needs"
+        why = (
+            f"the substations allow {room}" if room < turbines else f"there are {turbines} turbines"
+        )
+        raise InfeasibleError(f"{kind} {wanted} feeders, but {why}")
+    if rules.topology == "ring" and wanted % 2:
+        raise InfeasibleError(f"each ring has two feeders, but the rules ask for {wanted}")
+
+
+def _require_clearance(farm: Farm) -> None:
+    if farm.rules.clearance and len(farm.turbines) > 1:
+        layout = farm.positions()[: len(farm.turbines)]
+        found = KDTree(layout).query(layout, k=[2])
+        one = int(np.argmin(found[0]))
+        if (gap := np.ravel(found[0])[one]) < farm.rules.clearance - 0.01:
+            ids = farm.turbines[one].id, farm.turbines[np.ravel(found[1])[one]].id
+            raise InfeasibleError(
+                f'"{ids[0]}" and "{ids[1]}" are {gap:.1f} m apart, so the cable that leaves them '
+                f"cannot keep a clearance of {farm.rules.clearance:g} m"
+            )
+
+
+def _require_reach(farm: Farm) -> None:
+    if (longest := farm.rules.max_link_length) is None:
+        return
+    points, turbines = farm.positions(), len(farm.turbines)
+    tree = KDTree(points)
+    if tree.count_neighbors(tree, longest) > 50 * len(points) + 10**6:
+        return  # too many pairs to list, and a limit that loose is seldom the trouble
+    pairs = tree.query_pairs(longest, output_type="ndarray")
+    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
+    piece = connected_components(graph, directed=False)[1]
+    if len(cut_off := np.flatnonzero(~np.isin(piece, piece[turbines:]))):
+        raise InfeasibleError(
+            f'"{farm.turbines[cut_off[0]].id}" cannot reach a substation by links of at most '
+            f"{longest:g} m"
+        )
+
+
+def _require_links(farm: Farm) -> None:
+    if not farm.rules.required_links:
+        return
+    from networkx.utils import UnionFind
+
+    sites, where = {s.id for s in farm.substations}, {n.id: (n.x, n.y) for n in farm.nodes}
+    pieces: UnionFind[str] = UnionFind()
+    pieces.union(*sites)
+    longest = farm.rules.max_link_length or math.inf
+    for one, other in dict.fromkeys(tuple(sorted(pair)) for pair in farm.rules.required_links):
+        link = f'the required link "{one}" to "{other}"'
+        if (length := math.dist(where[one], where[other])) > longest:
+            raise InfeasibleError(f"{link} is {length:.0f} m, but max_link_length is {longest:g}")
+        if pieces[one] == pieces[other] and farm.rules.topology != "ring":
+            raise InfeasibleError(f"{link} closes a loop, or a path between substations")
+        pieces.union(one, other)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 MAX_COORDINATE = 1e8
 
@@ -27,6 +27,8 @@ def _printable(text: str) -> str:
 
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_boolean)]
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Count = Annotated[Whole, Field(gt=0)]
+Positive = Annotated[Number, Field(gt=0, le=1e15)]
 Coordinate = Annotated[
     float,
     Field(allow_inf_nan=False, ge=-MAX_COORDINATE, le=MAX_COORDINATE),
@@ -36,6 +38,11 @@ Point = tuple[Coordinate, Coordinate]
 Label = Annotated[
     str, Field(max_length=200), BeforeValidator(_whole_number_as_text), AfterValidator(_printable)
 ]
+
+
+class Strict(BaseModel):
+    # An ignored, misspelt limit would give a network that breaks it.
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
 
 def known_format(version: int, newest: int) -> int:

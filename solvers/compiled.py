@@ -14,6 +14,7 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_NO_WRAPPER = {"no_cfunc_wrapper": True}  # nothing calls from C, and it takes time to compile
 _PACKAGE = Path(__file__).parent
 
 
@@ -27,9 +28,17 @@ def hot_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def subroutine(function: Function) -> Function:
+    """Compile a helper that kernels call, and Python never. It never allocates."""
+    helper = numba.extending.register_jitable(_nrt=False, error_model="numpy", **_NO_WRAPPER)
+    return cast(Function, helper(function))
+
+
 def inline(function: Function) -> Function:
     """Compile a helper into the kernels that call it. It never allocates."""
-    helper = numba.extending.register_jitable(_nrt=False, forceinline=True, error_model="numpy")
+    helper = numba.extending.register_jitable(
+        _nrt=False, forceinline=True, error_model="numpy", **_NO_WRAPPER
+    )
     return cast(Function, helper(function))
 
 
@@ -53,7 +62,9 @@ def _compile(function: Function, **options: object) -> Function:
     folder = _cache_folder()
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        compiler = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)
+        compiler = numba.njit(
+            cache=bool(folder), nogil=True, error_model="numpy", **_NO_WRAPPER, **options
+        )
         return cast(Function, compiler(function))
     finally:
         numba.config.CACHE_DIR = users_folder

@@ -40,19 +40,28 @@ class Network(BaseModel):
     cost: Number
     length: Number | None = None
     lower_bound: Number | None = None
-    graph_bound: Number | None = None  # holds only for networks on the solver's candidate links
+    graph_bound: Number | None = None  # on `total_cost`, for the solver's candidate links only
+    loss_cost: Number | None = None  # the present value of the electrical losses
+    build_cost: Number | None = None  # of the candidate substations in use
     links: tuple[Link, ...]
+    open_links: tuple[Link, ...] = ()  # normally open: each closes two strings into a ring
+
+    @property
+    def total_cost(self) -> float:
+        """What the solvers minimise: the cables' `cost`, with any losses and substations."""
+        return self.cost + (self.loss_cost or 0) + (self.build_cost or 0)
 
     def to_networkx(self) -> "nx.DiGraph[str]":
         """A graph with an edge a link, pointing towards the substation.
 
-        Edges have `cable`, `load`, `length` and `path`. Nodes have `kind` and, where a path
+        Edges have `cable`, `load` (0 on an open link), `length` and `path`.
+        Nodes have `kind` and, where a path
         gives it, `pos`.
         """
         import networkx as nx
 
         graph: nx.DiGraph[str] = nx.DiGraph(cost=self.cost, length=self.length)
-        for link in self.links:
+        for link in self.links + self.open_links:
             graph.add_edge(
                 link.source, link.target, **link.model_dump(exclude={"source", "target"})
             )

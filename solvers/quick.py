@@ -17,7 +17,7 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
     """An iteration improves one region. The solver ends when every turbine has been in one."""
     if (first := first_solution(farm, run)) is None:
         return
-    problem = first.problem
+    problem = first.built.problem
     tree = grow_tree(problem, first.uplink)
     visits = np.zeros(problem.turbines)
     while not visits.all() and run.next_iteration():
@@ -29,4 +29,4 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
         found = Annealer(region.problem, run.rng, run.stopped).anneal(region.start.uplink, _DESCENT)
         if found and found.beats(region.start):
             tree = grow_tree(problem, region.paste(found, tree.uplink))
-            run.offer(problem, tree.uplink, float(tree.cost[0]))
+            run.offer(first.built, tree.uplink, float(tree.cost[0]))

@@ -4,13 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from instances.errors import InputError
 from instances.farm import Farm
-from solvers import mst, quick
+from solvers import features, mst, quick
 from solvers.ga import solver as ga
 from solvers.ga.options import GaOptions
 from solvers.hybrid import islands
 from solvers.milp import solver as milp
+from solvers.rings import solver as rings
 from solvers.run import Options, Run, Settings
+from solvers.siting import Solve, solve_with_siting
 
 
 def time_for_size(turbines: int) -> float:
@@ -25,18 +28,48 @@ class Solver:
     neighbours: int = Settings.neighbours
     # By the number of turbines, for a run with no limit. None for a solver that is over at once.
     time_limit: Callable[[int], float] | None = time_for_size
+    lacks: frozenset[str] = frozenset()
+
+
+def _heuristic(thorough: bool) -> Solve:
+    def solve(farm: Farm, run: Run, options: Options) -> None:
+        present = features.features_of(farm)
+        rough, fine = quick.solve, islands.solve
+        if features.RINGS in present:
+            rough, fine = rings.solve_quickly, rings.solve
+        if features.SITING in present:
+            solve_with_siting(farm, run, rough, fine if thorough else None)
+        else:
+            (fine if thorough else rough)(farm, run, options)
+
+    return solve
 
 
 SOLVERS = {
-    "hybrid": Solver(islands.solve),
-    "quick": Solver(quick.solve, time_limit=None),
-    "ga": Solver(ga.solve, GaOptions, neighbours=6),
-    "milp": Solver(milp.solve, milp.MilpOptions, neighbours=8, time_limit=lambda _: 60.0),
-    "mst": Solver(mst.solve, time_limit=None),
+    "hybrid": Solver(_heuristic(thorough=True)),
+    "quick": Solver(_heuristic(thorough=False), time_limit=None),
+    "ga": Solver(ga.solve, GaOptions, neighbours=6, lacks=features.BEYOND_THE_GRAPH),
+    "milp": Solver(
+        milp.solve,
+        milp.MilpOptions,
+        neighbours=8,
+        time_limit=lambda _: 60.0,
+        lacks=frozenset({features.FAULT_SIZING}),
+    ),
+    "mst": Solver(mst.solve, time_limit=None, lacks=features.BEYOND_THE_GRAPH),
 }
 
 
-def load_kernels(name: str) -> None:
+def require_honoured(name: str, farm: Farm, has_start: bool = False) -> None:
+    """Refuse a rule that the solver would have to ignore."""
+    asked = features.features_of(farm) | ({features.START} if has_start else set())
+    if lacking := sorted(asked & SOLVERS[name].lacks):
+        raise InputError(f"the {name} solver cannot honour {'; '.join(lacking)}. Use hybrid")
+    if features.RINGS in asked and len(farm.turbines) > rings.MAX_TURBINES:
+        raise InputError(f"rings are limited to {rings.MAX_TURBINES:,} turbines")
+
+
+def load_kernels(name: str, for_rings: bool = False) -> None:
     """Compile a solver's kernels, or load them from the cache, by solving a tiny farm."""
     grid = [(500.0 * column, 500.0 * row) for column in range(3) for row in range(1, 3)]
     farm, settings = Farm.from_arrays(grid, (0, 0), [(2, 1.0)]), Settings(iterations=1)
@@ -44,3 +77,5 @@ def load_kernels(name: str) -> None:
         ga.solve(farm, Run(settings), GaOptions(start="random"))
     else:
         islands.solve(farm, Run(settings), Options())
+    if for_rings:
+        rings.solve_quickly(farm.with_rules(topology="ring"), Run(settings), Options())

@@ -1,49 +1,90 @@
 """From a solver's arrays back to the farm's names and coordinates."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from instances.farm import Farm
+from solvers.arrays import Ints, Longs
+from solvers.building import Built
 from solvers.network import Link, Network
-from solvers.problem import Problem, cable_by_load
 from solvers.run import Solution
-from solvers.search.tree import grow_tree
+from solvers.search.region import feeder_roots
+from solvers.search.tree import Tree, grow_tree
 
 
 def to_network(farm: Farm, solution: Solution, graph_bound: float | None = None) -> Network:
     """The solution as a network. A link that no cable can carry gets the largest."""
-    tree = grow_tree(solution.problem, solution.uplink)
-    cables, nodes = cable_by_load(farm), farm.nodes
-    links, costs, lengths = [], [], []
-    for turbine, parent, load in zip(farm.turbines, tree.parent, tree.load.tolist(), strict=False):
-        target, cable = nodes[parent], cables[min(load, len(cables) - 1)]
-        path = ((turbine.x, turbine.y), (target.x, target.y))
-        lengths.append(math.dist(*path))
-        costs.append(lengths[-1] * cable.cost)
+    built, turbines = solution.built, len(farm.turbines)
+    tree, catalogue = grow_tree(built.problem, solution.uplink), built.catalogue
+    ties, no_load = built.problem.ends[solution.ties], np.zeros(len(solution.ties), np.int32)
+    load, behind = (np.append(each[:turbines], no_load) for each in (tree.load, tree.behind))
+    need = _fault_loads(tree, ties) if len(ties) and farm.rules.ring_sizing == "fault" else load
+    cables = catalogue.choose(need.clip(min=catalogue.weight.min()), load)[0]
+
+    ends = np.vstack([np.column_stack([np.arange(turbines), tree.parent]), ties]).tolist()
+    routed = np.append(solution.uplink, solution.ties).tolist()
+    nodes, links = farm.nodes, []
+    for (source, target), link, cable, count in zip(ends, routed, cables, behind, strict=True):
+        start, end = nodes[source], nodes[target]
+        path = (
+            (start.x, start.y),
+            *_bends(built, link)[:: 1 if source < target else -1],
+            (end.x, end.y),
+        )
         links.append(
             Link.model_construct(
-                source=turbine.id,
-                target=target.id,
-                cable=cable.name,
-                load=load,
-                length=lengths[-1],
+                source=start.id,
+                target=end.id,
+                cable=farm.cables[cable].name,
+                load=int(count),
+                length=math.fsum(math.dist(*leg) for leg in pairwise(path)),
                 path=path,
             )
         )
-    cost = math.fsum(costs)
-    bound = None if graph_bound is None else min(graph_bound, cost)
-    return Network(
-        cost=cost,
+
+    lengths = np.array([link.length for link in links])
+    losses = lengths * catalogue.loss[cables] * load.astype(float) ** 2
+    network = Network(
+        cost=math.fsum(lengths * catalogue.cost[cables]),
         length=math.fsum(lengths),
-        lower_bound=bound if _has_every_link(farm, solution.problem) else None,
-        graph_bound=bound,
-        links=tuple(links),
+        loss_cost=math.fsum(losses) if farm.losses else None,
+        build_cost=built.opening_cost(solution.uplink) if built.build_cost.any() else None,
+        links=tuple(links[:turbines]),
+        open_links=tuple(links[turbines:]),
+    )
+    if graph_bound is None:
+        return network
+    bound = min(graph_bound, network.total_cost)
+    holds_for_cost = network.total_cost == network.cost and _has_every_link(farm, built)
+    return network.model_copy(
+        update={"graph_bound": bound, "lower_bound": bound if holds_for_cost else None}
     )
 
 
-def _has_every_link(farm: Farm, problem: Problem) -> bool:
+def _bends(built: Built, link: int) -> list[tuple[float, float]]:
+    """A link's bends, from its lower node to its higher."""
+    routes = built.routes
+    if link + 1 >= len(routes.start) or routes.start[link + 1] == routes.start[link] + 1:
+        return []
+    bends = routes.legs.ends[routes.start[link] : routes.start[link + 1] - 1, 1]
+    return [(x, y) for x, y in (routes.points[bends] + built.origin).tolist()]
+
+
+def _fault_loads(tree: Tree, ties: Ints) -> Longs:
+    """The most that each link, then each open link, carries when a feeder of its ring fails."""
+    root = feeder_roots(tree.parent)
+    string, other = tree.load[root].astype(np.int64), np.zeros(len(root), np.int64)
+    other[root[ties]] = string[ties[:, ::-1]]
+    load = tree.load[: len(root)]
+    return np.append(np.maximum(load + other[root], string - load), string[ties].max(axis=1))
+
+
+def _has_every_link(farm: Farm, built: Built) -> bool:
     """Whether the rules permit no cheaper network than the best on the candidate graph."""
+    rules, ends = farm.rules, built.problem.ends
     pairs = math.comb(len(farm.nodes), 2) - math.comb(len(farm.substations), 2)
-    complete = len(problem.ends) == len(np.unique(problem.ends, axis=0)) == pairs
-    return complete and (farm.rules.crossings == "allow" or not farm.rules.detours)
+    complete = len(ends) == len(np.unique(ends, axis=0)) == pairs
+    straight = not (farm.border or farm.obstacles or rules.clearance or farm.mixed_ratings)
+    return complete and straight and (rules.crossings == "allow" or not rules.detours)

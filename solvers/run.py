@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import ClassVar
 
@@ -10,7 +10,8 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from solvers.arrays import Ints
-from solvers.problem import Problem
+from solvers.building import Built
+from solvers.network import Network
 
 _REPORT_INTERVAL = 0.1  # seconds
 
@@ -49,9 +50,10 @@ class Options(BaseModel):
 
 @dataclass(frozen=True)
 class Solution:
-    problem: Problem
+    built: Built
     uplink: Ints
-    cost: float
+    cost: float  # all that the search minimises
+    ties: Ints = field(default_factory=lambda: np.zeros(0, np.int32))  # the rings' open links
 
 
 class Run:
@@ -62,8 +64,10 @@ class Run:
         settings: Settings,
         progress: Callable[[Progress], None] | None = None,
         cancel: Event | None = None,
+        start: Network | None = None,
     ) -> None:
-        self.settings = settings
+        self.settings, self.start = settings, start
+        self._whole: Run | None = None
         self.rng = np.random.default_rng(settings.seed)
         self.iteration = 0
         self.best: Solution | None = None
@@ -92,6 +96,18 @@ class Run:
         cancelled = self._cancel is not None and self._cancel.is_set()
         return self._halted or cancelled or (limit is not None and self.seconds >= limit + grace)
 
+    def part(self, share: float, iterations: bool = True) -> "Run":
+        """A run of its own on a share of the time left. This run gets its solutions too."""
+        limit = self.settings.time_limit
+        settings = replace(
+            self.settings,
+            time_limit=None if limit is None else share * (limit - self.seconds),
+            iterations=self.settings.iterations if iterations else None,
+        )
+        part = Run(settings, None, self._cancel, self.start)
+        part._whole = self
+        return part
+
     def halt(self) -> None:
         self._halted = True
 
@@ -104,14 +120,23 @@ class Run:
         self.iteration += count
         return count
 
-    def offer(self, problem: Problem, uplink: Ints, cost: float) -> None:
-        """Keep a valid solution if it is the cheapest so far."""
-        cheaper = self.best is None or cost < self.best.cost
+    def offer(self, built: Built, uplink: Ints, cost: float, ties: Ints | None = None) -> Solution:
+        """Keep a valid solution if it is the cheapest so far. `cost` is that of its links."""
+        solution = Solution(built, uplink, cost + built.opening_cost(uplink))
+        self._keep(solution if ties is None else replace(solution, ties=ties))
+        return solution
+
+    def _keep(self, solution: Solution) -> None:
+        cheaper = self.best is None or solution.cost < self.best.cost
         if cheaper:
-            self.best = Solution(problem, uplink, cost)
+            self.best = solution
+        if self._whole:
+            self._whole._keep(solution)
         self.report(always=cheaper)
 
     def report(self, always: bool = False) -> None:
+        if self._whole:
+            self._whole.report()
         seconds = self.seconds
         if self._progress is None or not (always or seconds >= self._reported + _REPORT_INTERVAL):
             return

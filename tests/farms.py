@@ -117,3 +117,11 @@ def tiny(seed):
     if seed % 4 < 2:
         return scattered(seed, 5, substations, **options)
     return on_grid(seed, 5, substations, shape=[(3, 3), (4, 2), (7, 1)][seed // 4 % 3], **options)
+
+
+def problem_of(farm, neighbours):
+    """The farm's problem, and the first guess at its solution."""
+    from solvers.building import build
+
+    built = build(farm, neighbours)
+    return built.problem, built.guess

@@ -10,11 +10,10 @@ from solvers.ga.genome import LOOSE, OFF_GRAPH, Entry, add_entry, new_genomes
 from solvers.ga.operators import random_tree, splice, swap_nodes
 from solvers.ga.options import GaOptions
 from solvers.ga.population import new_population, populate, select
-from solvers.mst import spanning_tree
-from solvers.problem import build_problem
+from solvers.mst import shortest_tree
 from solvers.search.arcs import list_arcs
 from solvers.search.tree import grow_tree
-from tests.farms import brute_force, on_grid, scattered, tiny
+from tests.farms import brute_force, on_grid, problem_of, scattered, tiny
 
 PRESETS = list(GaOptions.presets)
 
@@ -38,7 +37,7 @@ def repaired(problem, matrix):
 
 
 def random_pair(seed, turbines=12):
-    problem = build_problem(scattered(seed, turbines, 2, [(2, 1), (4, 2), (12, 3)]), 4)[0]
+    problem = problem_of(scattered(seed, turbines, 2, [(2, 1), (4, 2), (12, 3)]), 4)[0]
     judge = new_judge(problem, 1e6, False)
     population, arcs = new_population(problem, GaOptions(), judge, seed << 32), list_arcs(problem)
     for row in range(2):
@@ -49,7 +48,7 @@ def random_pair(seed, turbines=12):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_repair_drops_the_longest_link_of_the_smallest_cable(seed):
-    problem, rng = build_problem(scattered(seed, 10, 2), 4)[0], np.random.default_rng(seed)
+    problem, rng = problem_of(scattered(seed, 10, 2), 4)[0], np.random.default_rng(seed)
     genomes, matrix = new_genomes(problem, 1), {}
     for _ in range(rng.integers(5, 25)):
         one, other = rng.choice(12, 2, replace=False).tolist()
@@ -87,8 +86,8 @@ def test_a_swap_exchanges_all_links_of_two_nodes(seed):
 
 def test_fitness_is_the_cost_plus_a_penalty_graded_by_the_excess():
     farm = scattered(4, 40, 3, max_turbines=14, max_feeders=4)
-    problem = build_problem(farm, 6)[0]
-    tree = grow_tree(problem, spanning_tree(problem))
+    problem = problem_of(farm, 6)[0]
+    tree = grow_tree(problem, shortest_tree(problem))
     population = new_population(problem, GaOptions(), new_judge(problem, 1e5, True), 0)
     populate(problem, list_arcs(problem), population, tree.uplink)
     assert tree.faults.sum() > 3
@@ -97,7 +96,7 @@ def test_fitness_is_the_cost_plus_a_penalty_graded_by_the_excess():
 
 
 def test_selection():
-    problem, rng = build_problem(scattered(0, 5), 4)[0], np.random.default_rng(0)
+    problem, rng = problem_of(scattered(0, 5), 4)[0], np.random.default_rng(0)
     survivors = {"best": set(), "tournament": set()}
     for selection, seen in survivors.items():
         options = GaOptions(population=4, selection=selection)

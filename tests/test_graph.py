@@ -8,9 +8,9 @@ import shapely
 
 from cabling import Farm, check
 from solvers.graph.candidates import candidate_pairs
-from solvers.problem import build_problem, cable_by_load
+from solvers.pricing import catalogue_of
 from solvers.search.tree import grow_tree
-from tests.farms import network_of, on_grid, random_parents, scattered
+from tests.farms import network_of, on_grid, problem_of, random_parents, scattered
 
 
 def conflict_sets(problem):
@@ -26,7 +26,7 @@ def pairs_of(points, neighbours):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_conflicts_equal_all_pairs_by_shapely(seed):
-    problem, _ = build_problem(scattered(seed, 60, 1 + seed), 8)
+    problem, _ = problem_of(scattered(seed, 60, 1 + seed).with_rules(detours=False), 8)
     lines = shapely.linestrings(problem.points[problem.ends])
     crossing = shapely.crosses(lines[:, None], lines[None, :])
     for link, row in enumerate(crossing):
@@ -36,7 +36,7 @@ def test_conflicts_equal_all_pairs_by_shapely(seed):
 
 def can_be_laid(farm, parents):
     """Whether some choice of twins has no conflict."""
-    problem, _ = build_problem(farm, 12)
+    problem, _ = problem_of(farm.with_rules(detours=False), 12)
     number = {node.id: index for index, node in enumerate(farm.nodes)}
     conflicts = conflict_sets(problem)
     twins = [
@@ -81,7 +81,7 @@ def test_with_one_substation_the_sweep_is_valid(shape):
         farm = (
             on_grid(seed, 40, shape=shape, **options) if shape else scattered(seed, 40, **options)
         )
-        assert not grow_tree(*build_problem(farm, 3)).faults.any(), seed
+        assert not grow_tree(*problem_of(farm, 3)).faults.any(), seed
 
 
 def test_links_include_neighbours_and_feeders():
@@ -111,7 +111,7 @@ def test_shortcuts_appear_only_where_the_way_round_is_long(monkeypatch):
 
 
 def test_size_grows_with_the_turbines_not_their_square():
-    small, large = (build_problem(scattered(0, n, cables=[(10, 1)]), 12)[0] for n in (1000, 4000))
+    small, large = (problem_of(scattered(0, n, cables=[(10, 1)]), 12)[0] for n in (1000, 4000))
     assert len(large.ends) < 4.4 * len(small.ends)
     assert len(large.conflicts) < 5.5 * len(small.conflicts)
 
@@ -119,4 +119,5 @@ def test_size_grows_with_the_turbines_not_their_square():
 def test_the_cheapest_cable_for_each_load():
     cables = [(6, 30), (2, 25), (4, 20), (5, 40), (1, 20), (10**9, 90)]
     farm = Farm.from_arrays([(500 * i, 0) for i in range(7)], (0, 500), cables)
-    assert [cable.name for cable in cable_by_load(farm)[1:]] == "C5 C3 C3 C3 C1 C1 C6".split()  # noqa: SIM905
+    loads = np.arange(1, 8)
+    assert catalogue_of(farm).choose(loads, loads)[0].tolist() == [4, 2, 2, 2, 0, 0, 5]

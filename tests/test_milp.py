@@ -10,18 +10,18 @@ import pytest
 
 import cabling
 from cabling import NoNetworkError, Rules, check, solve
+from solvers.building import build
 from solvers.milp import search
 from solvers.milp.formulations import FORMULATIONS
 from solvers.milp.pulp_engine import _bound
-from solvers.problem import build_problem
 from tests.farms import brute_force, named, scattered, tiny
 
 
 def last_round(farm, model, engine, dive=False):
     """Search in this process, which spares each test a start-up."""
-    problem = build_problem(farm, 12)[0]
-    light = FORMULATIONS["flow"](problem) if dive else None
-    job = search.Job(FORMULATIONS[model](problem), engine, light, None, None, 1, 0)
+    problem = build(farm, 12), farm.rules.topology == "ring"
+    light = FORMULATIONS["flow"](*problem) if dive else None
+    job = search.Job(FORMULATIONS[model](*problem), engine, light, None, None, 1, 0)
     *_, last = search.search(job)
     return job.model, last
 
@@ -38,7 +38,7 @@ def test_each_model_equals_brute_force(seed):
 def test_crossing_rows_are_added_only_where_needed():
     added = []
     for seed in range(12):
-        farm = scattered(seed, 8, cables=[(2, 1)], max_feeders=4)
+        farm = scattered(seed, 8, cables=[(2, 1)], max_feeders=4).with_rules(detours=False)
         model, last = last_round(farm, "load", "highs")
         assert not np.isin(model.crossings, last.best).all(axis=1).any()
         added.append(model.has_row.mean())
@@ -47,7 +47,7 @@ def test_crossing_rows_are_added_only_where_needed():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_dive_leads_to_the_same_optimum(seed):
-    farm = scattered(seed, 15, 2, max_turbines=9)
+    farm = scattered(seed, 15, 2, max_turbines=9).with_rules(detours=False)
     model, last = last_round(farm, "load", "highs", dive=True)
     assert model.cost(last.best) == pytest.approx(solve(farm, iterations=10).cost, rel=1e-7)
 
@@ -101,7 +101,7 @@ def test_reads_the_bound_from_a_log():
 
 @pytest.mark.parametrize("model", ["load", "flow"])
 def test_an_exported_model_has_the_same_optimum(run, tmp_path, model):
-    farm = scattered(5, 5, cables=[(2, 1)], max_feeders=3)
+    farm = scattered(5, 5, cables=[(2, 1)], max_feeders=3).with_rules(detours=False)
     cabling.save(farm, tmp_path / "farm.json")
     for name in ("model.lp", "model.mps"):
         assert run("export", "farm.json", "--model", model, "-o", name).returncode == 0

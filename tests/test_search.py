@@ -9,11 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, linprog, milp
 
+from cabling import Farm
 from solvers.hybrid.cover import cheapest_cover
 from solvers.hybrid.duals import price_feeders
 from solvers.hybrid.exchange import merge
 from solvers.hybrid.genes import GeneBank, Genes
-from solvers.problem import build_problem, parents_of
+from solvers.problem import parents_of
 from solvers.run import Run, Settings
 from solvers.search.anneal import Annealer, Schedule
 from solvers.search.pool import new_pool
@@ -28,7 +29,7 @@ from solvers.search.tree import (
     price_exchange,
     relink,
 )
-from tests.farms import loads_of, on_grid, scattered
+from tests.farms import loads_of, on_grid, problem_of, scattered
 from tests.test_graph import conflict_sets
 
 seeds = st.integers(0, 10**6)
@@ -45,30 +46,57 @@ def annealer(problem, seed, pool=None):
     return Annealer(problem, np.random.default_rng(seed), lambda: False, pool)
 
 
+def with_every_rule(seed, turbines):
+    """A limited farm, with one of the further rules."""
+    farm = limited_farm(seed, turbines)
+    if seed % 7 == 0:
+        ratings = [
+            t.model_copy(update={"rating_mw": 2.0 + i % 3}) for i, t in enumerate(farm.turbines)
+        ]
+        cables = [{"name": str(mw), "rating_mw": mw, "cost": mw} for mw in (7, 15)]
+        return Farm(turbines=ratings, substations=farm.substations, cables=cables)
+    rules = [
+        {"topology": "radial"},
+        {"max_entering": 2},
+        {"balanced": True},
+        {"feeders": "minimum"},
+    ]
+    return farm.with_rules(**[*rules, {"clearance": 20}, {}][seed % 7 - 1])
+
+
 def assert_totals_are_true(problem, tree):
-    count = problem.turbines
+    count, nodes = problem.turbines, range(len(problem.points))
     parents = dict(enumerate(parents_of(problem, tree.uplink).tolist()))
-    loads, entering = Counter(loads_of(parents)), Counter(parents.values())
-    used, sites = set(tree.uplink.tolist()), range(count, len(problem.points))
+    behind, entering, loads = Counter(loads_of(parents)), Counter(parents.values()), Counter()
+    for turbine in parents:
+        node = turbine
+        while node is not None:
+            loads[node] += problem.weight[turbine]
+            node = parents.get(node)
+    used, sites = set(tree.uplink.tolist()), nodes[count:]
+    roots = [t for t in parents if parents[t] in sites]
     crossed = [len(conflicts & used) for conflicts in conflict_sets(problem)]
     cost = sum(problem.length[tree.uplink[t]] * problem.price[loads[t]] for t in parents)
     assert tree.parent.tolist() == list(parents.values())
-    assert tree.load.tolist() == [loads[node] for node in range(len(problem.points))]
-    assert tree.entering.tolist() == [entering[node] for node in range(len(problem.points))]
+    for array, truth in ((tree.load, loads), (tree.behind, behind), (tree.entering, entering)):
+        assert array.tolist() == [truth[node] for node in nodes]
     assert tree.crossed.tolist() == crossed
     assert tree.cost[0] == pytest.approx(cost, rel=1e-9)
     assert tree.faults.tolist() == [
-        sum(max(0, loads[t] - problem.capacity) for t in parents),
+        sum(max(0, loads[t] - problem.capacity) for t in parents)
+        + sum(max(0, problem.least_load - loads[t]) for t in roots),
         sum(crossed[link] for link in used) // 2,
-        sum(max(0, loads[s] - problem.max_turbines[s - count]) for s in sites),
-        sum(max(0, entering[s] - problem.max_feeders[s - count]) for s in sites),
+        sum(max(0, behind[s] - problem.max_turbines[s - count]) for s in sites),
+        sum(max(0, entering[s] - problem.max_feeders[s - count]) for s in sites)
+        + max(0, len(roots) - problem.most_feeders, problem.fewest_feeders - len(roots)),
+        sum(max(0, entering[t] - problem.max_entering) for t in parents),
     ]
 
 
 @given(seeds)
 @settings(max_examples=25)
 def test_each_exchange_is_priced_as_a_full_recomputation_would(seed):
-    problem, uplink = build_problem(limited_farm(seed), 6)
+    problem, uplink = problem_of(with_every_rule(seed, 18), 6)
     tree, rng = grow_tree(problem, uplink), np.random.default_rng(seed)
     for link in rng.integers(len(problem.ends), size=40).tolist():
         tail, head = rng.permutation(problem.ends[link]).tolist()
@@ -91,9 +119,9 @@ def test_each_exchange_is_priced_as_a_full_recomputation_would(seed):
 
 
 @given(seeds, st.sampled_from([0.05, 0.5, 5.0]))
-@settings(max_examples=40)
+@settings(max_examples=80)
 def test_totals_stay_true_through_compiled_annealing(seed, temperature):
-    problem, uplink = build_problem(limited_farm(seed, 30), 8)
+    problem, uplink = problem_of(with_every_rule(seed, 30), 8)
     tree = grow_tree(problem, uplink)
     annealer(problem, seed).walk(tree, Schedule(temperature, temperature, 40))
     assert (tree.uplink != uplink).any()
@@ -103,7 +131,7 @@ def test_totals_stay_true_through_compiled_annealing(seed, temperature):
 @pytest.mark.parametrize("seed", range(8))
 def test_recombination_equals_an_integer_program_on_the_same_pool(seed):
     start = first_solution(limited_farm(seed, 24), Run(Settings()))
-    problem, pool = start.problem, new_pool(start.problem, 400)
+    problem, pool = start.built.problem, new_pool(start.built.problem, 400)
     search = annealer(problem, seed, pool)
     search.anneal(start.uplink, Schedule(0.6, 0.3, 1500))
     count, conflicts = pool.size[0], conflict_sets(problem)
@@ -133,7 +161,7 @@ def improved_around(problem, tree, turbine):
     found = annealer(region.problem, turbine).anneal(region.start.uplink, Schedule(0.1, 0.02, 400))
     pasted = grow_tree(problem, region.paste(found, tree.uplink))
     assert pasted.cost[0] - tree.cost[0] == pytest.approx(found.cost - region.start.cost, abs=1e-4)
-    assert pasted.faults.tolist() == [0, found.crossings, 0, 0]
+    assert pasted.faults.tolist() == [0, 0, 0, 0, 0]
     return pasted
 
 
@@ -141,7 +169,7 @@ def test_regions_paste_back_valid_and_merge_without_loss():
     gains = []
     for seed in range(6):
         start = first_solution(limited_farm(seed, 120), Run(Settings()))
-        problem, tree = start.problem, grow_tree(start.problem, start.uplink)
+        problem, tree = start.built.problem, grow_tree(start.built.problem, start.uplink)
         ends = np.argsort(problem.points[:120, 0])[[0, -1]].tolist()
         one, other = (improved_around(problem, tree, turbine) for turbine in ends)
         merged = merge(problem, one, other)
@@ -154,7 +182,7 @@ def test_regions_paste_back_valid_and_merge_without_loss():
 
 def test_genes_keep_their_cost_from_one_region_to_another():
     start = first_solution(scattered(3, 80), Run(Settings()))
-    problem, tree = start.problem, grow_tree(start.problem, start.uplink)
+    problem, tree = start.built.problem, grow_tree(start.built.problem, start.uplink)
     small, large = (
         cut_region(problem, tree, feeders_near(problem, tree, 0, size, False)) for size in (20, 50)
     )

@@ -1,13 +1,14 @@
 """The solvers through the public API."""
 
 import csv
+from dataclasses import replace
 from threading import Event
 
 import numpy as np
 import pytest
 
 import cabling
-from cabling import Farm, InfeasibleError, InputError, NoNetworkError, Rules, check, solve
+from cabling import Farm, InfeasibleError, InputError, NoNetworkError, check, solve
 from tests.farms import brute_force, on_grid, scattered, tiny
 
 each_solver = pytest.mark.parametrize("solver", ["hybrid", "quick"])
@@ -75,23 +76,25 @@ def test_a_substation_with_a_limit_of_zero_stays_unused():
 
 
 def test_the_graph_widens_until_it_admits_a_network(monkeypatch):
-    from solvers import problem as problem_module
+    from solvers import building
 
-    real, asked = problem_module.build_problem, []
+    real, asked = building.build, []
 
-    def blocked_when_narrow(farm, neighbours, convex):
-        problem, uplink = real(farm, neighbours, convex)
+    def blocked_when_narrow(farm, neighbours, **options):
+        built = real(farm, neighbours, **options)
         asked.append(neighbours)
-        if neighbours < 8:  # every link conflicts with every other
-            count = len(problem.ends)
-            others = np.nonzero(~np.eye(count, dtype=bool))[1].astype(np.int32)
-            starts = np.arange(count + 1) * (count - 1)
-            problem = problem._replace(conflict_start=starts, conflicts=others)
-        return problem, uplink
+        if neighbours >= 8:
+            return built
+        count = len(built.problem.ends)  # every link conflicts with every other
+        others = np.nonzero(~np.eye(count, dtype=bool))[1].astype(np.int32)
+        starts = np.arange(count + 1) * (count - 1)
+        return replace(
+            built, problem=built.problem._replace(conflict_start=starts, conflicts=others)
+        )
 
     farm = scattered(0, 8)
     solve(farm, "quick")
-    monkeypatch.setattr(problem_module, "build_problem", blocked_when_narrow)
+    monkeypatch.setattr(building, "build", blocked_when_narrow)
     assert check(farm, solve(farm, "quick", neighbours=2))
     assert asked == [2, 2, 4, 4, 8]
 
@@ -182,20 +185,6 @@ def test_an_infeasible_farm_gets_the_arithmetic(substations, limits, message):
 def test_a_bad_argument_is_named(argument):
     with pytest.raises(InputError, match=f"^{next(iter(argument))}: must be"):
         solve(scattered(0, 5), **argument)
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"border": ((0, 0), (9e3, 0), (0, 9e3))},
-        {"obstacles": (((0, 0), (9, 0), (0, 9)),)},
-        {"rules": Rules(topology="radial")},
-        {"rules": Rules(clearance=50)},
-    ],
-)
-def test_a_rule_that_is_not_honoured_is_refused(change):
-    with pytest.raises(InputError, match=f"{next(iter(change))}.*not supported"):
-        solve(scattered(0, 5).model_copy(update=change))
 
 
 @pytest.mark.parametrize("case", ["fp07", "fp13", "fp16", "fp18", "fp20"])

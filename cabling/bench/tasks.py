@@ -103,7 +103,7 @@ def perform(task: Task) -> Record:
         "no_network" if network is None else "invalid" if found.faults else "valid",
         reason=first_faults(found.faults) if network else "no valid network within the limit",
         versions=_versions(),
-        cost=network and network.cost,
+        cost=network and network.total_cost,
         lower_bound=network and network.lower_bound,
         graph_bound=network.graph_bound if network else found.graph_bound,
         seconds=found.seconds,

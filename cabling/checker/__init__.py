@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cabling.checker.crossings import crossing_faults
+from cabling.checker.power import Meter
 from cabling.checker.routes import Route, route_faults, trace_routes
-from cabling.checker.structure import structure_faults
+from cabling.checker.site import site_faults
+from cabling.checker.structure import follow_links, structure_faults
 from instances.farm import Farm
-from instances.feasibility import require_supported
 from solvers.network import Network
 
 _RELATIVE = 1e-6
@@ -19,12 +20,13 @@ _ROUNDING = 0.01  # a stated cost or length may be rounded to the cent or centim
 class Report:
     """Every fault found, with the recomputed cost and length. It is true if there is no fault.
 
-    `cost` and `length` are None if a link names a node or cable that the farm lacks.
+    The figures are None if a link names a node or cable that the farm lacks.
     """
 
     faults: tuple[str, ...]
     cost: float | None
     length: float | None
+    total_cost: float | None  # with any losses and candidate substations
 
     @property
     def valid(self) -> bool:
@@ -35,43 +37,57 @@ class Report:
 
     def __str__(self) -> str:
         if self.valid:
-            return f"valid: cost {self.cost:,.2f}, length {self.length:,.1f} m"
+            total = "" if self.total_cost == self.cost else f", total cost {self.total_cost:,.2f}"
+            return f"valid: cost {self.cost:,.2f}, length {self.length:,.1f} m{total}"
         count = len(self.faults)
         return "\n".join([*self.faults, f"invalid: {count} fault{'s' * (count != 1)}"])
 
 
 def check(farm: Farm, network: Network) -> Report:
     """Recompute the network's loads, cost and crossings, and list what breaks the farm's rules."""
-    require_supported(farm)
-    routes = trace_routes(farm, network)
-    faults = [*structure_faults(farm, network), *route_faults(farm, routes)]
+    routes, meter = trace_routes(farm, network), Meter(farm)
+    loads, _ = follow_links(farm, network, meter.output)
+    faults = [*structure_faults(farm, network, meter, loads), *route_faults(farm, routes)]
+    faults += site_faults(farm, routes)
     if farm.rules.crossings == "forbid":
         faults += crossing_faults(farm, routes)
 
-    prices = {cable.name: cable.cost for cable in farm.cables}
-    if len(routes) < len(network.links) or any(link.cable not in prices for link in network.links):
-        return Report(tuple(faults), None, None)
+    prices, links = (
+        {cable.name: cable.cost for cable in farm.cables},
+        network.links + network.open_links,
+    )
+    if len(routes) < len(links) or any(link.cable not in prices for link in links):
+        return Report(tuple(faults), None, None, None)
     cost = math.fsum(route.length * prices[route.link.cable] for route in routes)
     length = math.fsum(route.length for route in routes)
+    losses = math.fsum(
+        route.length * meter.loss_per_metre(route.link, loads.get(route.link.source, 0))
+        for route in routes[: len(network.links)]
+    )
+    building = math.fsum(site.build_cost or 0 for site in farm.substations if loads[site.id])
     faults += _total_faults(network, routes, cost, length)
-    return Report(tuple(faults), cost, length)
+    for key, true in (("loss_cost", losses), ("build_cost", building)):
+        if _differs(stated := getattr(network, key), true):
+            faults.append(f"the stated {key} is {stated:,.2f}, but it comes to {true:,.2f}")
+    return Report(tuple(faults), cost, length, cost + losses + building)
+
+
+def _differs(stated: float | None, true: float) -> bool:
+    return stated is not None and not math.isclose(
+        stated, true, rel_tol=_RELATIVE, abs_tol=_ROUNDING
+    )
 
 
 def _total_faults(
     network: Network, routes: list[Route], cost: float, length: float
 ) -> Iterator[str]:
-    def differs(stated: float | None, true: float) -> bool:
-        return stated is not None and not math.isclose(
-            stated, true, rel_tol=_RELATIVE, abs_tol=_ROUNDING
-        )
-
     for route in routes:
-        if differs(route.link.length, route.length):
+        if _differs(route.link.length, route.length):
             yield f"{route} states {route.link.length:.2f} m, but is {route.length:.2f} m long"
-    if differs(network.cost, cost):
+    if _differs(network.cost, cost):
         yield f"the stated cost is {network.cost:,.2f}, but the links cost {cost:,.2f}"
-    if differs(network.length, length):
+    if _differs(network.length, length):
         yield f"the stated length is {network.length:,.2f} m, but the links are {length:,.2f} m"
     bound = network.lower_bound
-    if bound is not None and bound > cost and differs(bound, cost):
+    if bound is not None and bound > cost and _differs(bound, cost):
         yield f"the lower bound, {bound:,.2f}, is above the cost, {cost:,.2f}"

@@ -26,10 +26,10 @@ class Route:
 
 
 def trace_routes(farm: Farm, network: Network) -> list[Route]:
-    """A route for each link whose two nodes the farm has."""
+    """A route for each link, open ones last, whose two nodes the farm has."""
     where = {node.id: (node.x, node.y) for node in farm.nodes}
     routes = []
-    for link in network.links:
+    for link in network.links + network.open_links:
         if link.source in where and link.target in where:
             ends = where[link.source], where[link.target]
             path = tuple(point for point, _ in groupby(link.path or ends))
@@ -38,11 +38,15 @@ def trace_routes(farm: Farm, network: Network) -> list[Route]:
 
 
 def route_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
+    rules, longest = farm.rules, farm.rules.max_link_length or math.inf
+    may_bend = rules.detours or rules.clearance or farm.border or farm.obstacles
     for route in routes:
         link = route.link
         if (miss := math.dist(route.path[0], route.start)) > TOUCH:
             yield f"{route}: the path starts {miss:,.2f} m from {link.source}"
         if (miss := math.dist(route.path[-1], route.end)) > TOUCH:
             yield f"{route}: the path ends {miss:,.2f} m from {link.target}"
-        if not farm.rules.detours and len(route.path) > 2:
+        if route.length > longest + TOUCH:
+            yield f"{route} is {route.length:,.1f} m long, but max_link_length is {longest:g}"
+        if not may_bend and len(route.path) > 2:
             yield f"{route} bends, but the rules allow no detours"

@@ -6,22 +6,34 @@ from contextlib import suppress
 
 import networkx as nx
 
+from cabling.checker.design import design_faults, ring_faults
+from cabling.checker.power import Meter
 from instances.farm import Farm
 from solvers.network import Network
 
+Loads = dict[str, float]
 
-def structure_faults(farm: Farm, network: Network) -> Iterator[str]:
-    loads, cycles = _follow_links(farm, network)
+
+def structure_faults(farm: Farm, network: Network, meter: Meter, loads: Loads) -> Iterator[str]:
+    behind, cycles = follow_links(farm, network, dict.fromkeys(meter.output, 1))
     yield from _naming_faults(farm, network)
     yield from _tree_faults(farm, network, cycles)
-    yield from _limit_faults(farm, network, loads)
+    for link in network.links:
+        if link.source in meter.output and link.source in loads:
+            if overload := meter.overload(link, loads[link.source]):
+                yield overload
+            if behind[link.source] != link.load:
+                yield f"{link} states a load of {link.load}, but carries {behind[link.source]}"
+    yield from _substation_faults(farm, network, behind)
+    yield from design_faults(farm, network, behind)
+    yield from ring_faults(farm, network, meter)
 
 
 def _naming_faults(farm: Farm, network: Network) -> Iterator[str]:
     nodes = {node.id for node in farm.nodes}
     substations = {site.id for site in farm.substations}
     cables = {cable.name for cable in farm.cables}
-    for link in network.links:
+    for link in network.links + network.open_links:
         for end in dict.fromkeys((link.source, link.target)):
             if end not in nodes:
                 yield f'{link}: the farm has no node "{end}"'
@@ -42,18 +54,7 @@ def _tree_faults(farm: Farm, network: Network, cycles: list[list[str]]) -> Itera
         yield f"{' → '.join([*cycle, cycle[0]])} is a cycle, and reaches no substation"
 
 
-def _limit_faults(farm: Farm, network: Network, loads: dict[str, int]) -> Iterator[str]:
-    capacities = {cable.name: cable.capacity for cable in farm.cables}
-    turbines = {turbine.id for turbine in farm.turbines}
-    for link in network.links:
-        if link.source not in turbines or (load := loads.get(link.source)) is None:
-            continue
-        if load > capacities.get(link.cable, load):
-            yield (
-                f'{link} carries {load} turbines, but "{link.cable}" takes {capacities[link.cable]}'
-            )
-        if load != link.load:
-            yield f"{link} states a load of {link.load}, but carries {load}"
+def _substation_faults(farm: Farm, network: Network, loads: Loads) -> Iterator[str]:
     feeders = Counter(link.target for link in network.links)
     for site in farm.substations:
         load = loads[site.id]
@@ -63,17 +64,16 @@ def _limit_faults(farm: Farm, network: Network, loads: dict[str, int]) -> Iterat
             yield f"{site.id} has {feeders[site.id]} feeders, but max_feeders is {site.max_feeders}"
 
 
-def _follow_links(farm: Farm, network: Network) -> tuple[dict[str, int], list[list[str]]]:
-    """The turbines at or behind each node that is on no cycle; and the cycles."""
-    turbines = {turbine.id for turbine in farm.turbines}
+def follow_links(farm: Farm, network: Network, turbines: Loads) -> tuple[Loads, list[list[str]]]:
+    """The sum over the turbines at or behind each node that is on no cycle; and the cycles."""
     parents = {link.source: link.target for link in reversed(network.links)}
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(node.id for node in farm.nodes)
     graph.add_edges_from(edge for edge in parents.items() if edge[0] in turbines)
-    loads: dict[str, int] = {}
+    loads: Loads = {}
     with suppress(nx.NetworkXUnfeasible):  # raised when only cycles are left
         for node in nx.topological_sort(graph):
-            loads[node] = (node in turbines) + sum(loads[child] for child in graph.pred[node])
+            loads[node] = turbines.get(node, 0) + sum(loads[child] for child in graph.pred[node])
     cycles = nx.simple_cycles(graph.subgraph(node for node in graph if node not in loads))
     return loads, sorted(_from_least(cycle) for cycle in cycles)
 

@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from cabling.cli.inputs import FarmArgument, load_farm
+from cabling.cli.inputs import (
+    ClearanceOption,
+    FarmArgument,
+    MaxFeedersOption,
+    RuleOption,
+    TopologyOption,
+    load_farm,
+    require_feasible_file,
+)
 
 
 def export(
@@ -19,8 +27,14 @@ def export(
     neighbours: Annotated[
         int | None, typer.Option(metavar="K", help="Nearest turbines that each may be linked to.")
     ] = None,
+    topology: TopologyOption = None,
+    clearance: ClearanceOption = None,
+    max_feeders: MaxFeedersOption = None,
+    rule: RuleOption = None,
 ) -> None:
     """Write the MILP, with all its crossing rows, for a solver of your own."""
     from cabling.model_files import write_model
 
-    write_model(load_farm(farm, to_solve=True), output, model, neighbours)
+    layout = load_farm(farm, topology, clearance, max_feeders, rule)
+    require_feasible_file(farm, layout)
+    write_model(layout, output, model, neighbours)

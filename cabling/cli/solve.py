@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 import cabling
-from cabling.cli.inputs import FarmArgument, load_farm
+from cabling.cli.inputs import (
+    ClearanceOption,
+    FarmArgument,
+    MaxFeedersOption,
+    RuleOption,
+    TopologyOption,
+    load_farm,
+    require_feasible_file,
+)
 from cabling.cli.terminal import watch_solve
 from cabling.outputs import DATA_SUFFIXES, PLOT_SUFFIXES, require_writable
 from instances.errors import InputError
@@ -44,10 +52,20 @@ def solve(
     neighbours: Annotated[
         int | None, typer.Option(metavar="K", help="Nearest turbines that each may be linked to.")
     ] = None,
+    topology: TopologyOption = None,
+    clearance: ClearanceOption = None,
+    max_feeders: MaxFeedersOption = None,
+    rule: RuleOption = None,
+    start: Annotated[
+        Path | None,
+        typer.Option(metavar="NETWORK.json", help="Revise this network, not a new one."),
+    ] = None,
 ) -> None:
     """Cable a farm, and print a summary. Ctrl-C keeps the best network so far."""
     _check_outputs(farm, output or [], plot)
-    layout = load_farm(farm, to_solve=True)
+    layout = load_farm(farm, topology, clearance, max_feeders, rule)
+    require_feasible_file(farm, layout)
+    existing = cabling.load_network(start) if start else None
     with watch_solve() as (progress, cancel):
         network = cabling.solve(
             layout,
@@ -57,6 +75,7 @@ def solve(
             seed=seed,
             workers=workers,
             neighbours=neighbours,
+            start=existing,
             progress=progress,
             cancel=cancel,
         )

@@ -12,7 +12,7 @@ from solvers.problem import Problem
 
 class Judge(NamedTuple):
     penalty: float
-    graph_only: bool  # whether a link off the candidate graph is a fault: its conflicts are unknown
+    graph_only: bool  # whether a link off the candidate graph is a fault: its route is unknown
     cable: Ints  # the cheapest type for each load
     # Scratch.
     load: Ints

@@ -1,16 +1,18 @@
 """`ga`: independent populations, one a worker, restarted when they stagnate."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
 from instances.farm import Farm
+from solvers.building import Built, build
 from solvers.ga.fitness import new_judge
 from solvers.ga.genome import OFF_GRAPH
 from solvers.ga.options import GaOptions
 from solvers.ga.population import Population, evolve, new_population, populate
-from solvers.mst import spanning_tree
-from solvers.problem import Problem, build_problem, with_straight_links
+from solvers.mst import shortest_tree
+from solvers.problem import with_straight_links
 from solvers.run import Run
 from solvers.search.arcs import list_arcs
 from solvers.search.randomness import new_seed
@@ -22,11 +24,15 @@ _STAGNATION_PER_TURBINE = 50
 
 def solve(farm: Farm, run: Run, options: GaOptions) -> None:
     """An iteration is one generation of every population."""
-    problem = build_problem(farm, run.settings.neighbours)[0]
-    arcs, mst = list_arcs(problem), spanning_tree(problem)
+    built, rules = build(farm, run.settings.neighbours), farm.rules
+    problem = built.problem
+    arcs, mst = list_arcs(problem), shortest_tree(problem)
     start = mst if options.start == "mst" else None
     penalty = options.penalty * float(grow_tree(problem, mst).cost[0])
-    judge = new_judge(problem, penalty, graph_only=farm.rules.crossings == "forbid")
+    graph_only = rules.crossings == "forbid" or any(
+        (farm.border, farm.obstacles, rules.clearance, rules.max_link_length, rules.forbidden_links)
+    )
+    judge = new_judge(problem, penalty, graph_only)
     patience = options.stagnation or _STAGNATION_PER_TURBINE * problem.turbines
     populations = [
         new_population(problem, options, judge, new_seed(run.rng))
@@ -34,7 +40,7 @@ def solve(farm: Farm, run: Run, options: GaOptions) -> None:
     ]
     for population in populations:
         populate(problem, arcs, population, start)
-        _offer(problem, population, run)
+        _offer(built, population, run)
 
     step = max(1, min(patience, _SLICE // (options.population * (problem.turbines + 30))))
     with ThreadPoolExecutor(len(populations)) as threads:
@@ -44,7 +50,7 @@ def solve(farm: Farm, run: Run, options: GaOptions) -> None:
             ]:
                 done.result()
             for population in populations:
-                _offer(problem, population, run)
+                _offer(built, population, run)
                 # The thesis's rule: start again only if at least as much is left as has been spent.
                 if options.restart and population.clock[1] >= patience and run.fraction <= 0.5:
                     populate(problem, arcs, population, start)
@@ -53,11 +59,11 @@ def solve(farm: Farm, run: Run, options: GaOptions) -> None:
             run.report()
 
 
-def _offer(problem: Problem, population: Population, run: Run) -> None:
-    cost = float(population.fitness[-1])
+def _offer(built: Built, population: Population, run: Run) -> None:
+    problem, cost = built.problem, float(population.fitness[-1])
     if cost < (run.best.cost if run.best else np.inf):
         uplink = population.genomes.link[-1].copy()
         turbines = np.flatnonzero(uplink == OFF_GRAPH)
         uplink[turbines] = len(problem.ends) + np.arange(len(turbines))
         pairs = np.column_stack([turbines, population.genomes.parent[-1, turbines]])
-        run.offer(with_straight_links(problem, pairs), uplink, cost)
+        run.offer(replace(built, problem=with_straight_links(problem, pairs)), uplink, cost)

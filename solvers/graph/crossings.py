@@ -2,18 +2,21 @@
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs
+from solvers.arrays import Floats, Ints, Longs, wide
 from solvers.compiled import inline, kernel
 from solvers.graph.cells import Cells, index_segments
 from solvers.graph.plane import ON_LINE, along, between, cross
+from solvers.graph.routes import Routes
 from solvers.graph.sides import NO_NODE, SidedLinks
 
 _PARALLEL = 100 * ON_LINE
 
 
-def find_conflicts(points: Floats, links: SidedLinks, length: Floats) -> tuple[Longs, Ints]:
+def find_conflicts(routes: Routes) -> tuple[Longs, Ints]:
     """For each link, the ascending list of links that it crosses: (starts, entries)."""
-    return _conflicts(points, links, length, index_segments(points, links.ends))
+    owner = np.arange(len(routes.start) - 1, dtype=np.int32).repeat(np.diff(routes.start))
+    index = index_segments(routes.points, routes.legs.ends)
+    return _conflicts(routes, owner, routes.leg_length, index)
 
 
 @inline
@@ -63,20 +66,46 @@ def _crosses(points: Floats, links: SidedLinks, length: Floats, one: int, other:
     )
 
 
+@inline
+def _leaves_left(routes: Routes, length: Floats, leg: int, point: int) -> bool:
+    """Whether a ray to the point leaves the bend at the end of a leg on its route's left."""
+    points, legs = routes.points, routes.legs
+    before = _passes(points, legs, length, leg, point) < 0
+    after = _passes(points, legs, length, leg + 1, point) < 0
+    turns_left = cross(points, legs.ends[leg, 0], legs.ends[leg, 1], legs.ends[leg + 1, 1]) > 0
+    return before and after if turns_left else before or after
+
+
+@inline
+def _cross_at_bend(routes: Routes, length: Floats, leg: int, last: int, other: int) -> bool:
+    """Whether two routes that meet in the bend at the end of these legs part on other sides.
+
+    They may first run together, either way round. `last` is the first route's last leg.
+    """
+    ends = routes.legs.ends
+    behind, ahead = ends[other, 0], ends[other + 1, 1]
+    if ends[leg, 0] in (behind, ahead):  # they met earlier
+        return False
+    step = -1 if ends[leg + 1, 1] == behind else 1
+    joins_left = _leaves_left(routes, length, leg, behind if step > 0 else ahead)
+    while (onward := ends[other + 1, 1] if step > 0 else ends[other, 0]) == ends[leg + 1, 1]:
+        leg, other = leg + 1, other + step
+        if leg == last:
+            return False
+    return joins_left != _leaves_left(routes, length, leg, onward)
+
+
 @kernel
-def _conflicts(
-    points: Floats, links: SidedLinks, length: Floats, index: Cells
-) -> tuple[Longs, Ints]:
-    count = len(length)
+def _conflicts(routes: Routes, owner: Ints, length: Floats, index: Cells) -> tuple[Longs, Ints]:
+    count = len(routes.start) - 1
     earlier_start = np.zeros(count + 1, np.int64)
     earlier = np.empty(16 * count, np.int32)
-    tested = np.full(count, -1, np.int32)
+    tested, listed = np.full(len(owner), -1, np.int32), np.full(count, -1, np.int32)
     for link in range(count):
         if earlier_start[link] + link > len(earlier):
             earlier = np.concatenate((earlier, earlier))
-        found = _earlier_conflicts(
-            points, links, length, index, link, tested, earlier[earlier_start[link] :]
-        )
+        out = earlier[earlier_start[link] :]
+        found = _earlier_conflicts(routes, owner, length, index, link, tested, listed, out)
         earlier_start[link + 1] = earlier_start[link] + found
     starts = np.zeros(count + 1, np.int64)
     entries = np.empty(2 * earlier_start[count], np.int32)
@@ -86,23 +115,31 @@ def _conflicts(
 
 @inline
 def _earlier_conflicts(
-    points: Floats,
-    links: SidedLinks,
+    routes: Routes,
+    owner: Ints,
     length: Floats,
     index: Cells,
     link: int,
     tested: Ints,
+    listed: Ints,
     out: Ints,
 ) -> int:
-    found = 0
-    for cell in index.cells[index.segment_start[link] : index.segment_start[link + 1]]:
-        for other in index.segments[index.cell_start[cell] : index.cell_start[cell + 1]]:
-            if other >= link:
-                break
-            if tested[other] != link:
-                tested[other] = link
-                out[found] = other
-                found += _crosses(points, links, length, link, other)
+    first, last, ends, found = routes.start[link], routes.start[link + 1] - 1, routes.legs.ends, 0
+    for leg in range(first, last + 1):
+        for cell in index.cells[index.segment_start[leg] : index.segment_start[leg + 1]]:
+            for entry in range(index.cell_start[cell], index.cell_start[cell + 1]):
+                other = wide(index.segments[entry])
+                if other >= first:
+                    break
+                if tested[other] == leg or listed[owner[other]] == link:
+                    continue
+                tested[other] = leg
+                meet = leg < last and ends[leg, 1] == ends[other, 1]
+                if _crosses(routes.points, routes.legs, length, leg, other) or (
+                    meet and _cross_at_bend(routes, length, leg, last, other)
+                ):
+                    out[found], listed[owner[other]] = owner[other], link
+                    found += 1
     return found
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats, Ints, Longs
 from solvers.compiled import kernel
 from solvers.graph.cells import Cells, index_segments
 from solvers.graph.plane import ON_LINE, apart, between, cross
@@ -19,21 +19,21 @@ _WEAVE = 3  # up to this many passed nodes, a side and one exception give every 
 
 
 class SidedLinks(NamedTuple):
-    """Straight links. Twins share their ends, and follow one another."""
+    """Straight links, or the legs of bent ones."""
 
     ends: Ints
     side: Ints  # 1 if it slips past to the left of the nodes on it, −1 if to the right
     exception: Ints  # the one node that it passes on the other side, or NO_NODE
 
 
-def with_sides(points: Floats, pairs: Ints) -> SidedLinks:
-    """Each pair once, or once for each way past the nodes that lie on it."""
+def with_sides(points: Floats, pairs: Ints) -> tuple[Longs, SidedLinks]:
+    """A twin of each pair for each way past the nodes that lie on it; and whose twin each is."""
     count, passed = _passed_nodes(points, pairs, index_segments(points, pairs))
     twins = np.where(count <= _WEAVE, 1 << np.minimum(count, _WEAVE), 2)
     pair = np.arange(len(pairs)).repeat(twins)
     twin = np.arange(len(pair)) - (np.cumsum(twins) - twins)[pair]
     exception = np.where(twin < 2, NO_NODE, passed[pair, twin // 2 - 1])
-    return SidedLinks(pairs[pair], (1 - 2 * (twin % 2)).astype(np.int32), exception)
+    return pair, SidedLinks(pairs[pair], (1 - 2 * (twin % 2)).astype(np.int32), exception)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """The sweep: a network that keeps every capacity by construction.
 
-Each substation's turbines are cut, in order of their bearing, into as few wedges as the largest
-cable allows. A wedge is one feeder and stays inside itself, so one substation's cables never
+Each substation's turbines are cut, in order of their bearing, into wedges of equal
+size. A wedge is one feeder and stays inside itself, so one substation's cables never
 cross. Those of two substations may, unless their territories are convex.
 """
 
@@ -12,21 +12,26 @@ from solvers.compiled import kernel
 from solvers.graph.plane import ON_LINE, apart
 
 
-def sweep(points: Floats, home: Longs, capacity: int) -> Ints:
-    """Each turbine's parent node, given its substation."""
+def sweep(points: Floats, home: Longs, feeders: Longs, strings: bool) -> Ints:
+    """Each turbine's parent node, given its substation and each substation's number of feeders."""
     turbines = len(home)
     parent = np.empty(turbines, np.int32)
-    for site in np.unique(home):
+    for site in np.unique(home).tolist():
         members = np.flatnonzero(home == site)
-        order, bearing = _by_bearing(points[members] - points[turbines + site])
-        feeders = -(-len(members) // capacity)
-        for wedge in np.array_split(np.arange(len(members)), feeders):
-            convex = feeders == 1 or bearing[wedge[-1]] - bearing[wedge[0]] < np.pi - 1e-6
-            _connect(points, members[order[wedge]], turbines + int(site), bool(convex), parent)
+        order, bearing = by_bearing(points[members] - points[turbines + site])
+        count = int(np.clip(feeders[site], 1, len(members)))
+        for wedge in np.array_split(np.arange(len(members)), count):
+            chain = members[order[wedge]]
+            if not strings and (
+                count == 1 or bearing[wedge[-1]] - bearing[wedge[0]] < np.pi - 1e-6
+            ):
+                _span(points, chain, turbines + site, parent)
+            else:  # a chain in order of bearing stays inside a wedge of any width
+                parent[chain] = np.append(turbines + site, chain[:-1])
     return parent
 
 
-def _by_bearing(offsets: Floats) -> tuple[Longs, Floats]:
+def by_bearing(offsets: Floats) -> tuple[Longs, Floats]:
     """The order of the offsets around the origin, from the widest gap; and their bearings."""
     bearing, distance = np.arctan2(offsets[:, 1], offsets[:, 0]), np.hypot(*offsets.T)
     order = np.argsort(bearing)
@@ -39,21 +44,13 @@ def _by_bearing(offsets: Floats) -> tuple[Longs, Floats]:
 
 
 @kernel
-def _connect(points: Floats, wedge: Longs, site: int, convex: bool, parent: Ints) -> None:
-    """Join the wedge's nearest turbine to the substation, and the others to that turbine.
-
-    A convex wedge holds its spanning tree. A wider one is strung in order of bearing.
-    """
+def _span(points: Floats, wedge: Longs, site: int, parent: Ints) -> None:
+    """Join a convex wedge's nearest turbine to the substation, and the rest by a spanning tree."""
     root = 0
     for index in range(len(wedge)):
         if apart(points, wedge[index], site) < apart(points, wedge[root], site):
             root = index
     parent[wedge[root]] = site
-    if not convex:
-        for index in range(len(wedge)):
-            if index != root:
-                parent[wedge[index]] = wedge[index + 1 if index < root else index - 1]
-        return
     gap = np.full(len(wedge), np.inf)
     newest = root
     for _ in range(len(wedge) - 1):

@@ -62,6 +62,23 @@ def convex_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
     return home
 
 
+def share_feeders(demand: Longs, intake: Ints, limit: Ints, total: int, capacity: int) -> Longs:
+    """Hand out `total` feeders one by one, each to where it serves most."""
+    feeders = np.zeros(len(demand), np.int64)
+    for _ in range(total):
+        room = (intake - feeders * capacity).clip(0, capacity)
+        unserved = demand - feeders * capacity
+        enough = np.minimum(intake, feeders * capacity).sum() >= demand.sum()
+        # Until the feeders can carry the farm, a roomy one comes before a near one.
+        worth = (
+            demand / (feeders + 1)
+            if enough
+            else room * (demand.sum() + total * capacity) + unserved
+        )
+        feeders[np.argmax(np.where(feeders < np.minimum(limit, intake), worth, -np.inf))] += 1
+    return feeders
+
+
 def _best_cut(layout: Floats, sites: Floats, intake: Ints, liked: Longs) -> Flags | None:
     """Mark the nodes before the line that parts the fewest turbines from their liked substation.
 

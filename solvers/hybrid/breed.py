@@ -53,8 +53,8 @@ def breed(
     base, reduced = price_feeders(problem, pool, annealer.unit)
     work = _COVER_WORK * effort * problem.turbines
     uplink = cheapest_cover(problem, pool, base, reduced, best.cost * (1 - 1e-10), work)
-    if uplink is not None and (child := assess(problem, uplink)) and child.beats(best):
-        best = child
+    if uplink is not None and (recombined := assess(problem, uplink)).beats(best):
+        best = recombined
     promising = np.argsort(reduced, kind="stable")[: _KEPT_PER_TURBINE * problem.turbines]
     return best, Genes.select(region, pool, promising.astype(np.int32))
 

@@ -90,7 +90,7 @@ def _explore(
     level, cost, uncovered = 0, 0.0, problem.turbines
     _open_level(pool, search, level, to_beat)
     while level >= 0 and work > 0:
-        place = _next_branch(search, level, to_beat)
+        place = _next_branch(search, level, to_beat) if level < problem.most_feeders else -1
         if place >= 0:
             feeder, step = wide(search.feeders[search.left[place]]), 1
             search.chosen[level] = feeder
@@ -103,7 +103,7 @@ def _explore(
         level += step
         if step < 0:
             continue
-        if uncovered == 0 and cost < to_beat:
+        if uncovered == 0 and cost < to_beat and level >= problem.fewest_feeders:
             to_beat = cost * (1 - 1e-10)
             for chosen in search.chosen[:level]:
                 for entry in range(pool.start[chosen], pool.start[chosen + 1]):

@@ -37,7 +37,7 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
     """An iteration is one round of breeding on every island, and one exchange."""
     if (first := first_solution(farm, run)) is None:
         return
-    problem, workers = first.problem, run.settings.workers
+    problem, workers = first.built.problem, run.settings.workers
     best, bank = grow_tree(problem, first.uplink), GeneBank(problem)
     visits = np.zeros(problem.turbines)
     streams = run.rng.spawn(workers)
@@ -57,7 +57,7 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
                     best = merge(problem, best, tree)
                     for genes in found:
                         bank.deposit(genes)
-                run.offer(problem, best.uplink, float(best.cost[0]))
+                run.offer(first.built, best.uplink, float(best.cost[0]))
         finally:
             run.halt()
 

@@ -4,48 +4,67 @@ import numpy as np
 
 from instances.errors import InputError
 from solvers.arrays import Ints, Longs
+from solvers.building import Built
 from solvers.milp.model import Model
 from solvers.milp.program import Program
-from solvers.problem import Problem
+from solvers.problem import pair_keys
 from solvers.search.arcs import list_arcs
 
 _MOST_CHOICES = 1_000_000
 _LARGEST_DIVISOR = 30
 
 
-def flow_model(problem: Problem) -> Model:
+def flow_model(built: Built, rings: bool) -> Model:
     """The textbook model: a binary for each arc and cable, and a flow on each arc."""
+    problem = built.problem
     steps = np.flatnonzero(np.diff(problem.price[1 : problem.capacity + 1])) + 1
     sizes = np.append(steps, problem.capacity)
     arcs = list_arcs(problem).table
     _require_tractable(len(arcs) * len(sizes))
     arc = np.arange(len(arcs)).repeat(len(sizes))
-    model = _choose_arcs(problem, arcs[arc], np.tile(sizes, len(arcs)))
+    model = _choose_arcs(built, rings, arcs[arc], np.tile(sizes, len(arcs)))
 
     program, turbines, (_, tail, head) = model.program, problem.turbines, arcs.T
-    flow = program.add_columns(np.zeros(len(arcs)), problem.capacity, integer=False)
-    into_turbine = np.where(head < turbines, head, -1)
-    program.add_rows(turbines, (tail, flow, 1), (into_turbine, flow, -1), lower=1, upper=1)
-    carried = (np.arange(len(arcs)), flow, 1)
-    program.add_rows(len(arcs), carried, (arc, np.arange(len(arc)), -model.size), upper=0)
+    into_turbine, each = np.where(head < turbines, head, -1), np.arange(len(arcs))
+
+    def add_flow(supply: Ints) -> Longs:
+        flow = program.add_columns(np.zeros(len(arcs)), problem.capacity, integer=False)
+        program.add_rows(
+            turbines, (tail, flow, 1), (into_turbine, flow, -1), lower=supply, upper=supply
+        )
+        program.add_rows(
+            len(arcs), (each, flow, 1), (arc, np.arange(len(arc)), -model.size), upper=0
+        )
+        return flow
+
+    flow = add_flow(problem.weight)
+    if problem.least_load:
+        least = -problem.least_load * (model.head >= turbines)
+        program.add_rows(len(arcs), (each, flow, 1), (arc, np.arange(len(arc)), least), lower=0)
+    if problem.weight.max() > 1:  # the substations count turbines, not their weight
+        flow = add_flow(np.ones(turbines, np.int32))
     sites = len(problem.max_turbines)
     program.add_rows(sites, (head - turbines, flow, 1), upper=problem.max_turbines)
     return model
 
 
-def load_model(problem: Problem) -> Model:
-    """The strong model: a binary for each arc and load."""
+def load_model(built: Built, rings: bool) -> Model:
+    """The strong model: a binary for each arc and load. It needs turbines of one rating."""
+    problem = built.problem
+    if problem.weight.max() > 1:
+        return flow_model(built, rings)
     turbines, capacity = problem.turbines, min(problem.capacity, int(problem.max_turbines.max()))
     arcs = list_arcs(problem).table
     _require_tractable(len(arcs) * capacity)
-    arc, load = np.nonzero(np.arange(capacity) < (capacity - (arcs[:, 2] < turbines))[:, None])
-    model = _choose_arcs(problem, arcs[arc], load + 1)
+    loads, is_feeder = np.arange(1, capacity + 1), arcs[:, 2:] >= turbines
+    arc, load = np.nonzero(np.where(is_feeder, loads >= problem.least_load, loads < capacity))
+    model = _choose_arcs(built, rings, arcs[arc], load + 1)
     program, choice, head = model.program, np.arange(len(arc)), model.head
     sites = len(problem.max_turbines)
     program.add_rows(sites, (head - turbines, choice, model.size), upper=problem.max_turbines)
 
     # Counting the links of each load at each turbine first keeps the rows below short.
-    loads, cells = np.arange(1, capacity + 1), turbines * capacity
+    cells = turbines * capacity
     leaving = program.add_columns(np.zeros((turbines, capacity)), 1, integer=True)
     entering = program.add_columns(np.zeros(leaving.shape), (capacity - 1) // loads, integer=True)
     for counts, node in ((leaving, model.tail), (entering, head)):
@@ -63,19 +82,55 @@ def load_model(problem: Problem) -> Model:
     return model
 
 
-def _choose_arcs(problem: Problem, arcs: Ints, size: Longs) -> Model:
-    """What both models share: one arc out of each turbine, one way a link, and feeder limits."""
-    program, turbines, (link, tail, head) = Program(), problem.turbines, arcs.T
+def _choose_arcs(built: Built, rings: bool, arcs: Ints, size: Longs) -> Model:
+    """What both models share: one arc out of each turbine, and the rules that count links."""
+    problem, program, (link, tail, head) = built.problem, Program(), arcs.T
+    turbines, sites, links = problem.turbines, len(problem.max_feeders), len(problem.ends)
     choice = program.add_columns(problem.length[link] * problem.price[size], 1, integer=True)
-    used = program.add_columns(np.zeros(len(problem.ends)), 1, integer=True)
+    used = program.add_columns(np.zeros(links), 1, integer=True)
+    tie_link = np.flatnonzero((problem.ends[:, 1] < turbines) & rings)
+    tie = program.add_columns(problem.length[tie_link] * problem.price[0], 1, integer=True)
     program.add_rows(turbines, (tail, choice, 1), lower=1, upper=1)
-    program.add_rows(len(used), (link, choice, 1), (used - used[0], used, -1), lower=0, upper=0)
-    sites = len(problem.max_feeders)
+    laid = (link, choice, 1), (tie_link, tie, 1), (np.arange(links), used, -1)
+    program.add_rows(links, *laid, lower=0, upper=0)
+
+    entering = (np.where(head < turbines, head, -1), choice, 1)
+    if rings:  # a string's last turbine has an open link where the others have a child
+        program.add_rows(
+            turbines, entering, (problem.ends[tie_link], tie[:, None], 1), lower=1, upper=1
+        )
+    elif problem.max_entering < turbines:
+        program.add_rows(turbines, entering, upper=problem.max_entering)
     program.add_rows(sites, (head - turbines, choice, 1), upper=problem.max_feeders)
-    first = np.arange(len(used)).repeat(np.diff(problem.conflict_start))
+    if problem.fewest_feeders:
+        feeders = (0, choice, head >= turbines)
+        program.add_rows(1, feeders, lower=problem.fewest_feeders, upper=problem.most_feeders)
+    if problem.pinned.any():
+        pair = np.unique(pair_keys(problem.ends[problem.pinned]), return_inverse=True)[1]
+        program.add_rows(pair.max() + 1, (pair, used[problem.pinned], 1), lower=1, upper=1)
+    if built.build_cost.any():
+        opened = program.add_columns(built.build_cost, 1, integer=True)
+        feeder = np.flatnonzero(problem.ends[:, 1] >= turbines)
+        rows, site = np.arange(len(feeder)), problem.ends[feeder, 1] - turbines
+        program.add_rows(len(feeder), (rows, used[feeder], 1), (rows, opened[site], -1), upper=0)
+
+    first = np.arange(links).repeat(np.diff(problem.conflict_start))
     crossings = np.column_stack([first, problem.conflicts])[first < problem.conflicts]
-    layout, has_row = problem.points[:turbines], np.zeros(len(crossings), dtype=bool)
-    return Model(program, layout, crossings, link, tail, head, size, used, has_row)
+    return Model(
+        program=program,
+        layout=problem.points[:turbines],
+        weight=problem.weight,
+        build_cost=built.build_cost,
+        crossings=crossings,
+        link=link,
+        tail=tail,
+        head=head,
+        size=size,
+        used=used,
+        tie_link=tie_link,
+        tie=tie,
+        has_row=np.zeros(len(crossings), dtype=bool),
+    )
 
 
 def _require_tractable(choices: int) -> None:

@@ -12,10 +12,15 @@ OPEN = -1  # in place of a turbine's link: any will do
 
 @dataclass(frozen=True)
 class Model:
-    """The program's first columns are binary choices: an arc for a turbine, and a size for it."""
+    """The program's first columns are binary choices: an arc for a turbine, and a size for it.
+
+    A solution is each turbine's link, followed by the open links if there are rings.
+    """
 
     program: Program
     layout: Floats  # the turbines' positions
+    weight: Ints
+    build_cost: Floats
     crossings: Longs  # each pair of links that cross, once
     # By choice:
     link: Ints
@@ -24,13 +29,17 @@ class Model:
     size: Longs  # the load, or the cable's capacity
     # By link: the column that is 1 if it is laid, either way round.
     used: Longs
+    # The links that may be a ring's open link, and their columns.
+    tie_link: Longs
+    tie: Longs
     # By pair in `crossings`: whether the program has its row yet.
     has_row: Flags
 
     def uplink(self, values: Floats) -> Ints:
-        """Each turbine's link in a solution of the program."""
+        """The solution that the program's values stand for."""
         chosen = np.flatnonzero(values[: len(self.link)] > 0.5)
-        return self.link[chosen[np.argsort(self.tail[chosen])]]
+        ties = self.tie_link[values[self.tie] > 0.5].astype(np.int32)
+        return np.append(self.link[chosen[np.argsort(self.tail[chosen])]], ties)
 
     def agreeing(self, uplink: Ints) -> Flags:
         """The choices that keep each turbine on its link, unless that is OPEN."""
@@ -38,18 +47,24 @@ class Model:
 
     def choices(self, uplink: Ints) -> Longs:
         """For each turbine, the smallest choice that carries its load on its link."""
-        turbines, agreeing = len(uplink), self.agreeing(uplink)
+        turbines, agreeing = len(self.layout), self.agreeing(uplink)
         parent, load = np.empty(turbines, np.int64), np.zeros(turbines, np.int64)
         parent[self.tail[agreeing]] = self.head[agreeing]
         passing: Longs = np.arange(turbines)
+        weight = self.weight
         while len(passing):
-            load += np.bincount(passing, minlength=turbines)
-            passing = parent[passing][parent[passing] < turbines]
+            np.add.at(load, passing, weight)
+            onward = parent[passing] < turbines
+            passing, weight = parent[passing][onward], weight[onward]
         fitting = np.flatnonzero(agreeing & (self.size >= load[self.tail]))
         return fitting[np.unique(self.tail[fitting], return_index=True)[1]]
 
     def cost(self, uplink: Ints) -> float:
-        return float(self.program.cost[self.choices(uplink)].sum())
+        chosen, turbines = self.choices(uplink), len(self.layout)
+        ties = self.tie[np.isin(self.tie_link, uplink[turbines:])]
+        sites = np.unique(self.head[chosen]) - turbines
+        columns = np.append(chosen, ties)
+        return float(self.program.cost[columns].sum() + self.build_cost[sites[sites >= 0]].sum())
 
     def forbid_crossings(self, links: Ints | Longs) -> None:
         """Add the missing rows against every crossing of these links."""

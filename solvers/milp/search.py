@@ -160,6 +160,6 @@ class _Search:
 def _opened(model: Model, uplink: Ints, centres: Flags, size: int) -> Ints:
     """The solution with the `size` turbines nearest to the centres left open."""
     distance = np.linalg.norm(model.layout[:, None] - model.layout[centres], axis=2).min(axis=1)
-    opened = uplink.copy()
+    opened = uplink[: len(distance)].copy()
     opened[np.argsort(distance, kind="stable")[:size]] = OPEN
     return opened

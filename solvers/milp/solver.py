@@ -9,12 +9,12 @@ import numpy as np
 from instances.errors import NoNetworkError
 from instances.farm import Farm
 from solvers import quick
+from solvers.building import Built, widening_builds
 from solvers.milp.formulations import FORMULATIONS, flow_model
 from solvers.milp.process import searching
 from solvers.milp.search import Job
-from solvers.problem import Problem, widening_problems
+from solvers.rings.solver import solve_quickly
 from solvers.run import Options, Run
-from solvers.search.tree import grow_tree
 
 _GRACE = 0.4  # seconds past the limit that an engine gets to hand over its solution
 
@@ -39,27 +39,26 @@ class MilpOptions(Options):
 
 def solve(farm: Farm, run: Run, options: MilpOptions) -> None:
     """An iteration is one round: the relaxation, or one integer program."""
-    if options.warm_start:
-        warm = Run(run.settings)
-        quick.solve(farm, warm, Options())
-        if warm.best:
-            run.offer(warm.best.problem, warm.best.uplink, warm.best.cost)
-            _search(warm.best.problem, run, options)
+    rings = farm.rules.topology == "ring"
+    if options.warm_start or run.start:
+        (solve_quickly if rings else quick.solve)(farm, run.part(0.5, iterations=False), Options())
+        if run.best:
+            _search(run.best.built, rings, run, options)
             return
-    for problem, _ in widening_problems(farm, run.settings.neighbours):
-        _search(problem, run, options)
+    for built in widening_builds(farm, run.settings.neighbours):
+        _search(built, rings, run, options)
         if run.graph_bound != np.inf:
             return
         run.graph_bound = None
 
 
-def _search(problem: Problem, run: Run, options: MilpOptions) -> None:
-    model, limit = FORMULATIONS[options.model](problem), run.settings.time_limit
+def _search(built: Built, rings: bool, run: Run, options: MilpOptions) -> None:
+    model, limit = FORMULATIONS[options.model](built, rings), run.settings.time_limit
     job = Job(
         model=model,
         engine=options.engine,
-        light=flow_model(problem) if options.dive else None,
-        start=run.best.uplink if run.best else None,
+        light=flow_model(built, rings) if options.dive else None,
+        start=np.append(run.best.uplink, run.best.ties) if run.best else None,
         deadline=None if limit is None else time.time() + 0.98 * limit - run.seconds,
         threads=run.settings.workers,
         seed=run.settings.seed,
@@ -78,7 +77,8 @@ def _search(problem: Problem, run: Run, options: MilpOptions) -> None:
             run.graph_bound = message.bound or None
             run.iteration += 1
             if message.best is not None:
-                tree = grow_tree(problem, message.best)
-                run.offer(problem, tree.uplink, float(tree.cost[0]))
+                uplink, ties = np.split(message.best, [built.problem.turbines])
+                cost = model.cost(message.best) - built.opening_cost(uplink)
+                run.offer(built, uplink, cost, ties)
             if run.iteration == run.settings.iterations:
                 return

@@ -5,20 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, wide
+from solvers.arrays import Floats, Ints, Longs, wide
 from solvers.compiled import hot_kernel, inline
 from solvers.problem import Problem
 from solvers.search.arcs import Arcs, list_arcs, typical_link_cost
-from solvers.search.chains import Chain, draw_chain, new_chain, try_chain
+from solvers.search.chains import Chain, draw_chain, new_chain, try_chain, try_displacement
 from solvers.search.pool import Pool, harvest, new_pool
 from solvers.search.randomness import below, new_seed, random_bits, tolerance
 from solvers.search.transfers import Transfers, list_transfers, new_transfers
 from solvers.search.tree import (
     CROSSING,
     FAULT_KINDS,
-    FEEDERS,
-    INTAKE,
-    OVERLOAD,
     Exchange,
     Tree,
     added_crossings,
@@ -31,7 +28,7 @@ from solvers.search.tree import (
 
 _EXCHANGES_PER_TURBINE = 6  # in one stage, which has one temperature
 _CHAINS_PER_TRANSFER = 2
-_TRANSFER_LIMIT = 0.4  # typical link costs
+_TRANSFER_LIMIT = _DISPLACEMENT_LIMIT = 0.4  # typical link costs
 _PENALTY_UP, _PENALTY_DOWN = 1.05, 0.98  # balanced when a fault is present 30 % of the time
 _PENALTY_CAP = 1e4  # typical link costs
 _SLICE = 20_000  # turbines × stages between two looks at the clock: some 20 ms
@@ -46,16 +43,19 @@ class Schedule(NamedTuple):
     cold: float
     stages: int
 
+    def temperatures(self) -> Floats:
+        return np.asarray(self.hot * (self.cold / self.hot) ** np.linspace(0, 1, self.stages))
+
 
 class Individual(NamedTuple):
-    """A solution within every capacity. Fewer crossings count before a lower cost."""
+    """A solution. Fewer faults count before a lower cost."""
 
-    crossings: int
+    faults: int
     cost: float
     uplink: Ints
 
     def beats(self, other: "Individual") -> bool:
-        return (self.crossings, self.cost * (1 + 1e-12)) < (other.crossings, other.cost)
+        return (self.faults, self.cost * (1 + 1e-12)) < (other.faults, other.cost)
 
 
 class _Workspace(NamedTuple):
@@ -64,16 +64,13 @@ class _Workspace(NamedTuple):
     transfers: Transfers
     chain: Chain
     penalty: Floats
-    record: Floats  # the crossings and cost of `best`
+    record: Floats  # the faults and cost of `best`
     best: Ints
 
 
-def assess(problem: Problem, uplink: Ints) -> Individual | None:
-    """The solution as an individual, or None if it breaks a capacity."""
+def assess(problem: Problem, uplink: Ints) -> Individual:
     tree = grow_tree(problem, uplink)
-    if tree.faults.sum() > tree.faults[CROSSING]:
-        return None
-    return Individual(int(tree.faults[CROSSING]), float(tree.cost[0]), tree.uplink)
+    return Individual(int(tree.faults.sum()), float(tree.cost[0]), tree.uplink)
 
 
 class Annealer:
@@ -108,11 +105,10 @@ class Annealer:
 
     def walk(self, tree: Tree, schedule: Schedule) -> None:
         """Move the tree through the schedule, in place."""
-        space, (hot, cold, stages) = self._space, schedule
+        space, temperatures = self._space, self.unit * schedule.temperatures()
         space.penalty[:], space.record[:] = 2 * space.unit, np.inf
-        temperatures = space.unit * hot * (cold / hot) ** np.linspace(0, 1, stages)
         step = max(1, _SLICE // self._problem.turbines)
-        for first in range(0, stages, step):
+        for first in range(0, schedule.stages, step):
             if self._stopped():
                 return
             some = temperatures[first : first + step]
@@ -126,7 +122,7 @@ def _run_stages(
     for stage, temperature in enumerate(temperatures):
         _try_exchanges(problem, space, tree, temperature, random_bits(seed + 2 * stage))
         _try_chains(problem, space, tree, temperature, random_bits(seed + 2 * stage + 1))
-        _adapt_penalties(space, tree, temperature)
+        adapt_penalties(space.penalty, tree.faults, temperature, space.unit)
         if len(pool.cost) > 0:
             harvest(problem, tree, pool)
 
@@ -148,6 +144,14 @@ def _try_exchanges(
                 break
             cut = wide(tree.parent[cut])
         move = Exchange(link, tail, head, cut)
+        if problem.max_entering == 1 and head < problem.turbines and tree.entering[head] == 1:
+            most = tolerance(bits, temperature)
+            longer = (problem.length[link] - tree.span[cut]) * problem.price[tree.load[cut]]
+            if longer < most + _DISPLACEMENT_LIMIT * space.unit and try_displacement(
+                problem, space.arcs, tree, space.chain, move, penalty, most, bits
+            ):
+                _note_record(space, tree)
+            continue
         change = price_exchange(problem, tree, move)
         room = tolerance(bits, temperature) - penalised(change, penalty)
         # The first test is a bound that spares most moves the search in the second.
@@ -174,21 +178,20 @@ def _try_chains(
 
 
 @inline
-def _adapt_penalties(space: _Workspace, tree: Tree, temperature: float) -> None:
-    for kind in range(FAULT_KINDS):
-        if tree.faults[kind] > 0:
-            space.penalty[kind] = min(space.penalty[kind] * _PENALTY_UP, _PENALTY_CAP * space.unit)
+def adapt_penalties(penalty: Floats, faults: Longs, temperature: float, unit: float) -> None:
+    for kind in range(len(faults)):
+        if faults[kind] > 0:
+            penalty[kind] = min(penalty[kind] * _PENALTY_UP, _PENALTY_CAP * unit)
         else:
-            space.penalty[kind] = max(space.penalty[kind] * _PENALTY_DOWN, temperature)
+            penalty[kind] = max(penalty[kind] * _PENALTY_DOWN, temperature)
 
 
 @inline
 def _note_record(space: _Workspace, tree: Tree) -> None:
-    faults, record = tree.faults, space.record
-    crossings, cost = faults[CROSSING], tree.cost[0]
-    if faults[OVERLOAD] + faults[INTAKE] + faults[FEEDERS] == 0 and (
-        crossings < record[0] or (crossings == record[0] and cost < record[1])
-    ):
-        record[0], record[1] = crossings, cost
+    faults, cost, record = 0, tree.cost[0], space.record
+    for kind in range(FAULT_KINDS):
+        faults += tree.faults[kind]
+    if faults < record[0] or (faults == record[0] and cost < record[1]):
+        record[0], record[1] = faults, cost
         for turbine in range(len(space.best)):
             space.best[turbine] = tree.uplink[turbine]

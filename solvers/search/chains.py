@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Longs, wide
-from solvers.compiled import hot_kernel, inline
-from solvers.problem import Problem
+from solvers.compiled import inline, subroutine
+from solvers.problem import NO_LINK, Problem
 from solvers.search.arcs import Arcs
 from solvers.search.randomness import below, random_bits
 from solvers.search.transfers import (
@@ -14,7 +14,6 @@ from solvers.search.transfers import (
     HEAD,
     LINK,
     MOVED,
-    NO_LINK,
     SOURCE,
     SPLICED,
     TAIL,
@@ -69,9 +68,9 @@ def draw_chain(
         chain.transfers[index] = row
         estimate += found.estimate[row]
         target, bits = rows[row, TARGET], random_bits(seed + index)
-        fits = tree.load[target] + moved <= problem.capacity
+        fits = tree.load[target] + moved * problem.weight[rows[row, TAIL]] <= problem.capacity
         if index == 0:  # a single exchange needs no chain
-            ends = fits and rows[row, CUT] < 0 and bits >> 61 == 0
+            ends = target == source or (fits and rows[row, CUT] < 0 and bits >> 61 == 0)
         else:
             ends = target == source or (fits and (bits >> 62 == 0 or index == _LONGEST - 1))
         if ends:
@@ -89,7 +88,7 @@ def draw_chain(
     return 0
 
 
-@hot_kernel
+@subroutine
 def try_chain(
     problem: Problem,
     arcs: Arcs,
@@ -105,11 +104,50 @@ def try_chain(
     for index in range(length):
         if possible:
             steps, possible = _transfer(problem, arcs, tree, found, chain, index, steps)
+    return _settle(problem, tree, chain, steps, penalty, most if possible else -np.inf)
+
+
+@subroutine
+def try_displacement(
+    problem: Problem,
+    arcs: Arcs,
+    tree: Tree,
+    chain: Chain,
+    move: Exchange,
+    penalty: Floats,
+    most: float,
+    bits: int,
+) -> bool:
+    """For strings: make an exchange into a turbine, and hang what hung there on a free end."""
+    child, steps = wide(tree.child_sum[move.head]), wide(0)
+    if child == move.cut or not _exchange(problem, tree, chain, steps, move):
+        return False
+    steps, tail = steps + 1, child
+    while bits >> 62 and tree.entering[tail] == 1:  # by its far end
+        tail = wide(tree.child_sum[tail])
+    skip = (bits >> 60) & 3 == 0
+    for arc in range(arcs.start[tail], arcs.start[tail + 1]):
+        link, head = wide(arcs.table[arc, 0]), wide(arcs.table[arc, 2])
+        if (head >= problem.turbines or tree.entering[head] == 0) and tree.crossed[link] <= 2:
+            if not skip and _exchange(
+                problem, tree, chain, steps, Exchange(link, tail, head, child)
+            ):
+                steps += 1
+                break
+            skip = False
+    return _settle(problem, tree, chain, steps, penalty, most)
+
+
+@subroutine
+def _settle(
+    problem: Problem, tree: Tree, chain: Chain, steps: int, penalty: Floats, most: float
+) -> bool:
+    """Keep the chain's exchanges if the penalised cost rises by under `most`, or undo them."""
     rise = 0.0
     for step in range(steps):
         rise += penalised(_change(chain, step, 1), penalty)
     crossings = tree.faults[CROSSING]
-    if possible and rise - penalty[CROSSING] * crossings < most:
+    if rise - penalty[CROSSING] * crossings < most:
         for step in range(steps):
             book(problem, tree, chain.added[step], chain.undo[step, 0], _change(chain, step, 1))
         if rise + penalty[CROSSING] * (tree.faults[CROSSING] - crossings) < most:
@@ -130,6 +168,7 @@ def _change(chain: Chain, step: int, sign: int) -> Change:
         sign * int(change[step, 1]),
         sign * int(change[step, 2]),
         sign * int(change[step, 3]),
+        sign * int(change[step, 4]),
     )
 
 
@@ -159,7 +198,7 @@ def _transfer(
     return steps, False
 
 
-@hot_kernel
+@subroutine
 def _exchange(problem: Problem, tree: Tree, chain: Chain, step: int, move: Exchange) -> bool:
     """Relink and record the exchange, unless moves since the listing have made it impossible."""
     node = move.tail
@@ -175,4 +214,5 @@ def _exchange(problem: Problem, tree: Tree, chain: Chain, step: int, move: Excha
     chain.undo[step, 0], chain.undo[step, 1], chain.undo[step, 2], chain.undo[step, 3] = undo
     chain.change[step, 0], chain.change[step, 1] = change.cost, change.overload
     chain.change[step, 2], chain.change[step, 3] = change.intake, change.feeders
+    chain.change[step, 4] = change.branching
     return True

@@ -52,7 +52,7 @@ def new_pool(problem: Problem, room: int) -> Pool:
 
 @hot_kernel
 def harvest(problem: Problem, tree: Tree, pool: Pool) -> None:
-    """Add the tree's feeders that are within capacity and cross nothing, while there is room."""
+    """Add the tree's feeders that keep the rules and cross nothing, while there is room."""
     turbines = problem.turbines
     for turbine in range(turbines):
         pool.root_key[turbine], pool.root_cost[turbine], pool.root_entry[turbine] = 0, 0.0, _EMPTY
@@ -63,12 +63,13 @@ def harvest(problem: Problem, tree: Tree, pool: Pool) -> None:
         pool.root[turbine] = root
         pool.root_key[root] ^= random_bits(turbine + 1)
         pool.root_cost[root] += tree.span[turbine] * problem.price[tree.load[turbine]]
-        if tree.crossed[tree.uplink[turbine]] > 0:
+        if tree.crossed[tree.uplink[turbine]] > 0 or tree.entering[turbine] > problem.max_entering:
             pool.root_cost[root] = np.inf
 
     for root in range(turbines):
-        cost, size = pool.root_cost[root], tree.load[root]
-        if tree.parent[root] < turbines or size > problem.capacity or cost == np.inf:
+        cost, size = pool.root_cost[root], tree.behind[root]
+        fits = problem.least_load <= tree.load[root] <= problem.capacity
+        if tree.parent[root] < turbines or not fits or cost == np.inf:
             continue
         key = pool.root_key[root] ^ random_bits(-1 - tree.uplink[root])
         pool.root_entry[root] = _admit(pool, key, cost, tree.parent[root] - turbines, size)

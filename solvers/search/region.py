@@ -58,7 +58,7 @@ def feeders_near(problem: Problem, tree: Tree, seed: int, size: int, by_cable: b
     distance[root[seed]] = -1
     roots = np.flatnonzero(tree.parent >= turbines)
     roots = roots[np.argsort(distance[roots], kind="stable")]
-    count = max(_FEWEST_FEEDERS, int(np.searchsorted(np.cumsum(tree.load[roots]), size)) + 1)
+    count = max(_FEWEST_FEEDERS, int(np.searchsorted(np.cumsum(tree.behind[roots]), size)) + 1)
     return np.isin(root, roots[:count])
 
 
@@ -82,27 +82,30 @@ def cut_region(problem: Problem, tree: Tree, inside: Flags) -> Region:
     roots = members[tree.parent[members] >= turbines]
     home = tree.parent[roots] - turbines
     spare_feeders = problem.max_feeders - tree.entering[turbines:]
-    spare_turbines = problem.max_turbines - tree.load[turbines:]
+    spare_turbines = problem.max_turbines - tree.behind[turbines:]
     np.add.at(spare_feeders, home, 1)
-    np.add.at(spare_turbines, home, tree.load[roots])
+    np.add.at(spare_turbines, home, tree.behind[roots])
     reached = nodes[len(members) :] - turbines
 
-    part = Problem(
+    weight, feeders_outside = problem.weight[members], int(tree.feeders[0]) - len(roots)
+    part = problem._replace(
         turbines=len(members),
-        capacity=min(problem.capacity, len(members)),
+        capacity=min(problem.capacity, int(weight.sum())),
+        fewest_feeders=max(0, problem.fewest_feeders - feeders_outside),
+        most_feeders=max(0, problem.most_feeders - feeders_outside),
         points=problem.points[nodes],
+        weight=weight,
+        price=problem.price[: weight.sum() + 1],
+        max_turbines=spare_turbines[reached].clip(0, len(members)),
+        max_feeders=spare_feeders[reached].clip(0, len(members)),
         ends=numbering(nodes, len(problem.points))[problem.ends[links]],
         length=problem.length[links],
+        pinned=problem.pinned[links],
+        blocked=blocked[links],
         conflict_start=conflict_start,
         conflicts=conflicts[: conflict_start[-1]],
-        blocked=blocked[links],
-        price=problem.price[: len(members) + 1],
-        max_turbines=np.minimum(spare_turbines[reached], len(members)),
-        max_feeders=np.minimum(spare_feeders[reached], len(members)),
     )
-    start = assess(part, link_number[used])
-    assert start is not None
-    return Region(part, start, nodes, links)
+    return Region(part, assess(part, link_number[used]), nodes, links)
 
 
 def numbering(kept: Ints, total: int) -> Ints:

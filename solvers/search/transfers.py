@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Ints, wide
-from solvers.compiled import hot_kernel, inline
-from solvers.problem import Problem
+from solvers.compiled import inline, subroutine
+from solvers.problem import NO_LINK, Problem
 from solvers.search.arcs import Arcs
 from solvers.search.tree import Tree
 
 MOST_MOVED = 3
-NO_LINK = -1
 
 # In place of a cut: the tail alone leaves its string, which closes behind it, and …
 AS_LEAF = -1  # … hangs on the head,
@@ -66,7 +65,7 @@ def link_between(arcs: Arcs, tree: Tree, tail: int, head: int) -> int:
     return best
 
 
-@hot_kernel
+@subroutine
 def list_transfers(problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, limit: float) -> int:
     """List the transfers estimated below `limit`, sort them into buckets, and count them."""
     for turbine in range(problem.turbines):
@@ -97,16 +96,16 @@ def list_transfers(problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, l
 
 
 @inline
-def _leads_out(problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, arc: int) -> bool:
+def _worth_listing(problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, arc: int) -> bool:
     link, tail, head = arcs.table[arc, 0], arcs.table[arc, 1], arcs.table[arc, 2]
-    return bool(
-        head < problem.turbines and found.root[head] != found.root[tail] and tree.crossed[link] <= 1
-    )
+    # Within a branched feeder, single exchanges do as well.
+    elsewhere = found.root[head] != found.root[tail] or problem.max_entering == 1
+    return bool(head < problem.turbines and elsewhere and tree.crossed[link] <= 1)
 
 
 @inline
 def _carrying(problem: Problem, found: Transfers, before: int, after: int) -> float:
-    """About what it costs to carry one turbine's power from `after` instead of `before`."""
+    """About what it costs to carry one unit of load from `after` instead of `before`."""
     slope = (problem.price[problem.capacity] - problem.price[1]) / problem.capacity
     return float(slope * (found.depth[after] - found.depth[before]))
 
@@ -129,18 +128,18 @@ def _list_branches(
     problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, limit: float, tail: int, count: int
 ) -> int:
     """Single exchanges that move a small branch."""
-    if tree.load[tail] > MOST_MOVED:
+    if tree.behind[tail] > MOST_MOVED:
         return count
     for arc in range(arcs.start[tail], arcs.start[tail + 1]):
-        if not _leads_out(problem, arcs, tree, found, arc):
+        if not _worth_listing(problem, arcs, tree, found, arc) or problem.max_entering == 1:
             continue
         cut = tail
-        while tree.load[cut] <= MOST_MOVED and tree.parent[cut] < problem.turbines:
+        while tree.behind[cut] <= MOST_MOVED and tree.parent[cut] < problem.turbines:
             moved = tree.load[cut]
             estimate = (problem.length[arcs.table[arc, 0]] - tree.span[cut]) * problem.price[moved]
             estimate += moved * _carrying(problem, found, tree.parent[cut], arcs.table[arc, 2])
             if estimate < limit:
-                count = _add(arcs, found, count, arc, cut, moved, estimate)
+                count = _add(arcs, found, count, arc, cut, tree.behind[cut], estimate)
             cut = wide(tree.parent[cut])
     return count
 
@@ -151,7 +150,8 @@ def _list_relocations(
 ) -> int:
     """Moves of the tail alone, which has one child at most."""
     length, price = problem.length, problem.price
-    removal = -tree.span[tail] * price[1]
+    weight = problem.weight[tail]
+    removal = -tree.span[tail] * price[weight]
     if tree.entering[tail] == 1:
         child = tree.child_sum[tail]
         bypass = link_between(arcs, tree, child, tree.parent[tail])
@@ -159,15 +159,19 @@ def _list_relocations(
             return count
         removal = (length[bypass] - tree.span[child] - tree.span[tail]) * price[tree.load[child]]
 
-    for arc in range(arcs.start[tail], arcs.start[tail + 1]):
+    for arc in range(arcs.start[tail + 1] - 1, arcs.start[tail] - 1, -1):  # the shortest twin last
         found.link_to[arcs.table[arc, 2]] = arcs.table[arc, 0]
     for arc in range(arcs.start[tail], arcs.start[tail + 1]):
-        if not _leads_out(problem, arcs, tree, found, arc):
+        if not _worth_listing(problem, arcs, tree, found, arc):
             continue
         link, head = arcs.table[arc, 0], arcs.table[arc, 2]
-        base = removal + _carrying(problem, found, tail, head)
-        estimate = base + length[link] * price[1]
-        if estimate < limit and tree.entering[tail] == 1:
+        base = removal + weight * _carrying(problem, found, tail, head)
+        estimate = base + length[link] * price[weight]
+        if (
+            estimate < limit
+            and tree.entering[tail] == 1
+            and tree.entering[head] < problem.max_entering
+        ):
             count = _add(arcs, found, count, arc, AS_LEAF, 1, estimate)
         onward = found.link_to[tree.parent[head]]
         if onward != NO_LINK:

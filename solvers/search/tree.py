@@ -13,18 +13,20 @@ from solvers.compiled import hot_kernel, inline
 from solvers.problem import Problem, conflict, count_crossings
 
 # The kinds of fault, as places in `Tree.faults`.
-OVERLOAD, CROSSING, INTAKE, FEEDERS = range(4)
-FAULT_KINDS = 4
+OVERLOAD, CROSSING, INTAKE, FEEDERS, BRANCHING = range(5)
+FAULT_KINDS = 5
 
 
 class Tree(NamedTuple):
     uplink: Ints
     parent: Ints
     span: Floats  # the length of each turbine's link
-    load: Ints  # by node: the turbines at or behind it
+    behind: Ints  # by node: the turbines at or behind it
+    load: Ints  # by node: their weight
     entering: Ints  # by node: how many links enter it
     child_sum: Ints  # by node: the sum of its children, which names an only child
     crossed: Ints  # by link: the cables in use that it crosses
+    feeders: Longs  # one element: of all substations together
     cost: Floats  # one element
     faults: Longs  # by kind: how far the limits are exceeded, in sum
 
@@ -43,6 +45,10 @@ class Change(NamedTuple):
     overload: int
     intake: int
     feeders: int
+    branching: int
+
+
+_IMPOSSIBLE = Change(np.inf, 0, 0, 0, 0)
 
 
 def grow_tree(problem: Problem, uplink: Ints) -> Tree:
@@ -51,10 +57,12 @@ def grow_tree(problem: Problem, uplink: Ints) -> Tree:
         uplink=uplink.copy(),
         parent=np.empty(problem.turbines, np.int32),
         span=np.empty(problem.turbines),
+        behind=np.zeros(len(problem.points), np.int32),
         load=np.zeros(len(problem.points), np.int32),
         entering=np.zeros(len(problem.points), np.int32),
         child_sum=np.zeros(len(problem.points), np.int32),
         crossed=problem.blocked.copy(),
+        feeders=np.zeros(1, np.int64),
         cost=np.zeros(1),
         faults=np.zeros(FAULT_KINDS, np.int64),
     )
@@ -72,14 +80,30 @@ def _total(problem: Problem, tree: Tree) -> None:
         tree.faults[CROSSING] += tree.crossed[link]
         count_crossings(problem, tree.crossed, link, 1)
     for turbine in range(turbines):
-        add_load(problem, tree, turbine, 1)
+        _add_load(problem, tree, turbine, wide(problem.weight[turbine]), wide(1))
     for turbine in range(turbines):
         tree.cost[0] += tree.span[turbine] * problem.price[tree.load[turbine]]
         tree.faults[OVERLOAD] += max(0, tree.load[turbine] - problem.capacity)
         _adopt(tree, tree.parent[turbine], turbine, 1)
+        if tree.parent[turbine] >= turbines:
+            tree.feeders[0] += 1
+            tree.faults[OVERLOAD] += _shortfall(problem, wide(tree.load[turbine]))
+    for turbine in range(turbines):
+        tree.faults[BRANCHING] += max(0, tree.entering[turbine] - problem.max_entering)
     for site in range(len(problem.max_feeders)):
-        tree.faults[INTAKE] += max(0, tree.load[turbines + site] - problem.max_turbines[site])
+        tree.faults[INTAKE] += max(0, tree.behind[turbines + site] - problem.max_turbines[site])
         tree.faults[FEEDERS] += max(0, tree.entering[turbines + site] - problem.max_feeders[site])
+    tree.faults[FEEDERS] += _miscount(problem, tree.feeders[0])
+
+
+@inline
+def _shortfall(problem: Problem, load: int) -> int:
+    return max(0, problem.least_load - load)
+
+
+@inline
+def _miscount(problem: Problem, feeders: int) -> int:
+    return max(0, feeders - problem.most_feeders) + max(0, problem.fewest_feeders - feeders)
 
 
 @inline
@@ -89,16 +113,19 @@ def penalised(change: Change, penalty: Floats) -> float:
         + penalty[OVERLOAD] * change.overload
         + penalty[INTAKE] * change.intake
         + penalty[FEEDERS] * change.feeders
+        + penalty[BRANCHING] * change.branching
     )
 
 
 @inline
-def add_load(problem: Problem, tree: Tree, node: int, amount: int) -> None:
-    """Add to the load of a node and of every node above it."""
-    while node < problem.turbines:
-        tree.load[node] += amount
-        node = tree.parent[node]
-    tree.load[node] += amount
+def _add_load(problem: Problem, tree: Tree, node: int, load: int, count: int) -> None:
+    """Add turbines to a node and to every node above it."""
+    while True:
+        tree.load[node] += load
+        tree.behind[node] += count
+        if node >= problem.turbines:
+            return
+        node = wide(tree.parent[node])
 
 
 @inline
@@ -116,7 +143,7 @@ def _over(before: int, after: int, limit: int) -> int:
 def price_exchange(problem: Problem, tree: Tree, move: Exchange) -> Change:
     turbines, capacity, price = problem.turbines, problem.capacity, problem.price
     parent, load, span = tree.parent, tree.load, tree.span
-    moved = load[move.cut]
+    moved = wide(load[move.cut])
     cost = (problem.length[move.link] - span[move.cut]) * price[moved]
     overload = 0
 
@@ -127,11 +154,11 @@ def price_exchange(problem: Problem, tree: Tree, move: Exchange) -> Change:
             node, after = loser, load[loser] - moved
             loser = wide(parent[loser])
         elif gainer == move.cut:
-            return Change(np.inf, 0, 0, 0)
+            return _IMPOSSIBLE
         else:
             node, after = gainer, load[gainer] + moved
             gainer = wide(parent[gainer])
-        cost += span[node] * (price[min(after, turbines)] - price[load[node]])
+        cost += span[node] * (price[min(after, len(price) - 1)] - price[load[node]])
         overload += _over(load[node], after, capacity)
 
     node = move.tail
@@ -140,17 +167,42 @@ def price_exchange(problem: Problem, tree: Tree, move: Exchange) -> Change:
         overload += _over(load[node], moved - load[node], capacity)
         node = wide(parent[node])
 
-    intake = feeders = 0
+    old, head = wide(parent[move.cut]), move.head
+    if problem.pinned[tree.uplink[move.cut]] and (old != head or move.cut != move.tail):
+        return _IMPOSSIBLE
+    intake = feeders = branching = 0
     if loser != gainer:
-        intake += _over(load[loser], load[loser] - moved, problem.max_turbines[loser - turbines])
-        intake += _over(load[gainer], load[gainer] + moved, problem.max_turbines[gainer - turbines])
-    old, new = parent[move.cut] - turbines, move.head - turbines
-    if old != new:
-        if old >= 0:
-            feeders -= tree.entering[turbines + old] > problem.max_feeders[old]
-        if new >= 0:
-            feeders += tree.entering[turbines + new] >= problem.max_feeders[new]
-    return Change(cost, overload, intake, feeders)
+        behind, count, most = tree.behind, tree.behind[move.cut], problem.max_turbines
+        intake += _over(behind[loser], behind[loser] - count, most[loser - turbines])
+        intake += _over(behind[gainer], behind[gainer] + count, most[gainer - turbines])
+    if problem.least_load > 0 and min(loser, gainer) >= turbines:
+        overload += _added_shortfall(problem, tree, old, -moved)
+        overload += _added_shortfall(problem, tree, head, moved)
+    if old != head and max(old, head) >= turbines:
+        if old >= turbines:
+            feeders -= tree.entering[old] > problem.max_feeders[old - turbines]
+        if head >= turbines:
+            feeders += tree.entering[head] >= problem.max_feeders[head - turbines]
+        total = tree.feeders[0] + (head >= turbines) - (old >= turbines)
+        feeders += _miscount(problem, total) - _miscount(problem, tree.feeders[0])
+    if problem.max_entering < turbines:
+        if old != head:
+            branching -= old < turbines and tree.entering[old] > problem.max_entering
+            branching += head < turbines and tree.entering[head] >= problem.max_entering
+        if move.cut != move.tail:
+            branching -= tree.entering[move.cut] > problem.max_entering
+            branching += tree.entering[move.tail] >= problem.max_entering
+    return Change(cost, overload, intake, feeders, branching)
+
+
+@inline
+def _added_shortfall(problem: Problem, tree: Tree, node: int, gain: int) -> int:
+    """When load joins or leaves the feeder of a node. At a substation, it is a whole feeder."""
+    if node >= problem.turbines:
+        return _shortfall(problem, gain) if gain > 0 else -_shortfall(problem, -gain)
+    while tree.parent[node] < problem.turbines:
+        node = wide(tree.parent[node])
+    return _shortfall(problem, tree.load[node] + gain) - _shortfall(problem, wide(tree.load[node]))
 
 
 @inline
@@ -165,19 +217,21 @@ def added_crossings(problem: Problem, tree: Tree, move: Exchange) -> int:
 @inline
 def relink(problem: Problem, tree: Tree, move: Exchange) -> Exchange:
     """Change the links and loads alone, and return the exchange that changes them back."""
-    moved, old_head = tree.load[move.cut], wide(tree.parent[move.cut])
+    moved, count = wide(tree.load[move.cut]), wide(tree.behind[move.cut])
+    old_head = wide(tree.parent[move.cut])
     undo = Exchange(wide(tree.uplink[move.cut]), move.cut, old_head, move.tail)
-    add_load(problem, tree, old_head, -moved)
-    add_load(problem, tree, move.head, moved)
-    node, above, link, load = move.tail, move.head, move.link, wide(moved)
+    _add_load(problem, tree, old_head, -moved, -count)
+    _add_load(problem, tree, move.head, moved, count)
+    tree.feeders[0] += wide(move.head >= problem.turbines) - wide(old_head >= problem.turbines)
+    node, above, link, load, behind = move.tail, move.head, move.link, moved, count
     while above != move.cut:
         next_node, next_link = wide(tree.parent[node]), wide(tree.uplink[node])
-        next_load = wide(moved - tree.load[node])
-        tree.parent[node], tree.uplink[node], tree.load[node] = above, link, load
-        tree.span[node] = problem.length[link]
+        next_load, next_behind = moved - tree.load[node], count - tree.behind[node]
+        tree.parent[node], tree.uplink[node], tree.span[node] = above, link, problem.length[link]
+        tree.load[node], tree.behind[node] = load, behind
         _adopt(tree, next_node, node, -1)
         _adopt(tree, above, node, 1)
-        node, above, link, load = next_node, node, next_link, next_load
+        node, above, link, load, behind = next_node, node, next_link, next_load, next_behind
     return undo
 
 
@@ -191,3 +245,4 @@ def book(problem: Problem, tree: Tree, added: int, dropped: int, change: Change)
     tree.faults[OVERLOAD] += change.overload
     tree.faults[INTAKE] += change.intake
     tree.faults[FEEDERS] += change.feeders
+    tree.faults[BRANCHING] += change.branching

@@ -1,0 +1,67 @@
+"""Faults against the rules on the network's shape: strings, rings, feeders and named links."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import accumulate
+
+from cabling.checker.power import Meter
+from instances.farm import Farm
+from instances.feasibility import feeder_count
+from solvers.network import Link, Network
+
+
+def design_faults(farm: Farm, network: Network, turbines_behind: dict[str, float]) -> Iterator[str]:
+    rules, sites = farm.rules, {site.id for site in farm.substations}
+    entering = Counter(link.target for link in network.links)
+    if most := rules.entering_limit:
+        for turbine in farm.turbines:
+            if entering[turbine.id] > most:
+                yield f"{entering[turbine.id]} links enter {turbine.id}, but only {most} may"
+
+    sizes = [turbines_behind.get(link.source, 0) for link in network.links if link.target in sites]
+    if (wanted := feeder_count(farm)) and len(sizes) != wanted:
+        yield f"the network has {len(sizes)} feeders, but the rules ask for {wanted}"
+    if rules.balanced and sizes and max(sizes) - min(sizes) > 1:
+        yield f"the feeders have {min(sizes):g} to {max(sizes):g} turbines, which is not balanced"
+
+    laid = {frozenset((link.source, link.target)) for link in network.links + network.open_links}
+    for one, other in rules.required_links:
+        if frozenset((one, other)) not in laid:
+            yield f"the required link {one} to {other} is missing"
+    for one, other in rules.forbidden_links:
+        if frozenset((one, other)) in laid:
+            yield f"the link {one} to {other} is forbidden"
+
+
+def ring_faults(farm: Farm, network: Network, meter: Meter) -> Iterator[str]:
+    fed = {link.target for link in network.links}
+    last = {turbine.id for turbine in farm.turbines} - fed
+    closing = Counter(end for link in network.open_links for end in (link.source, link.target))
+    for link in network.open_links:
+        if link.source == link.target or not last.issuperset((link.source, link.target)):
+            yield f"the open link {link} must join the last turbines of two strings"
+        elif link.load != 0:
+            yield f"the open link {link} states a load of {link.load}, but carries none"
+        elif farm.rules.ring_sizing == "fault":
+            yield from _fault_overloads(network, link, meter)
+    if farm.rules.topology == "ring":
+        for turbine in farm.turbines:
+            if turbine.id in last and closing[turbine.id] != 1:
+                count = closing[turbine.id]
+                yield f"the string that ends at {turbine.id} has {count} open links, not 1"
+
+
+def _fault_overloads(network: Network, tie: Link, meter: Meter) -> Iterator[str]:
+    """Close the open link, fail each link of the ring in turn, and see what the others carry."""
+    leaving = {link.source: link for link in network.links}
+    strings: list[list[Link]] = [[], []]
+    for string, node in zip(strings, (tie.source, tie.target), strict=True):
+        while node in leaving and len(string) < len(leaving):
+            string.append(leaving[node])
+            node = leaving[node].target
+    ring = [*strings[0][::-1], tie, *strings[1]]
+    before = [0, *accumulate(meter.output.get(link.source, 0) for link in ring if link is not tie)]
+    for place, link in enumerate(ring):
+        worst = max(abs(before[place] - before[failed]) for failed in (0, len(ring) - 1))
+        if overload := meter.overload(link, worst):
+            yield f"after a fault in its ring, {overload}"

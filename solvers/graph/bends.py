@@ -1,0 +1,188 @@
+"""The bent routes of one pair: ways of keeping the clearance, and a feeder's detours."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints, Longs, wide
+from solvers.compiled import hot_kernel, inline, subroutine
+from solvers.graph.bands import (
+    LEFT,
+    MOST_PEGS,
+    NATURAL,
+    POLYGON_SCALE,
+    RIGHT,
+    SIDES,
+    Board,
+    copy_band,
+    insert_peg,
+    keep_clear,
+    new_band,
+    offset_from_leg,
+    tighten,
+    write_track,
+)
+from solvers.graph.plane import cross
+
+_LEAST_RADIUS = 1.0  # metres by which a detour passes a turbine when no clearance is set
+_TURBINES_TRIED = 8  # for a detour to go around: those that cost least, alone and in twos
+_ROOM = 3 + _TURBINES_TRIED * (_TURBINES_TRIED + 1) // 2
+
+
+class _Desk(NamedTuple):
+    """Scratch for one pair."""
+
+    base: Ints
+    band: Ints
+    bands: Ints
+    lengths: Floats
+    tried: Longs  # rows of (turbine, side)
+    extras: Floats
+
+
+def bend_routes(
+    points: Floats, turbines: int, clearance: float, tracks: tuple[Longs, Ints], detours: Ints
+) -> tuple[Floats, Longs, Longs, Ints]:
+    """Replace each track by those that keep the clearance, and by `detours[track]` more.
+
+    Returns the points with the polygons' vertices added, each new track's old one, and the new
+    tracks as (starts, points).
+    """
+    radius = max(clearance, _LEAST_RADIUS)
+    by_x = np.argsort(points[:turbines, 0], kind="stable")
+    board = Board(points, turbines, by_x, float(clearance), radius, np.zeros((MOST_PEGS, 5)))
+    bands, tried = np.stack([new_band()] * _ROOM), np.zeros((_TURBINES_TRIED, 2), np.int64)
+    desk = _Desk(new_band(), new_band(), bands, np.zeros(_ROOM), tried, np.zeros(_TURBINES_TRIED))
+    most = int(3 * len(detours) + detours.sum())
+    origin, starts = np.zeros(most, np.int64), np.zeros(most + 1, np.int64)
+    room, count = 4 * most + _ROOM * MOST_PEGS * SIDES, -1
+    while count < 0:
+        out, room = np.empty(room, np.int32), 4 * room
+        count = _bend_all(board, desk, *tracks, detours, origin, starts, out)
+
+    angles = np.arange(SIDES) * 2 * np.pi / SIDES
+    polygon = radius * POLYGON_SCALE * np.column_stack([np.cos(angles), np.sin(angles)])
+    vertices = (points[:turbines, None] + polygon).reshape(-1, 2)
+    return np.vstack([points, vertices]), origin[:count], starts[: count + 1], out[: starts[count]]
+
+
+@hot_kernel
+def _bend_all(
+    board: Board,
+    desk: _Desk,
+    old_start: Longs,
+    old: Ints,
+    detours: Ints,
+    origin: Longs,
+    starts: Longs,
+    out: Ints,
+) -> int:
+    """Returns the number of tracks written, or −1 if `out` is too small."""
+    count = 0
+    for index in range(len(detours)):
+        if len(out) - starts[count] < _ROOM * MOST_PEGS * SIDES:
+            return -1
+        track = old[old_start[index] : old_start[index + 1]]
+        needed = found = _ways_past(board, desk, track) if len(track) < MOST_PEGS - 2 else 0
+        if found > 0 and detours[index] > 0:
+            found = _detours(board, desk, found)
+        for rank in range(min(found, needed + detours[index])):
+            best = rank
+            if rank >= needed:
+                for other in range(needed, found):
+                    best = other if desk.lengths[other] < desk.lengths[best] else best
+            tighten(board, desk.bands[best])
+            written = write_track(board, desk.bands[best], out[starts[count] :])
+            origin[count], starts[count + 1], desk.lengths[best] = (
+                index,
+                starts[count] + written,
+                np.inf,
+            )
+            count += 1
+    return count
+
+
+@inline
+def _ways_past(board: Board, desk: _Desk, track: Ints) -> int:
+    base = desk.base
+    base[0, -1] = len(track)
+    for place in range(len(track)):
+        base[0, place], base[1, place] = track[place], 0
+        if 0 < place < len(track) - 1:
+            turn = cross(board.points, track[place - 1], track[place], track[place + 1])
+            base[1, place] = LEFT if turn > 0 else RIGHT
+    found = wide(0)
+    for side in (NATURAL, LEFT, RIGHT):
+        copy_band(base, desk.band)
+        found = _keep(desk, found, keep_clear(board, desk.band, wide(side)))
+        if found == 1 and desk.band[0, -1] == len(track) == 2:
+            break
+    return found
+
+
+@subroutine
+def _keep(desk: _Desk, found: int, length: float) -> int:
+    """Add the working band to those found, unless it is impossible or known."""
+    band = desk.band
+    for index in range(found):
+        same = desk.bands[index, 0, -1] == band[0, -1]
+        for place in range(band[0, -1]):
+            same &= desk.bands[index, 0, place] == band[0, place]
+            same &= desk.bands[index, 1, place] == band[1, place]
+        if same:
+            return found
+    if length == np.inf:
+        return found
+    copy_band(band, desk.bands[found])
+    desk.lengths[found] = length
+    return found + 1
+
+
+@inline
+def _detours(board: Board, desk: _Desk, found: int) -> int:
+    """Bands that put one or two turbines on the other side of the first band."""
+    shortest, tried, extras = desk.bands[0], desk.tried, desk.extras
+    if shortest[0, -1] >= MOST_PEGS - 2:
+        return found
+    tighten(board, shortest)
+    for rank in range(len(extras)):
+        extras[rank] = np.inf
+    for turbine in range(board.turbines):
+        extra, _, aside = _nearest_leg(board, shortest, turbine)
+        rank = len(extras)
+        while rank > 0 and extra < extras[rank - 1]:
+            rank -= 1
+            if rank + 1 < len(extras):
+                extras[rank + 1], tried[rank + 1, 0] = extras[rank], tried[rank, 0]
+                tried[rank + 1, 1] = tried[rank, 1]
+            extras[rank], tried[rank, 0], tried[rank, 1] = (
+                extra,
+                turbine,
+                RIGHT if aside > 0 else LEFT,
+            )
+
+    for second in range(len(extras)):
+        for first in range(second + 1 if extras[second] < np.inf else 0):
+            copy_band(shortest, desk.band)
+            for rank in (first, second):
+                if tighten(board, desk.band) < np.inf:
+                    extra, leg, aside = _nearest_leg(board, desk.band, tried[rank, 0])
+                    if extra < np.inf and aside * tried[rank, 1] <= 0:
+                        insert_peg(desk.band, leg, tried[rank, 0], tried[rank, 1])
+            found = _keep(desk, found, keep_clear(board, desk.band, wide(NATURAL)))
+    return found
+
+
+@subroutine
+def _nearest_leg(board: Board, band: Ints, turbine: int) -> tuple[float, int, float]:
+    """The least extra length by way of the turbine; the leg for that; how far left of it it is."""
+    least, nearest, nearest_aside = np.inf, 0, 0.0
+    for leg in range(band[0, -1] - 1):
+        if band[0, leg] == turbine or band[0, leg + 1] == turbine:
+            return np.inf, 0, 0.0
+        ahead, aside, span = offset_from_leg(board, leg, turbine)
+        extra = np.sqrt(ahead**2 + aside**2) + np.sqrt((span - ahead) ** 2 + aside**2) - span
+        # A link through a node already has a twin for each side of it.
+        if 0 < ahead < span and abs(aside) > 1e-3 and extra < least:
+            least, nearest, nearest_aside = extra, leg, aside
+    return least, nearest, nearest_aside

@@ -1,0 +1,99 @@
+"""From pairs of nodes to links: each pair's routes, as chains of straight legs."""
+
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Flags, Floats, Ints, Longs
+from solvers.graph.bends import bend_routes
+from solvers.graph.sides import NO_NODE, SidedLinks, with_sides
+from solvers.graph.visibility import Area
+
+
+class Routes(NamedTuple):
+    """Links in the order of their pairs. Those of one pair are twins."""
+
+    points: Floats  # the nodes, then the bends
+    start: Longs  # by link: where its legs begin
+    legs: SidedLinks
+
+    @property
+    def ends(self) -> Ints:
+        ends = self.legs.ends
+        return np.column_stack([ends[self.start[:-1], 0], ends[self.start[1:] - 1, 1]])
+
+    @property
+    def leg_length(self) -> Floats:
+        return np.asarray(np.hypot(*np.diff(self.points[self.legs.ends], axis=1)[:, 0].T))
+
+    @property
+    def length(self) -> Floats:
+        return np.asarray(np.add.reduceat(self.leg_length, self.start[:-1]))
+
+    def take(self, links: Longs | Flags) -> "Routes":
+        counts = np.diff(self.start)[links]
+        start = np.append(0, np.cumsum(counts))
+        legs = np.arange(start[-1]) + (self.start[:-1][links] - start[:-1]).repeat(counts)
+        return Routes(self.points, start, SidedLinks(*(column[legs] for column in self.legs)))
+
+
+def route_pairs(
+    nodes: Floats, turbines: int, pairs: Ints, area: Area | None, clearance: float, detours: Ints
+) -> Routes:
+    """Each pair's shortest route, other ways past turbines, and `detours[pair]` detours."""
+    points, start, track = nodes, 2 * np.arange(len(pairs) + 1), pairs.ravel()
+    if area:
+        ways = area.shortest_routes(nodes, pairs)
+        tracks = [
+            [one, *(len(nodes) + corner for corner in way), other]
+            for (one, other), way in zip(pairs.tolist(), ways, strict=True)
+            if way is not None
+        ]
+        points = np.vstack([nodes, area.corners])
+        start = np.cumsum([0, *map(len, tracks)])
+        track = np.fromiter(chain.from_iterable(tracks), np.int32)
+        detours = detours[[way is not None for way in ways]]
+    plain = len(points)
+    if clearance:
+        points, _, start, track = bend_routes(points, turbines, clearance, (start, track), detours)
+    elif detours.any():
+        points, start, track = _add_detours(points, turbines, start, track, detours)
+
+    ends = np.delete(np.column_stack([track[:-1], track[1:]]), start[1:-1] - 1, axis=0)
+    start = start - np.arange(len(start))
+    legs = SidedLinks(ends, np.ones(len(ends), np.int32), np.full(len(ends), NO_NODE, np.int32))
+    routes = Routes(points, start, legs)
+    if area and len(points) > plain:  # bending around a turbine may have left the area
+        routes = routes.take(np.minimum.reduceat(area.holds(*points[ends.T]), start[:-1]))
+    # Unused bends go: they would only slow the spatial index down.
+    used, renumbered = np.unique(
+        np.append(np.arange(len(nodes)), routes.legs.ends), return_inverse=True
+    )
+    ends = renumbered[len(nodes) :].reshape(-1, 2).astype(np.int32)
+    routes = Routes(points[used], routes.start, routes.legs._replace(ends=ends))
+    return routes.take(np.lexsort(routes.ends.T[::-1]))
+
+
+def _add_detours(
+    points: Floats, turbines: int, start: Longs, track: Ints, detours: Ints
+) -> tuple[Floats, Longs, Ints]:
+    """Without a clearance each track stays as it is, so only those with detours need bands."""
+    sizes, wanted = np.diff(start), detours > 0
+    some = np.append(0, np.cumsum(sizes[wanted])), track[wanted.repeat(sizes)]
+    points, origin, new_start, new_track = bend_routes(points, turbines, 0.0, some, detours[wanted])
+    new_sizes, is_detour = np.diff(new_start), np.diff(origin, prepend=-1) == 0
+    start = np.append(start, start[-1] + np.cumsum(new_sizes[is_detour]))
+    return points, start, np.append(track, new_track[is_detour.repeat(new_sizes)])
+
+
+def with_side_twins(routes: Routes, nodes: int) -> Routes:
+    """The routes, with a twin of each straight one for each way past the nodes that lie on it."""
+    straight = np.diff(routes.start) == 1
+    origin, sided = with_sides(routes.points[:nodes], routes.ends[straight])
+    copies = np.ones(len(straight), np.int64)
+    copies[straight] = np.bincount(origin, minlength=straight.sum())
+    twins = routes.take(np.arange(len(copies)).repeat(copies))
+    legs = twins.start[:-1][straight.repeat(copies)]
+    twins.legs.side[legs], twins.legs.exception[legs] = sided.side, sided.exception
+    return twins

@@ -1,0 +1,97 @@
+"""Shortest routes inside the cable area. They bend only at its reflex corners."""
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+from shapely.geometry.base import BaseGeometry
+
+from solvers.arrays import Flags, Floats, Ints, Longs
+
+_SLACK = 0.006  # metres that a cable along an edge may seem to stray over it
+_STAND_OFF = 0.3  # metres by which a corner is moved off a node that stands on it
+
+
+class Area:
+    def __init__(self, shape: BaseGeometry, nodes: Floats) -> None:
+        self._passable = shape.buffer(_SLACK, join_style="mitre", mitre_limit=2)
+        shapely.prepare(self._passable)
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape.simplify(2e-3))))
+        loops = [shapely.get_coordinates(ring)[:-1] for ring in rings]
+        at = np.vstack(loops)
+        before, after = (
+            np.vstack([np.roll(loop, s, axis=0) for loop in loops]) - at for s in (1, -1)
+        )
+        reflex = _cross(before, after) > 0
+        self.corners, self._before, self._after = at[reflex], before[reflex], after[reflex]
+
+        outward = -(_unit(self._before) + _unit(self._after))
+        on_node = KDTree(nodes).query(self.corners)[0] < _STAND_OFF / 2
+        shift = _STAND_OFF * _unit(outward[on_node])
+        self.corners[on_node] += shift
+        self._before[on_node] -= shift
+        self._after[on_node] -= shift
+
+    def holds(self, starts: Floats, ends: Floats) -> Flags:
+        """Whether each segment stays inside."""
+        lines = shapely.linestrings(np.stack([starts, ends], axis=1))
+        return np.asarray(shapely.covers(self._passable, lines))
+
+    def shortest_routes(self, nodes: Floats, pairs: Ints) -> list[list[int] | None]:
+        """For each pair, the corners on the way from its first node to its second, if any way."""
+        blocked = np.flatnonzero(~self.holds(nodes[pairs[:, 0]], nodes[pairs[:, 1]]))
+        routes: list[list[int] | None] = [[] for _ in pairs]
+        for pair in blocked:
+            routes[pair] = None
+        if not len(blocked) or not (count := len(self.corners)):
+            return routes
+
+        ends, place = np.unique(pairs[blocked], return_inverse=True)
+        place = place.reshape(-1, 2)
+        points = np.vstack([self.corners, nodes[ends]])
+        tail, corner = self._sight_lines(points)
+        length = np.hypot(*(points[tail] - points[corner]).T)
+        # Arcs lead only into corners, so no route runs by way of a node.
+        graph = coo_array((length, (tail, corner)), shape=(len(points),) * 2).tocsr()
+        for target in np.unique(place[:, 1]):
+            distance, previous = dijkstra(graph, indices=count + target, return_predecessors=True)
+            for row in np.flatnonzero(place[:, 1] == target):
+                seen = slice(*graph.indptr[count + place[row, 0] :][:2])
+                total = graph.data[seen] + distance[graph.indices[seen]]
+                if len(total) and total.min() < np.inf:
+                    way = [int(graph.indices[seen][np.argmin(total)])]
+                    while previous[way[-1]] < count:
+                        way.append(int(previous[way[-1]]))
+                    routes[blocked[row]] = way
+        return routes
+
+    def _sight_lines(self, points: Floats) -> tuple[Longs, Longs]:
+        """(point, corner) pairs in sight of each other, on lines that graze the corners."""
+        count, found = len(self.corners), []
+        for corner in range(count):
+            grazing = self._grazes(np.array([corner]), points - points[corner])
+            grazing[:count] &= self._grazes(np.arange(count), self.corners - points[corner])
+            grazing[corner] = False
+            tails = np.flatnonzero(grazing)
+            tails = tails[self.holds(points[tails], points[np.full(len(tails), corner)])]
+            found.append(np.column_stack([tails, np.full(len(tails), corner)]))
+        pairs = np.vstack(found)
+        return pairs[:, 0], pairs[:, 1]
+
+    def _grazes(self, corners: Longs, offsets: Floats) -> Flags:
+        """Whether a line through a corner has both of its edges on one side, or nearly."""
+        reach = np.hypot(*offsets.T) + 1e-9
+        one, other = (_cross(offsets, e[corners]) / reach for e in (self._before, self._after))
+        margin = 1e-3 * np.hypot(*self._before[corners].T) + 1e-3 * np.hypot(
+            *self._after[corners].T
+        )
+        return np.asarray((np.minimum(one, other) > -margin) | (np.maximum(one, other) < margin))
+
+
+def _cross(one: Floats, other: Floats) -> Floats:
+    return one[:, 0] * other[:, 1] - one[:, 1] * other[:, 0]
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.hypot(*vectors.T)[:, None])

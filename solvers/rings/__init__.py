@@ -1,0 +1,1 @@
+"""Rings: tours from substation to substation, each with one normally open link."""

@@ -1,0 +1,171 @@
+"""Simulated annealing on rings. Every move lays one candidate link, from `tail` to `head`."""
+
+from solvers.arrays import Floats, Ints, wide
+from solvers.compiled import hot_kernel, inline, subroutine
+from solvers.problem import Problem
+from solvers.rings.tours import (
+    FAULT_KINDS,
+    MISSING,
+    OVERLOAD,
+    Rings,
+    Sizing,
+    adopt_draft,
+    count_ring,
+    lay_ring,
+    price_ring,
+)
+from solvers.search.anneal import adapt_penalties
+from solvers.search.randomness import below, random_bits, tolerance
+
+_MOVES_PER_TURBINE = 10  # in one stage
+
+
+@hot_kernel
+def run_stages(
+    problem: Problem,
+    sizing: Sizing,
+    draws: Ints,
+    rings: Rings,
+    penalty: Floats,
+    temperatures: Floats,
+    unit: float,
+    seed: int,
+    record: float,
+) -> int:
+    """Returns the stages run: fewer than all if one ends on valid rings that beat the record."""
+    for stage, temperature in enumerate(temperatures):
+        counter = random_bits(seed + stage)
+        for attempt in range(_MOVES_PER_TURBINE * problem.turbines):
+            bits = random_bits(counter + attempt)
+            arc = below(bits, len(draws))
+            link, tail, head = wide(draws[arc, 0]), wide(draws[arc, 1]), wide(draws[arc, 2])
+            if not rings.laid[link]:
+                other = _propose(problem, rings, tail, head, random_bits(bits))
+                if other >= 0:
+                    most = tolerance(bits, temperature)
+                    _decide(
+                        problem, sizing, rings, wide(rings.ring[tail]), other, link, penalty, most
+                    )
+        adapt_penalties(penalty, rings.faults, temperature, unit)
+        faults, cost = 0, 0.0
+        for kind in range(FAULT_KINDS):
+            faults += rings.faults[kind]
+        for row in range(len(rings.cost) - 2):
+            cost += rings.cost[row]
+        if faults == 0 and cost < record:
+            return stage + 1
+    return len(temperatures)
+
+
+@inline
+def _append(rings: Rings, draft: int, row: int, backwards: bool, first: int, last: int) -> None:
+    """Add places first … last − 1 of a ring, counted from either end, to a draft."""
+    for place in range(first, last):
+        node = rings.nodes[row, rings.size[row] - 1 - place if backwards else place]
+        rings.nodes[draft, rings.size[draft]] = node
+        rings.size[draft] += 1
+
+
+@subroutine
+def _propose(problem: Problem, rings: Rings, tail: int, head: int, bits: int) -> int:
+    """Draft rings in which `tail` follows `head`. Returns the head's ring, or −1 for no move."""
+    one, two = len(rings.size) - 2, len(rings.size) - 1
+    rings.size[one] = rings.size[two] = 0
+    a, a_back, b_back = wide(rings.ring[tail]), bits >> 31 & 1 == 1, bits >> 32 & 1 == 1
+    if head < problem.turbines:
+        b = wide(rings.ring[head])
+    else:
+        b = a if bits >> 33 & 1 else below(bits, one)
+    b_back = a_back if a == b else b_back
+    a_size, b_size = rings.size[a], rings.size[b]
+    i = wide(a_size - 1 - rings.place[tail] if a_back else rings.place[tail])
+    j = wide(0)
+    if head < problem.turbines:
+        j = wide(b_size - 1 - rings.place[head] if b_back else rings.place[head])
+    taken = min(1 + (bits >> 34 & 1) * (bits >> 35 & 3), a_size - 1 - i)  # from the tail onwards
+
+    if a == b:
+        _within(rings, one, a, a_back, i, j, taken if bits >> 37 & 1 else wide(0))
+    else:
+        given = min((bits >> 37 & 3) if bits >> 39 & 1 else taken, b_size - 2 - j)
+        if bits >> 40 & 3 == 0:  # exchange the rest of both, substations included
+            taken, given = a_size - i, b_size - 1 - j
+        if max(a_size - taken + given, b_size + taken - given) > rings.nodes.shape[1]:
+            return -1
+        _append(rings, one, a, a_back, wide(0), i)
+        _append(rings, one, b, b_back, j + 1, j + 1 + given)
+        _append(rings, one, a, a_back, i + taken, a_size)
+        _append(rings, two, b, b_back, wide(0), j + 1)
+        _append(rings, two, a, a_back, i, i + taken)
+        _append(rings, two, b, b_back, j + 1 + given, b_size)
+    if head >= problem.turbines:
+        draft = one if a == b else two
+        rings.nodes[draft, 0] = head
+        if b_size == 2:
+            rings.nodes[draft, rings.size[draft] - 1] = head
+    return b
+
+
+@inline
+def _within(rings: Rings, draft: int, row: int, back: bool, i: int, j: int, taken: int) -> None:
+    """Move `taken` turbines from place i to after place j, or reverse the stretch between them."""
+    size = rings.size[row]
+    if taken == 0 or i <= j < i + taken:
+        low, high = min(i, j) + 1, max(i, j) + 1
+        _append(rings, draft, row, back, wide(0), low)
+        _append(rings, draft, row, not back, size - high, size - low)
+        _append(rings, draft, row, back, high, size)
+        return
+    first, middle, last = (j + 1, i, i + taken) if j < i else (i, i + taken, j + 1)
+    _append(rings, draft, row, back, wide(0), first)
+    _append(rings, draft, row, back, middle, last)
+    _append(rings, draft, row, back, first, middle)
+    _append(rings, draft, row, back, last, size)
+
+
+@inline
+def _penalties(rings: Rings, penalty: Floats) -> float:
+    total = 0.0
+    for kind in range(FAULT_KINDS):
+        total += penalty[kind] * rings.faults[kind]
+    return total
+
+
+@subroutine
+def _decide(
+    problem: Problem,
+    sizing: Sizing,
+    rings: Rings,
+    a: int,
+    b: int,
+    link: int,
+    penalty: Floats,
+    most: float,
+) -> None:
+    """Replace rings a and b by the drafts, if the penalised cost rises by under `most`."""
+    count, first_draft = 1 if a == b else 2, len(rings.size) - 2
+    rise = own = 0.0
+    for index in range(count):
+        old, new = b if index else a, first_draft + index
+        price_ring(problem, sizing, rings, new, link)
+        rise += rings.cost[new] - rings.cost[old]
+        own += penalty[OVERLOAD] * (rings.overload[new] - rings.overload[old])
+        own += penalty[MISSING] * (rings.missing[new] - rings.missing[old])
+    before = _penalties(rings, penalty)
+    relief = (
+        before
+        - penalty[OVERLOAD] * rings.faults[OVERLOAD]
+        - penalty[MISSING] * rings.faults[MISSING]
+    )
+    if rise + own - relief >= most:
+        return
+    for step in (1, -1):  # swap the drafts in and, if that does not pay, out again
+        for sign in (1, -1):
+            for index in range(count):
+                row = first_draft + index if sign == step else (b if index else a)
+                count_ring(problem, rings, row, sign)
+                lay_ring(problem, rings, row, sign)
+        if step == 1 and rise + _penalties(rings, penalty) - before < most:
+            for index in range(count):
+                adopt_draft(rings, first_draft + index, b if index else a)
+            return

@@ -1,0 +1,211 @@
+"""A set of rings, and the price of one.
+
+A ring is a row of nodes with a substation at each end; one with nothing between them is unused.
+Link k joins its nodes k and k + 1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints, Longs, wide
+from solvers.compiled import hot_kernel, inline
+from solvers.graph.plane import apart
+from solvers.problem import NO_LINK, Problem, count_crossings
+
+# The kinds of fault. MISSING counts links that are no candidates, less the required ones laid.
+OVERLOAD, CROSSING, INTAKE, FEEDERS, MISSING = range(5)
+FAULT_KINDS = 5
+_SPLITS_TRIED = 4  # on either side of the middle, as places for the open link
+
+
+class Sizing(NamedTuple):
+    price: Floats  # per metre, by the load that a cable must be able to carry and its normal load
+    for_fault: bool
+    first_twin: Ints  # by turbine and node: their first link, or NO_LINK
+
+
+class Rings(NamedTuple):
+    """The last two rows are drafts, in which a move builds the rings that it proposes."""
+
+    nodes: Ints
+    links: Ints
+    size: Longs  # of nodes
+    split: Longs  # the open link
+    cost: Floats
+    overload: Longs
+    missing: Longs
+    # By turbine:
+    ring: Ints
+    place: Ints
+    # By link:
+    laid: Ints
+    crossed: Ints
+    # By substation:
+    turbines: Longs
+    feeders: Longs  # its last element is for all together
+    # By kind:
+    faults: Longs
+    before: Longs  # scratch: the load before each link
+
+
+@inline
+def _over(count: int, limit: int) -> int:
+    return max(0, count - limit)
+
+
+@inline
+def _link(problem: Problem, sizing: Sizing, rings: Rings, one: int, other: int, wanted: int) -> int:
+    """Of the pair's twins: the wanted one, else the one that is laid, else the least crossed."""
+    low, high = min(one, other), max(one, other)
+    best = twin = wide(sizing.first_twin[low, high])
+    while (
+        0 <= twin < len(problem.length)
+        and problem.ends[twin, 1] == high
+        and problem.ends[twin, 0] == low
+    ):
+        if twin == wanted:
+            return twin
+        if rings.laid[twin] or (not rings.laid[best] and rings.crossed[twin] < rings.crossed[best]):
+            best = twin
+        twin += 1
+    return best
+
+
+@hot_kernel
+def price_ring(problem: Problem, sizing: Sizing, rings: Rings, row: int, wanted: int) -> None:
+    """Choose the row's links and its open link, and fill in its cost and faults."""
+    nodes, links, last, before = (
+        rings.nodes[row],
+        rings.links[row],
+        rings.size[row] - 2,
+        rings.before,
+    )
+    rings.cost[row], rings.overload[row], rings.missing[row], rings.split[row] = 0.0, 0, 0, 0
+    if last == 0:
+        return
+    before[0], middle = 0, 1
+    for k in range(last + 1):
+        links[k] = _link(problem, sizing, rings, wide(nodes[k]), wide(nodes[k + 1]), wanted)
+        rings.missing[row] += 1 if links[k] == NO_LINK else -wide(problem.pinned[links[k]])
+        if k > 0:
+            before[k] = before[k - 1] + problem.weight[nodes[k]]
+    total, capacity, top = before[last], problem.capacity, len(sizing.price) - 1
+    while 2 * before[middle] < total:
+        middle += 1
+
+    rings.cost[row], rings.overload[row] = np.inf, 1 << 40
+    for split in range(max(1, middle - _SPLITS_TRIED), max(2, min(last, middle + _SPLITS_TRIED))):
+        one, other = before[split], total - before[split]
+        overload = _over(one, capacity) + _over(other, capacity) + (last == 1)
+        overload += _over(problem.least_load, one) + _over(problem.least_load, other)
+        overload += _over(total, top) if sizing.for_fault else 0
+        if overload > rings.overload[row]:
+            continue
+        cost = 0.0
+        for k in range(last + 1):
+            load = abs(before[k] - one)
+            need = max(before[k], total - before[k]) if sizing.for_fault else load
+            off_graph = links[k] == NO_LINK
+            length = (
+                apart(problem.points, nodes[k], nodes[k + 1])
+                if off_graph
+                else problem.length[links[k]]
+            )
+            cost += length * sizing.price[min(need, top), min(load, top)]
+        more_even = cost == rings.cost[row] and split <= middle
+        if overload < rings.overload[row] or cost < rings.cost[row] or more_even:
+            rings.cost[row], rings.overload[row], rings.split[row] = cost, overload, split
+
+
+@hot_kernel
+def count_ring(problem: Problem, rings: Rings, row: int, step: int) -> None:
+    """Add a priced ring to the totals (step 1), or take it out (step −1). Crossings come apart."""
+    turbines, faults = rings.size[row] - 2, rings.faults
+    if turbines == 0:
+        return
+    faults[OVERLOAD] += step * rings.overload[row]
+    faults[MISSING] += step * rings.missing[row]
+    for place, count in ((0, rings.split[row]), (turbines + 1, turbines - rings.split[row])):
+        site = rings.nodes[row, place] - problem.turbines
+        faults[INTAKE] -= _over(rings.turbines[site], problem.max_turbines[site])
+        faults[FEEDERS] -= _feeder_faults(problem, rings, site)
+        rings.turbines[site] += step * count
+        rings.feeders[site] += step
+        rings.feeders[-1] += step
+        faults[INTAKE] += _over(rings.turbines[site], problem.max_turbines[site])
+        faults[FEEDERS] += _feeder_faults(problem, rings, site)
+
+
+@inline
+def _feeder_faults(problem: Problem, rings: Rings, site: int) -> int:
+    total = rings.feeders[-1]
+    excess = _over(rings.feeders[site], problem.max_feeders[site])
+    return excess + _over(total, problem.most_feeders) + _over(problem.fewest_feeders, total)
+
+
+@hot_kernel
+def lay_ring(problem: Problem, rings: Rings, row: int, step: int) -> None:
+    """Lay or lift a ring's links. Laying new rings before lifting old ones spares shared links."""
+    for link in rings.links[row, : rings.size[row] - 1 if rings.size[row] > 2 else 0]:
+        if link != NO_LINK:
+            rings.laid[link] += step
+            if rings.laid[link] == (step > 0):
+                rings.faults[CROSSING] += step * rings.crossed[link]
+                count_crossings(problem, rings.crossed, link, step)
+
+
+@hot_kernel
+def adopt_draft(rings: Rings, draft: int, row: int) -> None:
+    size = rings.size[draft]
+    for place in range(size):
+        rings.nodes[row, place], rings.links[row, place] = (
+            rings.nodes[draft, place],
+            rings.links[draft, place],
+        )
+        if 0 < place < size - 1:
+            rings.ring[rings.nodes[row, place]], rings.place[rings.nodes[row, place]] = row, place
+    rings.size[row], rings.split[row], rings.cost[row] = size, rings.split[draft], rings.cost[draft]
+    rings.overload[row], rings.missing[row] = rings.overload[draft], rings.missing[draft]
+
+
+def new_rings(problem: Problem, sizing: Sizing, tours: list[list[int]], required: int) -> Rings:
+    """Rings through the given rows of nodes, and some unused ones."""
+    rows, sites = len(tours) + max(4, len(tours) // 2) + 2, len(problem.max_feeders)
+    width = max(min(problem.turbines, 2 * problem.capacity + 3) + 2, *map(len, tours))
+    faults = np.zeros(FAULT_KINDS, np.int64)
+    faults[[FEEDERS, MISSING]] = problem.fewest_feeders, required
+    rings = Rings(
+        nodes=np.full((rows, width), problem.turbines, np.int32),
+        links=np.zeros((rows, width), np.int32),
+        size=np.full(rows, 2),
+        split=np.zeros(rows, np.int64),
+        cost=np.zeros(rows),
+        overload=np.zeros(rows, np.int64),
+        missing=np.zeros(rows, np.int64),
+        ring=np.zeros(problem.turbines, np.int32),
+        place=np.zeros(problem.turbines, np.int32),
+        laid=np.zeros(len(problem.ends), np.int32),
+        crossed=np.zeros(len(problem.ends), np.int32),
+        turbines=np.zeros(sites, np.int64),
+        feeders=np.zeros(sites + 1, np.int64),
+        faults=faults,
+        before=np.zeros(width, np.int64),
+    )
+    for row, tour in enumerate(tours):
+        rings.nodes[-1, : len(tour)], rings.size[-1] = tour, len(tour)
+        price_ring(problem, sizing, rings, rows - 1, NO_LINK)
+        adopt_draft(rings, rows - 1, row)
+        count_ring(problem, rings, row, 1)
+        lay_ring(problem, rings, row, 1)
+    return rings
+
+
+def strings_of(problem: Problem, rings: Rings) -> tuple[Ints, Ints]:
+    """Each turbine's link towards its substation, and the open links."""
+    uplink, ties = np.empty(problem.turbines, np.int32), []
+    for row in np.flatnonzero(rings.size[:-2] > 2):
+        links = rings.links[row, : rings.size[row] - 1]
+        uplink[rings.nodes[row, 1 : len(links)]] = np.delete(links, rings.split[row])
+        ties.append(links[rings.split[row]])
+    return uplink, np.array(ties, np.int32)
