@@ -1,8 +1,10 @@
 """Redraws the pictures in docs/images."""
 
+import json
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 
 import cabling
@@ -27,6 +29,78 @@ def crossings() -> None:
     figure.savefig(IMAGES / "crossings.svg", bbox_inches="tight", metadata={"Date": None})
 
 
+def panels(name: str, farms: dict[str, cabling.Farm]) -> None:
+    """The same ground under several rules, side by side."""
+    figure = Figure(figsize=(3.2 * len(farms), 2.8))
+    for ax, (title, farm) in zip(figure.subplots(1, len(farms)), farms.items(), strict=True):
+        network = cabling.solve(farm, iterations=8, workers=2)
+        cabling.plot(farm, network, ax=ax)
+        for clutter in [ax.get_legend(), *ax.texts]:
+            clutter.remove()
+        ax.set_title(f"{title}\n{network.total_cost:,.0f}", loc="left", fontsize=9, weight="normal")
+        ax.axis("off")
+    figure.savefig(IMAGES / f"{name}.svg", bbox_inches="tight", metadata={"Date": None})
+
+
+def rules() -> None:
+    layout = 700.0 * np.indices((5, 3)).reshape(2, -1).T
+    layout += np.random.default_rng(1).uniform(-120, 120, layout.shape).round()
+    layout = np.delete(layout, 7, axis=0)
+    cables = [(2, 300), (4, 420), (6, 560)]
+    farm = cabling.Farm.from_arrays(layout, (1000, -600), cables)
+
+    def variants(base: cabling.Farm, *changes: dict[str, object]) -> dict[str, cabling.Farm]:
+        return {
+            ", ".join(f"{k}: {json.dumps(v)}" for k, v in each.items())
+            or "default": base.with_rules(**each)
+            for each in changes
+        }
+
+    border = [
+        (-400, -900),
+        (1400, -900),
+        (1750, 300),
+        (2000, -400),
+        (3200, -400),
+        (3200, 1800),
+        (-400, 1800),
+    ]
+    wreck = [(1050, 500), (1650, 650), (1550, 1050), (1000, 950)]
+    site = cabling.Farm.from_arrays(layout, (1000, -600), cables, border=border, obstacles=[wreck])
+    panels("site", variants(site, {}, {"buffer": 110}))
+    spots = [(1000, 90), (1000, -300), (2000, 0), (2300, 0), (600, -40)]
+    small = cabling.Farm.from_arrays(spots, (0, 0), [(2, 300)])
+    panels("detours", variants(small, {"detours": False}, {"detours": True}, {"clearance": 150}))
+    ring = {"topology": "ring"}
+    kinds = {}, {"max_entering": 2}, {"topology": "radial"}, ring, {**ring, "ring_sizing": "fault"}
+    panels("topology", variants(farm, *kinds))
+    panels(
+        "feeders", variants(farm, {}, {"feeders": "minimum"}, {"feeders": 5}, {"balanced": True})
+    )
+    named = {"required_links": [["T1", "T5"]]}, {"forbidden_links": [["T4", "S1"]]}
+    panels("links", variants(farm, {}, {"max_link_length": 850}, *named))
+
+    sized = [{**dict(cable), "resistance": 0.5 / cable.capacity} for cable in farm.cables]
+    rated = {**dict(farm), "cables": sized, "electrical": {"turbine_mw": 8, "voltage_kv": 33}}
+    losses = {"energy_price": 80, "discount_rate": 0.05, "years": 25, "loss_factor": 0.4}
+    panels(
+        "losses",
+        {"capital": cabling.Farm(**rated), "with losses": cabling.Farm(**rated, losses=losses)},
+    )
+    sites = [(350, 350), (1400, 700), (2450, 1050), (1000, -600)]
+    panels(
+        "candidates",
+        {
+            f"build_cost: {cost}": cabling.Farm(
+                turbines=farm.turbines,
+                cables=farm.cables,
+                substations=[{"id": f"S{x}", "x": x, "y": y, "build_cost": cost} for x, y in sites],
+            )
+            for cost in (100_000, 900_000)
+        },
+    )
+
+
 def example() -> None:
     farm = cabling.example()
     figure = cabling.plot(farm, cabling.solve(farm, iterations=20, workers=2))
@@ -35,4 +109,5 @@ def example() -> None:
 
 if __name__ == "__main__":
     crossings()
+    rules()
     example()
