@@ -22,7 +22,7 @@ from solvers.problem import NO_LINK, Problem, pair_keys, parents_of, spanning_tr
 
 _WIDENINGS = 3
 _MOST_LINKS = 1_000_000
-_DETOURS_PER_FEEDER = 6
+DETOURS_PER_FEEDER = 6
 _MOST_DETOURS = 1_500  # each conflicts with many links, so a large farm's feeders get fewer
 _DETOUR_REACH = 1.4  # in distances to the turbine's home substation
 
@@ -44,7 +44,13 @@ class Built:
         return float(self.build_cost[sites[sites >= 0]].sum())
 
 
-def build(farm: Farm, neighbours: int, convex: bool = False, start: Network | None = None) -> Built:
+def build(
+    farm: Farm,
+    neighbours: int,
+    convex: bool = False,
+    start: Network | None = None,
+    detours: int = DETOURS_PER_FEEDER,
+) -> Built:
     """The guess follows `start` if given, and else the sweep: on convex territories if asked."""
     points = farm.positions()
     origin = (points.min(axis=0) + points.max(axis=0)) / 2  # keeps orientation tests precise
@@ -58,7 +64,9 @@ def build(farm: Farm, neighbours: int, convex: bool = False, start: Network | No
     )
     wished = np.vstack([required, laid_before, open_before, swept])
 
-    routes = _routes(farm, problem, origin, candidate_pairs(points, home, neighbours, wished), home)
+    routes = _routes(
+        farm, problem, origin, candidate_pairs(points, home, neighbours, wished), home, detours
+    )
     ends = routes.ends
     conflict_start, conflicts = np.zeros(len(ends) + 1, np.int64), np.zeros(0, np.int32)
     if farm.rules.crossings == "forbid" and len(ends):
@@ -81,12 +89,14 @@ def build(farm: Farm, neighbours: int, convex: bool = False, start: Network | No
     return Built(problem, guess, home, catalogue, build_cost, routes, origin)
 
 
-def widening_builds(farm: Farm, neighbours: int, start: Network | None = None) -> Iterator[Built]:
+def widening_builds(
+    farm: Farm, neighbours: int, start: Network | None = None, detours: int = DETOURS_PER_FEEDER
+) -> Iterator[Built]:
     """What to try while no valid solution turns up: convex territories, then more neighbours."""
     for widening in range(_WIDENINGS + 1):
         widened = min(neighbours << widening, _MOST_LINKS // len(farm.turbines))
         try:
-            yield build(farm, widened, start=start)
+            yield build(farm, widened, start=start, detours=detours)
             yield build(farm, widened, convex=True)
         except NoNetworkError:
             if widening == _WIDENINGS:
@@ -149,7 +159,9 @@ def _sweep(farm: Farm, problem: Problem, convex: bool) -> tuple[Longs, Ints]:
     return home, np.column_stack([np.arange(turbines, dtype=np.int32), parent])
 
 
-def _routes(farm: Farm, problem: Problem, origin: Floats, pairs: Ints, home: Longs) -> Routes:
+def _routes(
+    farm: Farm, problem: Problem, origin: Floats, pairs: Ints, home: Longs, detours_each: int
+) -> Routes:
     """The routes of those pairs that the rules allow."""
     rules, turbines, points = farm.rules, problem.turbines, problem.points
     closed = turbines + np.flatnonzero(np.minimum(problem.max_turbines, problem.max_feeders) == 0)
@@ -161,7 +173,7 @@ def _routes(farm: Farm, problem: Problem, origin: Floats, pairs: Ints, home: Lon
         direct = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
         homeward = np.hypot(*(points[:turbines] - points[turbines + home]).T)[pairs[:, 0]]
         likely = (pairs[:, 1] >= turbines) & (direct <= _DETOUR_REACH * homeward)
-        detours[likely] = min(_DETOURS_PER_FEEDER, _MOST_DETOURS // max(1, likely.sum()))
+        detours[likely] = min(detours_each, _MOST_DETOURS // max(1, likely.sum()))
     shape = cable_area(farm, origin)
     area = None if shape is None else Area(shape, points)
     routes = route_pairs(points, turbines, pairs, area, rules.clearance, detours)

@@ -4,7 +4,7 @@ import numpy as np
 
 from instances.farm import Farm
 from solvers.arrays import Flags
-from solvers.building import widening_builds
+from solvers.building import DETOURS_PER_FEEDER, widening_builds
 from solvers.problem import Problem
 from solvers.run import Run, Solution
 from solvers.search.anneal import Annealer, Schedule
@@ -14,9 +14,10 @@ from solvers.search.tree import CROSSING, Tree, grow_tree
 _FIRST_PATIENCE = 4  # failed repairs in a row, each larger and longer, before a new start
 
 
-def first_solution(farm: Farm, run: Run) -> Solution | None:
+def first_solution(farm: Farm, run: Run, detours: int = DETOURS_PER_FEEDER) -> Solution | None:
     """Offer the run a valid solution and return it, unless time or the wider graphs run out."""
-    for attempt, built in enumerate(widening_builds(farm, run.settings.neighbours, run.start)):
+    builds = widening_builds(farm, run.settings.neighbours, run.start, detours)
+    for attempt, built in enumerate(builds):
         problem = built.problem
         tree = _repair(problem, grow_tree(problem, built.guess), _FIRST_PATIENCE + attempt, run)
         if not tree.faults.any():
