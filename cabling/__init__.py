@@ -16,7 +16,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from cabling.checker import Report, check
-    from cabling.files import load, load_network, save
+    from cabling.files import load, load_existing, load_network, save
     from cabling.gradients import gradient
     from cabling.plotting import plot
     from cabling.solving import solve
@@ -49,6 +49,7 @@ __all__ = [
     "example",
     "gradient",
     "load",
+    "load_existing",
     "load_network",
     "plot",
     "save",
@@ -59,7 +60,7 @@ __all__ = [
 # Each name is imported on first use, which keeps `cabling --help` quick.
 _HOMES = {
     "cabling.checker": ("Report", "check"),
-    "cabling.files": ("load", "load_network", "save"),
+    "cabling.files": ("load", "load_existing", "load_network", "save"),
     "cabling.gradients": ("gradient",),
     "cabling.plotting": ("plot",),
     "cabling.solving": ("solve",),

@@ -18,6 +18,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any, Protocol, TypeVar
 
 from instances.errors import CablingError, InputError
+from instances.extras import require_library
 
 
 class Job(Protocol):
@@ -109,14 +110,10 @@ def run_on_cluster(
     work: Callable[[SomeJob], Result], jobs: Iterable[SomeJob], address: str, threads_each: int
 ) -> Generator[tuple[SomeJob, Result | Exception]]:
     """The scheduler gives a dead worker's jobs to the others, a few times at most."""
-    try:
-        from distributed import Client
-        from distributed import wait as wait_for
-        from distributed.comm import connect
-    except ImportError as error:
-        raise InputError(
-            '--scheduler needs dask: install cabling\'s "cluster" extra, pip install ".[cluster]"'
-        ) from error
+    require_library("distributed", "--scheduler")
+    from distributed import Client
+    from distributed import wait as wait_for
+    from distributed.comm import connect
 
     async def probe() -> None:
         await (await connect(address, timeout=10)).close()

@@ -1,56 +1,122 @@
-"""Loading and saving farm and network files."""
+"""Loading farms and networks from any format, and saving them."""
 
-import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from cabling.outputs import DATA_SUFFIXES, StrPath, require_writable, write_atomically
+from cabling.existing import existing_network
+from cabling.outputs import StrPath, require_writable, write_atomically
+from cabling.writers import writer_for
+from cabling.writers.native import json_file
 from instances.errors import InputError
-from instances.farm import Farm
-from instances.readers.farm_json import read_farm
-from instances.readers.intake import read_json
+from instances.farm import Cable, Farm
+from instances.projection import parse_crs
+from instances.readers.additions import Additions
+from instances.readers.assembly import read_edges, read_farm
+from instances.readers.draft import Hints
+from instances.readers.headings import CABLES, NODES
 from instances.validation import validate
 from solvers.network import Network
 
-# Written only when they say something.
-_EXTRAS = {"obstacles", "graph_bound", "loss_cost", "build_cost", "open_links"}
-_BASIC_RULES = {"crossings", "topology", "detours", "clearance"}
 
+def load(
+    path: StrPath,
+    *,
+    cables: StrPath | Iterable[StrPath | Cable] | None = None,
+    substations: StrPath | Iterable[StrPath | Sequence[float]] | None = None,
+    site: StrPath | Iterable[StrPath] | None = None,
+    max_feeders: int | None = None,
+    turbine_mw: float | None = None,
+    voltage_kv: float | None = None,
+    crs: str | int | None = None,
+    units: Literal["m", "km", "ft", "deg"] | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+) -> Farm:
+    """Read a farm in any format, which is told from the file's content.
 
-def load(path: StrPath) -> Farm:
-    """Read a farm file. An InputError names the place and cause of each fault."""
-    return read_farm(Path(path))
+    The keywords supply what the file lacks, as the command's options of the same names do.
+    `substations` are files or (x, y) pairs in the file's coordinates, and `site` has outlines.
+    An InputError names the place and cause of a fault.
+    """
+    more = additions(
+        *(cables, substations, site, columns),
+        max_feeders=max_feeders,
+        turbine_mw=turbine_mw,
+        voltage_kv=voltage_kv,
+        crs=crs,
+        units=units,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    return read_farm(Path(path), more)[0]
 
 
 def load_network(path: StrPath) -> Network:
     """Read a network file. It is not checked against any farm: that is `check`."""
-    data = read_json(Path(path))
-    if isinstance(data, dict) and "turbines" in data and "links" not in data:
-        raise InputError(f"{path}: is a farm file, but a network file is needed here")
-    return validate(Network, data, str(path))
+    return read_network(Path(path), None, Additions())
 
 
-def save(item: Farm | Network, path: StrPath) -> None:
-    """Write a farm or network file, atomically."""
+def load_existing(path: StrPath, farm: Farm) -> Network:
+    """Read the design in an ORBIT, windIO, GIS or GraphML file, priced with the farm's cables."""
+    return read_network(Path(path), farm, Additions())
+
+
+def save(item: Farm | Network, path: StrPath, farm: Farm | None = None) -> None:
+    """Write a farm file, or a network in the format that the name's ending says, atomically.
+
+    A network needs its `farm` for every format but .json.
+    """
     if not isinstance(item, Farm | Network):
         raise InputError(f"item: must be a Farm or a Network, not {type(item).__name__}")
-    require_writable(Path(path), DATA_SUFFIXES)
-    fields = item.model_dump(mode="json", by_alias=True, exclude_none=isinstance(item, Farm))
-    fields = {k: v for k, v in fields.items() if k not in _EXTRAS or v not in (None, [])}
-    if isinstance(item, Farm):
-        fields["rules"] = item.rules.model_dump(mode="json", include=_BASIC_RULES)
-        fields["rules"] |= item.rules.model_dump(mode="json", exclude_defaults=True)
-    write_atomically(Path(path), _one_entry_a_line(fields).encode())
+    if isinstance(item, Network) and farm is not None:
+        content = writer_for(Path(path), farm).write(farm, item)
+    else:
+        if isinstance(item, Network) and Path(path).suffix.lower() != ".json":
+            raise InputError(f"{path}: for any format but .json, pass the farm as well")
+        require_writable(Path(path), (".json",))
+        content = json_file(item)
+    write_atomically(Path(path), content)
 
 
-def _one_entry_a_line(fields: dict[str, Any]) -> str:
-    """JSON that reads, and diffs, a turbine or a link at a time."""
-    text = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+def read_network(path: Path, farm: Farm | None, more: Additions) -> Network:
+    found, is_foreign = read_edges(path, farm, more)
+    if is_foreign:
+        if not found:
+            raise InputError(f"{path}: holds no cables between nodes")
+        if farm is None:
+            raise InputError(f"{path}: is no network file. Read it with load_existing")
+        return existing_network(farm, found, path)
+    if isinstance(found, dict) and "turbines" in found and "links" not in found:
+        raise InputError(f"{path}: is a farm file, but a network file is needed here")
+    return validate(Network, found, str(path))
 
-    def block(value: object) -> str:
-        if isinstance(value, list) and value:
-            return "[\n    " + ",\n    ".join(map(text, value)) + "\n  ]"
-        return text(value)
 
-    lines = [f"  {text(key)}: {block(value)}" for key, value in fields.items()]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+def additions(
+    cables: Any, substations: Any, site: Any, columns: Mapping[str, str] | None, **more: Any
+) -> Additions:
+    """Check the options of `load`."""
+
+    def several(given: Any) -> tuple[Any, ...]:
+        return (
+            ()
+            if given is None
+            else (given,)
+            if isinstance(given, str | os.PathLike)
+            else tuple(given)
+        )
+
+    for key, allowed in (("units", ("m", "km", "ft", "deg")), ("decimal", (".", ","))):
+        if more[key] not in (None, *allowed):
+            raise InputError(f"{key}: must be {' or '.join(map(repr, allowed))}, not {more[key]!r}")
+    if unknown := set(columns or ()) - NODES.keys() - CABLES.keys():
+        raise InputError(f'columns: "{min(unknown)}" is none of {", ".join({**NODES, **CABLES})}')
+    if more["crs"] is not None:
+        parse_crs(crs := str(more["crs"]))
+        more["crs"] = f"EPSG:{crs}" if crs.isdigit() else crs
+    hints = Hints(dict(columns or {}), *(more.pop(key) for key in ("sheet", "encoding", "decimal")))
+    return Additions(several(cables), several(substations), several(site), hints=hints, **more)

@@ -11,7 +11,6 @@ from instances.errors import InputError
 StrPath = str | os.PathLike[str]
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
-DATA_SUFFIXES = (".json",)
 
 
 def require_writable(path: Path, suffixes: Collection[str]) -> None:

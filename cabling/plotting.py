@@ -21,12 +21,11 @@ from matplotlib.ticker import MaxNLocator
 from cabling.checker.routes import trace_routes
 from cabling.outputs import PLOT_SUFFIXES, StrPath, require_writable, write_atomically
 from cabling.summarising import cable_size, cable_uses, counted
+from cabling.writers.layers import CABLE_COLOURS
 from instances.farm import Farm
 from solvers.network import Network
 
 _INK = "#1f2933"
-# Okabe and Ito's colours, which colour-blind readers can tell apart; width does it in grey.
-_CABLE_COLOURS = ("#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7", "#0072b2")
 _OPEN = (0, (1, 2))
 _MOST_LABELLED = 120  # turbines
 _MOST_LABELLED_SUBSTATIONS = 40
@@ -83,8 +82,8 @@ def _draw_cables(ax: Axes, farm: Farm, network: Network, scale: float) -> list[t
     entries: list[tuple[Artist, str]] = []
     for rank, use in enumerate(uses):
         share = rank / max(1, len(uses) - 1)
-        few = len(uses) <= len(_CABLE_COLOURS)
-        colour = _CABLE_COLOURS[rank] if few else colormaps["viridis"](0.9 - 0.9 * share)
+        few = len(uses) <= len(CABLE_COLOURS)
+        colour = CABLE_COLOURS[rank] if few else colormaps["viridis"](0.9 - 0.9 * share)
         lines = LineCollection(
             [np.array(route.path) for route in use.routes],
             colors=[colour],
@@ -183,7 +182,7 @@ def _annotate(
         kind = "cable" if network.total_cost == network.cost else "total"
         title += f": {kind} cost {network.total_cost:,.0f}"
     ax.set_title(title, loc="left", fontweight="bold", color=_INK, parse_math=False)
-    system = f", {farm.crs}" if farm.crs else ""
+    system = f", {farm.crs}" if farm.crs and len(farm.crs) < 30 else ""
     ax.set_xlabel(f"x (m{system})", parse_math=False)
     ax.set_ylabel("y (m)")
     ax.set_aspect("equal", adjustable="datalim")

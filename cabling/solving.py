@@ -13,6 +13,7 @@ from cabling.choice import MAX_WORKERS, Choice, choose
 from instances.errors import InputError, NoNetworkError
 from instances.farm import Farm
 from instances.feasibility import require_feasible
+from instances.readers.intake import listed, warn
 from instances.site import nodes_outside
 from solvers.compiled import on_compilation
 from solvers.network import Network
@@ -20,7 +21,7 @@ from solvers.registry import SOLVERS, load_kernels, require_honoured
 from solvers.result import to_network
 from solvers.run import Progress, Run
 
-_FINISHING = 5e-5  # seconds a turbine that checking the result takes out of the time limit
+_FINISHING = 1e-4  # seconds a turbine that checking the result takes out of the time limit
 
 _log = logging.getLogger("cabling")
 
@@ -34,6 +35,7 @@ class Attempt:
     graph_bound: float | None
     seconds: float
     iterations: int
+    stopped: bool  # by a limit, and not because the solver had nothing left to try
 
 
 def solve(
@@ -93,8 +95,7 @@ def solve(
     if start and not {link.source for link in start.links} & {node.id for node in farm.turbines}:
         raise InputError("start: none of its links leaves a turbine of this farm")
     if outside := nodes_outside(farm):
-        names = ", ".join(outside[:5]) + (f" and {len(outside) - 5} more" * (len(outside) > 5))
-        _log.warning("warning: outside the border, so the area is extended to reach: %s", names)
+        warn(listed(outside), "outside the border, so the area is extended")
 
     found = attempt(farm, choice, progress, cancel, start)
     if start and (kept := _if_still_best(farm, start, found.network)):
@@ -102,7 +103,8 @@ def solve(
     if found.network is None:
         raise NoNetworkError(
             f"{choice.name} found no valid network in {found.seconds:.1f} s. "
-            "Allow more time, or loosen the rules and limits"
+            + ("Allow more time, or loosen" if found.stopped else "There may be none: loosen")
+            + " the rules and limits"
         )
     if found.faults:
         raise NoNetworkError(f"the {choice.name} network is invalid: {first_faults(found.faults)}")
@@ -135,9 +137,10 @@ def attempt(
             raise
         _log.warning("Interrupted: this is the best network so far.")
     seconds, solution = run.seconds, run.best or run.rejected
+    stopped = run.stopped() or run.fraction > 0.9
     network = to_network(farm, solution, run.graph_bound) if solution else None
     faults = check(farm, network).faults if network else ()
-    return Attempt(network, faults, run.graph_bound, seconds, run.iteration)
+    return Attempt(network, faults, run.graph_bound, seconds, run.iteration, stopped)
 
 
 def _if_still_best(farm: Farm, start: Network, rival: Network | None) -> Network | None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from cabling.checker import check
 from cabling.checker.routes import Route, trace_routes
 from cabling.checker.site import close_passes
 from instances.errors import InputError
@@ -77,6 +78,20 @@ def summary(farm: Farm, network: Network) -> str:
     ]
     parts = ["\n".join(head), table(cables), table(_substation_rows(farm, network))]
     return "\n\n".join(filter(None, [*parts, _close_pass_note(farm, uses)]))
+
+
+def saving(farm: Farm, existing: Network, network: Network) -> str:
+    """What a network saves against an existing design, at the same prices."""
+    report = check(farm, existing)
+    if not report.total_cost:
+        return f"The file's existing design cannot be priced: {report.faults[0]}"
+    saved = report.total_cost - network.total_cost
+    verdict = f"saves {saved:,.2f}" if saved >= 0 else f"costs {-saved:,.2f} more"
+    faults = f" and has {counted(len(report.faults), 'fault')} (see check)" if report.faults else ""
+    return (
+        f"The existing design costs {report.total_cost:,.2f}{faults}.\n"
+        f"This network {verdict} ({100 * abs(saved) / report.total_cost:.2f} %)."
+    )
 
 
 def _cost_lines(network: Network) -> list[str]:

@@ -20,7 +20,7 @@ def crossings() -> None:
         "Crosses after running along": [(0.5, -1), (1, 0), (2, 0), (2.5, 1)],
         "Only touches": [(0.5, 1), (1, 0), (2, 0), (2.5, 1)],
     }
-    figure = Figure(figsize=(10, 2))
+    figure = Figure(figsize=(12, 2))
     for ax, (title, string) in zip(figure.subplots(1, 4), cases.items(), strict=True):
         ax.plot([0, 3], [0, 0], "o-", color="#56b4e9", lw=5, mfc="white", mec="black")
         ax.plot(*zip(*string, strict=True), "o-", color="#d55e00", mfc="white", mec="black")
@@ -71,14 +71,15 @@ def rules() -> None:
     spots = [(1000, 90), (1000, -300), (2000, 0), (2300, 0), (600, -40)]
     small = cabling.Farm.from_arrays(spots, (0, 0), [(2, 300)])
     panels("detours", variants(small, {"detours": False}, {"detours": True}, {"clearance": 150}))
+    central = cabling.Farm.from_arrays(layout, (1400, 700), cables)
     ring = {"topology": "ring"}
-    kinds = {}, {"max_entering": 2}, {"topology": "radial"}, ring, {**ring, "ring_sizing": "fault"}
+    kinds = {}, {"topology": "radial"}, ring, {**ring, "ring_sizing": "fault"}
     panels("topology", variants(farm, *kinds))
     panels(
-        "feeders", variants(farm, {}, {"feeders": "minimum"}, {"feeders": 5}, {"balanced": True})
+        "feeders", variants(central, {}, {"feeders": "minimum"}, {"feeders": 4}, {"balanced": True})
     )
     named = {"required_links": [["T1", "T5"]]}, {"forbidden_links": [["T4", "S1"]]}
-    panels("links", variants(farm, {}, {"max_link_length": 850}, *named))
+    panels("links", variants(farm, {}, {"max_link_length": 1050}, *named))
 
     sized = [{**dict(cable), "resistance": 0.5 / cable.capacity} for cable in farm.cables]
     rated = {**dict(farm), "cables": sized, "electrical": {"turbine_mw": 8, "voltage_kv": 33}}

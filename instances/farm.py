@@ -32,6 +32,7 @@ MAX_SUBSTATIONS = 2_000
 MAX_CABLES = 1_000
 
 Limit = Annotated[Whole, Field(ge=0)]
+System = Annotated[str, Field(max_length=10_000, coerce_numbers_to_str=True)]
 Outline = Annotated[tuple[Point, ...], Field(min_length=3)]
 
 
@@ -80,7 +81,8 @@ class Farm(Strict):
 
     format: Whole = FARM_FORMAT
     name: Label | None = None
-    crs: Label | None = None
+    crs: System | None = None
+    source_crs: System | None = None  # of the file that the farm was projected from
     turbines: tuple[Turbine, ...]
     substations: tuple[Substation, ...]
     cables: tuple[Cable, ...]
@@ -227,12 +229,15 @@ class Farm(Strict):
         if needed and rated < len(self.turbines):
             bare = next(turbine.id for turbine in self.turbines if turbine.rating_mw is None)
             raise ValueError(
-                f'"{bare}" needs a "rating_mw", or the farm an "electrical.turbine_mw"'
+                f'"{bare}" needs a "rating_mw", or the farm an "electrical.turbine_mw" '
+                "(--turbine-mw)"
             )
         if not (self.electrical and self.electrical.voltage_kv) and (
             self.losses or any(cable.rating_a for cable in self.cables)
         ):
-            raise ValueError('losses and ratings in amperes need "electrical.voltage_kv"')
+            raise ValueError(
+                'losses and ratings in amperes need "electrical.voltage_kv" (--voltage-kv)'
+            )
         for index, cable in enumerate(self.cables):
             place = f"cables[{index}] ({cable.name})"
             if self.losses and cable.resistance is None:

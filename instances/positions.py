@@ -25,7 +25,7 @@ def check_positions(points: NDArray[np.float64], ids: list[str]) -> None:
         raise ValueError(
             f'the coordinates look like degrees: "{ids[0]}" is at ({points[0, 0]:g}, '
             f"{points[0, 1]:g}) and neighbours are {spacing:.2g} apart. "
-            "Give x and y in metres, in a projected system such as UTM"
+            'Give x and y in metres, or set "crs" to "EPSG:4326" if they are degrees'
         )
     node = int(np.argmin(distances))
     if distances[node] < SAME_SPOT:

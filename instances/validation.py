@@ -1,6 +1,5 @@
 """Turns pydantic's findings into messages that name the place and the cause."""
 
-import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
@@ -8,11 +7,11 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from instances.errors import InputError
+from instances.readers.intake import CONTROL
 
 Model = TypeVar("Model", bound=BaseModel)
 
 _MOST_SHOWN = 10
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _EXPECTED = {
     "model_type": "an object",
     "tuple_type": "a list",
@@ -43,7 +42,7 @@ def validate(model: type[Model], data: object, source: str | None = None) -> Mod
         lines = [_describe(model, data, fault) for fault in error.errors()]
     if len(lines) > _MOST_SHOWN:
         lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN:,} more faults"]
-    lines = [_CONTROL.sub("?", line) for line in lines]  # they would drive the terminal
+    lines = [CONTROL.sub("?", line) for line in lines]  # they would drive the terminal
     raise InputError("\n".join(f"{source}: {line}" if source else line for line in lines))
 
 

@@ -120,5 +120,5 @@ def test_best_known_files(tmp_path, content):
 @pytest.mark.parametrize("row", ["a,1,234", "a,", "a,nan", "a,-1", ",5", "a,1\na,2"])
 def test_a_bad_best_known_row_is_named(tmp_path, row):
     (tmp_path / "best.csv").write_text(f"instance,best_known\n{row}\n")
-    with pytest.raises(InputError, match=r"best\.csv: line [23]"):
+    with pytest.raises(InputError, match=r"best\.csv: row [23]"):
         read_best_known(tmp_path / "best.csv")

@@ -8,7 +8,7 @@ from pathlib import Path
 from cabling.bench.record import Cell, Record, Versioned
 from cabling.outputs import make_folder, spreadsheet_text, write_atomically
 from instances.errors import InputError
-from instances.readers.intake import read_json
+from instances.readers.documents import read_json
 from instances.validation import validate
 
 _MEASURES = (

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import platform
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from importlib.metadata import version
@@ -16,6 +16,8 @@ from cabling.choice import Choice
 from cabling.solving import attempt, first_faults
 from instances.errors import InfeasibleError, InputError, NoNetworkError
 from instances.farm import Farm
+from instances.readers.draft import UnknownFormatError
+from instances.readers.intake import warn
 from solvers.run import Progress
 
 _STATUS_OF: dict[type, Status] = {
@@ -23,6 +25,10 @@ _STATUS_OF: dict[type, Status] = {
     InfeasibleError: "infeasible",
     NoNetworkError: "no_network",
 }
+_FARM_SUFFIXES = (
+    *(".json", ".yaml", ".yml", ".csv", ".tsv", ".xlsx", ".turb", ".graphml"),
+    *(".geojson", ".kml", ".kmz", ".gpkg", ".shp", ".zip", ".osm", ".pbf"),
+)
 _TRACE_STEP = 1.02  # of two improvements closer in time than this ratio, the later is kept
 
 
@@ -48,32 +54,36 @@ class Task:
         return Record(cell=self.cell, status=status, settings=settings, **fields)
 
 
-def farm_files(folder: Path) -> list[Path]:
+def read_farms(folder: Path, load: Callable[[Path], Farm]) -> dict[str, Farm | str]:
+    """Each instance's farm, or why it cannot be read. Files of other kinds are passed over."""
     if not folder.is_dir():
         raise InputError(f"{folder}: is not a folder")
-    files = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".json")
-    files = [path for path in files if not path.name.startswith(".")]
-    if not files:
-        raise InputError(f"{folder}: holds no farm files (*.json)")
-    stems: dict[str, Path] = {}
-    for path in files:
-        if stems.setdefault(path.stem, path) != path:
-            raise InputError(f"{path} and {stems[path.stem]} would be the same instance")
-    return files
+    farms: dict[str, Farm | str] = {}
+    for path in sorted(folder.iterdir()):
+        if path.suffix.lower() not in _FARM_SUFFIXES or path.name.startswith((".", "~$")):
+            continue
+        farm: Farm | str
+        try:
+            farm = load(path)
+        except InputError as error:
+            if isinstance(error, UnknownFormatError) and path.suffix.lower() != ".json":
+                warn(path, "passed over: it is no farm")
+                continue
+            farm = str(error).replace(str(path), path.name)
+        if (instance := path.stem.encode(errors="replace").decode()) in farms:
+            raise InputError(f'{path}: another file is the instance "{instance}" already')
+        farms[instance] = farm
+    if not farms:
+        raise InputError(f"{folder}: holds no farm files")
+    return farms
 
 
 def plan_tasks(
-    files: list[Path], choices: dict[str, Choice], seeds: Sequence[int]
+    farms: dict[str, Farm | str], choices: dict[str, Choice], seeds: Sequence[int]
 ) -> Iterator[Task]:
-    for path in files:
-        farm: Farm | str
-        try:
-            farm = cabling.load(path)
-        except InputError as error:
-            farm = str(error).replace(str(path), path.name)
+    for instance, farm in farms.items():
         # Defaults are left out, so that a later release's new fields change no digest.
         digest = _digest(farm if isinstance(farm, str) else farm.model_dump(exclude_defaults=True))
-        instance = path.stem.encode(errors="replace").decode()
         for label, choice in choices.items():
             for seed in seeds:
                 seeded = replace(choice, settings=replace(choice.settings, seed=seed))

@@ -40,7 +40,10 @@ class Report:
             total = "" if self.total_cost == self.cost else f", total cost {self.total_cost:,.2f}"
             return f"valid: cost {self.cost:,.2f}, length {self.length:,.1f} m{total}"
         count = len(self.faults)
-        return "\n".join([*self.faults, f"invalid: {count} fault{'s' * (count != 1)}"])
+        priced = (
+            [] if self.cost is None else [f"cost {self.cost:,.2f}, length {self.length:,.1f} m"]
+        )
+        return "\n".join([*self.faults, *priced, f"invalid: {count} fault{'s' * (count != 1)}"])
 
 
 def check(farm: Farm, network: Network) -> Report:

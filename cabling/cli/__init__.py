@@ -10,6 +10,7 @@ import cabling
 from cabling.cli.bench import bench
 from cabling.cli.check import check
 from cabling.cli.compare import compare
+from cabling.cli.convert import convert
 from cabling.cli.example import example
 from cabling.cli.export import export
 from cabling.cli.generate import generate
@@ -23,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (solve, check, example, generate, bench, compare, export):
+for command in (solve, check, convert, example, generate, bench, compare, export):
     app.command()(command)
 
 
@@ -54,6 +55,7 @@ def main() -> None:
         app(prog_name="cabling")
     except CablingError as error:
         infeasible = isinstance(error, InfeasibleError)
-        for line in str(error).splitlines():
+        for line in str(error).split("\n"):
+            line = "".join(c if c.isprintable() else "?" for c in line)  # a file's text
             print(f"{'infeasible' if infeasible else 'error'}: {line}", file=sys.stderr)
         sys.exit(3 if infeasible else 2 if isinstance(error, InputError) else 1)

@@ -7,13 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cabling.cli.inputs import Reading, with_farm_options
 from instances.errors import InputError
 
 if TYPE_CHECKING:
     from cabling.bench.record import Record
 
 
+@with_farm_options
 def bench(
+    reading: Reading,
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of farm files.")],
     solver: Annotated[
         list[str],
@@ -53,17 +56,17 @@ def bench(
 
     from cabling.bench.batch import run_batch
     from cabling.bench.store import RunFolder
-    from cabling.bench.tasks import farm_files, plan_tasks
+    from cabling.bench.tasks import plan_tasks, read_farms
     from cabling.choice import choose
 
     limits = {"time_limit": time_limit, "iterations": iterations, "workers": workers}
     choices = {label: choose(label, None, **limits) for label in solver}
     if any(choice.settings.seed for choice in choices.values()):
         raise InputError("--solver: set seeds with --seed and --seeds")
-    files = farm_files(folder)
+    farms = read_farms(folder, lambda path: reading.load(path)[0])
     if output.resolve() == folder.resolve():
         raise InputError(f"{output}: the results need a folder apart from the farms")
-    tasks = list(plan_tasks(files, choices, range(seed, seed + seeds)))
+    tasks = list(plan_tasks(farms, choices, range(seed, seed + seeds)))
     run = RunFolder(output)
     run.plan([task.cell for task in tasks])
     pending = [task for task in tasks if not run.finished(task.cell)]

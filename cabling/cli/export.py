@@ -5,18 +5,12 @@ from typing import Annotated
 
 import typer
 
-from cabling.cli.inputs import (
-    ClearanceOption,
-    FarmArgument,
-    MaxFeedersOption,
-    RuleOption,
-    TopologyOption,
-    load_farm,
-    require_feasible_file,
-)
+from cabling.cli.inputs import FarmArgument, Reading, with_farm_options
 
 
+@with_farm_options
 def export(
+    reading: Reading,
     farm: FarmArgument,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="The model file: .lp or .mps.")
@@ -27,14 +21,9 @@ def export(
     neighbours: Annotated[
         int | None, typer.Option(metavar="K", help="Nearest turbines that each may be linked to.")
     ] = None,
-    topology: TopologyOption = None,
-    clearance: ClearanceOption = None,
-    max_feeders: MaxFeedersOption = None,
-    rule: RuleOption = None,
 ) -> None:
     """Write the MILP, with all its crossing rows, for a solver of your own."""
     from cabling.model_files import write_model
 
-    layout = load_farm(farm, topology, clearance, max_feeders, rule)
-    require_feasible_file(farm, layout)
+    layout, _ = reading.load(farm, to_solve=True)
     write_model(layout, output, model, neighbours)

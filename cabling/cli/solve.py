@@ -6,25 +6,24 @@ from typing import Annotated
 import typer
 
 import cabling
-from cabling.cli.inputs import (
-    ClearanceOption,
-    FarmArgument,
-    MaxFeedersOption,
-    RuleOption,
-    TopologyOption,
-    load_farm,
-    require_feasible_file,
-)
+from cabling.cli.inputs import FarmArgument, Reading, with_farm_options
 from cabling.cli.terminal import watch_solve
-from cabling.outputs import DATA_SUFFIXES, PLOT_SUFFIXES, require_writable
-from instances.errors import InputError
+from cabling.outputs import PLOT_SUFFIXES, require_writable
 
 
+@with_farm_options
 def solve(
+    reading: Reading,
     farm: FarmArgument,
     output: Annotated[
         list[Path] | None,
-        typer.Option("--output", "-o", metavar="NETWORK.json", help="Write the network file."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the network, as .json, .csv, .bom.csv, .xlsx, .geojson, .kml, .gpkg, "
+            ".dxf, .yaml, .orbit.csv, .graphml, .html or a plot. Repeatable.",
+        ),
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the network: .png, .svg or .pdf.")
@@ -52,20 +51,23 @@ def solve(
     neighbours: Annotated[
         int | None, typer.Option(metavar="K", help="Nearest turbines that each may be linked to.")
     ] = None,
-    topology: TopologyOption = None,
-    clearance: ClearanceOption = None,
-    max_feeders: MaxFeedersOption = None,
-    rule: RuleOption = None,
     start: Annotated[
         Path | None,
         typer.Option(metavar="NETWORK.json", help="Revise this network, not a new one."),
     ] = None,
 ) -> None:
     """Cable a farm, and print a summary. Ctrl-C keeps the best network so far."""
-    _check_outputs(farm, output or [], plot)
-    layout = load_farm(farm, topology, clearance, max_feeders, rule)
-    require_feasible_file(farm, layout)
-    existing = cabling.load_network(start) if start else None
+    from cabling.summarising import saving
+    from cabling.writers import writer_for
+
+    layout, existing = reading.load(farm, to_solve=True)
+    revised = reading.load_network(start, layout) if start else None
+    # A bad output is refused before the search, not after it.
+    for path in output or []:
+        writer_for(path, layout)
+        reading.protect_inputs(path, farm)
+    if plot:
+        require_writable(plot, PLOT_SUFFIXES)
     with watch_solve() as (progress, cancel):
         network = cabling.solve(
             layout,
@@ -75,24 +77,16 @@ def solve(
             seed=seed,
             workers=workers,
             neighbours=neighbours,
-            start=existing,
+            start=revised,
             progress=progress,
             cancel=cancel,
         )
     try:  # files first: a closed pipe must not cost them
         for path in output or []:
-            cabling.save(network, path)
+            cabling.save(network, path, layout)
         if plot:
             cabling.plot(layout, network, plot)
     finally:
         print(cabling.summary(layout, network))
-
-
-def _check_outputs(farm: Path, outputs: list[Path], plot: Path | None) -> None:
-    """Refuse a bad output before the search, not after it."""
-    for path in outputs:
-        require_writable(path, DATA_SUFFIXES)
-        if path.exists() and farm.exists() and path.samefile(farm):
-            raise InputError(f"{path}: is the farm file, which the network would overwrite")
-    if plot:
-        require_writable(plot, PLOT_SUFFIXES)
+        if existing:
+            print(f"\n{saving(layout, existing, network)}")

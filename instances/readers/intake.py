@@ -1,12 +1,18 @@
-"""From a file as people save it to text, and from text to JSON values."""
+"""From a file as people save it to bytes, text, and the members of an archive."""
 
 import codecs
-import json
+import io
+import logging
+import re
+import zipfile
 from pathlib import Path
 
 from instances.errors import InputError
 
 MAX_FILE_BYTES = 64 * 2**20
+MAX_UNPACKED_BYTES = 256 * 2**20
+MAX_MEMBERS = 2_000
+MAX_DEPTH = 64
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -14,78 +20,79 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
 )
+CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
-def read_text(path: Path) -> str:
-    """The file's text, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark."""
+def warn(place: object, message: str) -> None:
+    logging.getLogger("cabling").warning("%s", CONTROL.sub("?", f"warning: {place}: {message}"))
+
+
+def listed(names: list[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from error
     if len(raw) > MAX_FILE_BYTES:
         raise InputError(f"{path}: is over the limit of {MAX_FILE_BYTES // 2**20} MB")
-    encoding = _encoding(raw)
+    return raw
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    return decode(read_bytes(path), path, encoding)
+
+
+def decode(raw: bytes, source: object, encoding: str | None = None) -> str:
+    """Text with Unix line ends, in the encoding that the file marks, or else the one given."""
+    known = _marked_encoding(raw) or encoding
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(known or "utf-8")
+    except LookupError as error:
+        raise InputError(f'{source}: "{known}" is no known text encoding') from error
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}: line {line}: byte 0x{raw[error.start]:02X} is not {encoding.upper()} text. "
-            "Save the file as UTF-8"
-        ) from error
+        fault = f"line {line}: byte 0x{raw[error.start]:02X} is not {(known or 'utf-8').upper()}"
+        text = raw.decode("cp1252", errors="replace")
+        if known or "\ufffd" in text:
+            raise InputError(f"{source}: {fault}. Save it as UTF-8, or give --encoding") from error
+        warn(
+            source,
+            f"{fault}, so the file is read as Windows-1252. If names look wrong, give --encoding",
+        )
     # DOS tools end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").rstrip("\x1a\0")
-
-
-def read_json(path: Path) -> object:
-    """The file's JSON value. A key given twice is refused, since one value would be lost."""
-
-    def without_twins(pairs: list[tuple[str, object]]) -> dict[str, object]:
-        entries: dict[str, object] = {}
-        for key, value in pairs:
-            if key in entries:
-                label = entries.get("id", entries.get("name"))
-                owner = f'the object "{label}"' if isinstance(label, str) else "one object"
-                raise InputError(f'{path}: the key "{key}" appears twice in {owner}')
-            entries[key] = value
-        return entries
-
-    text = read_text(path)
+    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n")
     if not text.strip():
-        raise InputError(f"{path}: the file is empty")
-    try:
-        return json.loads(text, object_pairs_hook=without_twins)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{path}: {place}: not valid JSON: {_json_cause(error)}") from error
-    except RecursionError as error:
-        raise InputError(f"{path}: is nested too deeply") from error
-    except InputError:
-        raise
-    except ValueError as error:
-        raise InputError(f"{path}: holds a number with too many digits") from error
+        raise InputError(f"{source}: the file is empty")
+    return text.replace("\r", "\n")
 
 
-def _encoding(raw: bytes) -> str:
+def _marked_encoding(raw: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero byte of a first, ASCII character.
-    if raw[:1] == b"\0":
-        return "utf-16-be"
-    return "utf-16-le" if raw[1:2] == b"\0" else "utf-8"
+    if b"\0" in raw[:2]:
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", raw[:200], re.IGNORECASE)
+    return declared[1].decode() if declared else None
 
 
-def _json_cause(error: json.JSONDecodeError) -> str:
-    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].lstrip()
-    if not after:
-        return "the file ends too early"
-    if (before.endswith(",") and after[0] in "]}") or "trailing comma" in error.msg:
-        return "a comma before the closing bracket"
-    if after.startswith(("//", "/*", "#")):
-        return "JSON has no comments"
-    if after[0] in "'“”":
-        return 'text needs straight double quotes (")'
-    return f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')} at {after[:12]!r}"
+def unzip(raw: bytes, source: object) -> dict[str, bytes]:
+    """An archive's files by name. Nothing is written, so no name can lead anywhere."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            members = [member for member in archive.infolist() if not member.is_dir()]
+            if len(members) > MAX_MEMBERS or sum(m.file_size for m in members) > MAX_UNPACKED_BYTES:
+                limits = f"{MAX_UNPACKED_BYTES // 2**20} MB or {MAX_MEMBERS:,} files"
+                raise InputError(f"{source}: unpacks to more than the limit of {limits}")
+            return {m.filename: archive.open(m).read(m.file_size) for m in members}
+    except InputError:
+        raise
+    except Exception as error:  # each compression method has its own
+        raise InputError(f"{source}: is a damaged or encrypted archive: {error}") from error

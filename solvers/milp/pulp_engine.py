@@ -11,15 +11,12 @@ from typing import Any
 import numpy as np
 
 from instances.errors import InputError
+from instances.extras import require_library
 from solvers.arrays import Floats
 from solvers.milp.program import RELATIVE_GAP, Answer, Effort, Program
 
-try:
-    import pulp
-except ImportError as error:
-    raise InputError(
-        'this needs PuLP: install cabling\'s "pulp" extra, pip install ".[pulp]"'
-    ) from error
+require_library("pulp", "this engine")
+import pulp  # noqa: E402
 
 _NAMES = {
     "cbc": ("PULP_CBC_CMD", "COIN_CMD"),

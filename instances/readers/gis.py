@@ -1,0 +1,149 @@
+"""GeoJSON, KML, GeoPackage and Shapefile."""
+
+import re
+import tempfile
+import warnings
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry import shape
+from shapely.geometry.base import BaseGeometry
+
+from instances.errors import InputError
+from instances.extras import require_library
+from instances.readers.draft import Draft, kind_of_layer
+from instances.readers.features import Feature, read_features
+from instances.readers.numbers import to_number
+from instances.readers.tables import MAX_ROWS
+
+WGS84 = "EPSG:4326"
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+
+def read_geojson(document: dict[str, Any], source: object) -> Draft:
+    def features() -> Iterator[Feature]:
+        for index, entry in enumerate(document.get("features", [document])):
+            place = f"{source}: features[{index}]"
+            try:
+                geometry = entry.get("geometry", entry)
+                properties = dict(entry.get("properties") or {})
+                if not any(key.lower() in ("id", "name") for key in properties):
+                    properties["number"] = entry.get("id")
+                yield Feature(place, geometry and shape(geometry), properties, layer)
+            except (AttributeError, LookupError, TypeError, ValueError, ShapelyError) as error:
+                raise InputError(f"{place}: is no valid GeoJSON feature: {error}") from error
+
+    layer = str(document.get("name") or "")
+    # Before RFC 7946 a file could name its own system, and GIS programs still do.
+    named = ((document.get("crs") or {}).get("properties") or {}).get("name")
+    draft = read_features(features(), source, named)
+    draft.unit = None if named else "deg"
+    return draft
+
+
+def read_kml(root: Element, source: object) -> Draft:
+    return read_features(_placemarks(root, source, ""), source, WGS84)
+
+
+def _placemarks(element: Element, source: object, layer: str) -> Iterator[Feature]:
+    name = (element.findtext("name") or "").strip()
+    if element.tag == "Placemark":
+        place = f'{source}: placemark "{name}"'
+        properties = {d.get("name", ""): d.findtext("value") for d in element.iter("Data")}
+        properties |= {d.get("name", ""): d.text for d in element.iter("SimpleData")}
+        parts = list(_kml_shapes(element, place))
+        geometry = parts[0] if len(parts) == 1 else shapely.GeometryCollection(parts)
+        yield Feature(place, geometry, {"name": name, **properties}, layer)
+    elif element.tag == "NetworkLink":
+        yield Feature(f'{source}: network link "{name}"', None, {})
+    else:
+        for child in element:
+            named = element.tag == "Folder" and kind_of_layer(name)
+            yield from _placemarks(child, source, name if named else layer)
+
+
+def _kml_shapes(placemark: Element, place: str) -> Iterator[BaseGeometry]:
+    def points(element: Element, least: int) -> list[list[float]]:
+        tuples = re.sub(r"\s*,\s*", ",", element.findtext(".//coordinates") or "").split()
+        rows = [[to_number(cell, place) for cell in each.split(",")[:2]] for each in tuples]
+        if len(rows) < least or any(len(row) < 2 for row in rows):
+            raise InputError(f"{place}: needs at least {least} coordinates, as longitude,latitude")
+        return rows
+
+    yield from (shapely.Point(points(point, 1)[0]) for point in placemark.iter("Point"))
+    yield from (shapely.LineString(points(line, 2)) for line in placemark.iter("LineString"))
+    for polygon in placemark.iter("Polygon"):
+        for outer in polygon.iterfind("outerBoundaryIs"):
+            holes = [points(ring, 3) for ring in polygon.iterfind("innerBoundaryIs/LinearRing")]
+            yield shapely.Polygon(points(outer, 3), holes)
+
+
+def read_datasets(files: dict[str, bytes], source: object) -> Draft:
+    """GeoPackages, and Shapefiles with their side files.
+
+    GDAL sees only copies under names of our own, so a name cannot choose its driver or a path.
+    """
+    require_library("pyogrio", source)
+    import pyogrio
+    from pyogrio import raw
+
+    features, systems = [], set()
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for copy, stem in _copies(files, Path(folder), source):
+            try:
+                for layer, geometry_type in pyogrio.list_layers(copy):
+                    if geometry_type is None:
+                        continue
+                    meta, _, shapes, columns = raw.read(
+                        copy, layer=layer, max_features=MAX_ROWS + 1
+                    )
+                    if len(shapes) > MAX_ROWS:
+                        raise InputError(
+                            f"{source}: a layer has over the limit of {MAX_ROWS:,} features"
+                        )
+                    name = stem if copy.suffix == ".shp" else str(layer)
+                    systems.add(meta["crs"])
+                    for index, wkb in enumerate(shapes):
+                        properties = {
+                            k: c[index] for k, c in zip(meta["fields"], columns, strict=True)
+                        }
+                        place = f'{source}: layer "{name}", feature {index + 1}'
+                        features.append(Feature(place, shapely.from_wkb(wkb), properties, name))
+            except RuntimeError as error:
+                raise InputError(
+                    f"{source}: cannot be read: {str(error).replace(str(copy), stem)}"
+                ) from error
+    if len(systems) > 1:
+        raise InputError(
+            f"{source}: its layers are in different coordinate systems. Export them in one"
+        )
+    return read_features(features, source, next(iter(systems), None))
+
+
+def _copies(files: dict[str, bytes], folder: Path, source: object) -> Iterator[tuple[Path, str]]:
+    lower = {name.lower(): content for name, content in files.items()}
+    for index, (name, content) in enumerate(files.items()):
+        path = PurePosixPath(name)
+        if content.startswith(b"SQLite format 3"):
+            (copy := folder / f"{index}.gpkg").write_bytes(content)
+            yield copy, path.stem
+        elif path.suffix.lower() == ".shp" and content.startswith(b"\0\0\x27\x0a"):
+            for suffix in _SHAPEFILE_PARTS:
+                if (part := lower.get(str(path.with_suffix(suffix)).lower())) is not None:
+                    (folder / f"{index}{suffix}").write_bytes(part)
+                elif suffix == ".shx":
+                    raise InputError(f"{source}: needs {path.stem}.shx beside it")
+            yield folder / f"{index}.shp", path.stem
+
+
+def shapefile_parts(path: Path) -> list[Path]:
+    return [
+        part
+        for part in path.parent.iterdir()
+        if part.stem == path.stem and part.suffix.lower() in _SHAPEFILE_PARTS
+    ]

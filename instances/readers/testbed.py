@@ -1,0 +1,36 @@
+"""Fischetti and Pisinger's files: `x y kind` lines in a .turb, `capacity price usage` in a .cbl."""
+
+import re
+
+from instances.errors import InputError
+from instances.readers.draft import Draft, Node
+from instances.readers.numbers import to_number
+
+
+def is_testbed(text: str) -> bool:
+    return bool(
+        re.fullmatch(r"[-+\d.eE]+(\s+[-+\d.eE]+){2}", text.lstrip().partition("\n")[0].strip())
+    )
+
+
+def read_testbed(text: str, source: object) -> Draft:
+    rows = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        if cells := line.split():
+            place = f"{source}: line {number}"
+            if len(cells) != 3:
+                raise InputError(f"{place}: must hold three numbers, not {len(cells)}")
+            rows[place] = [to_number(cell, place) for cell in cells]
+
+    draft = Draft()
+    if all(0 < size < 1000 and size == int(size) and usage > 1 for size, _, usage in rows.values()):
+        for size, cost, _ in rows.values():
+            twins = sum(cable["capacity"] == size for cable in draft.cables)
+            name = f"c{size:g}" + f"-{twins + 1}" * bool(twins)
+            draft.cables.append({"name": name, "capacity": size, "cost": cost})
+        return draft
+    for place, (x, y, kind) in rows.items():
+        if abs(kind) != 1:
+            raise InputError(f"{place}: the kind must be 1 for a turbine or -1 for a substation")
+        draft.nodes.append(Node(place, x, y, kind="turbine" if kind > 0 else "substation"))
+    return draft
