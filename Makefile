@@ -11,7 +11,7 @@ demo: $(READY)
 	@echo "The plot is demo/network.png"
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -69,6 +69,8 @@ GERMAN = CLEAN.replace(",", ";").replace(".", ",")
         CLEAN.encode("cp1252"),
         CLEAN.replace("\n", "\r"),
         GERMAN,
+        CLEAN + "Total,,1699274.5,24605048.25\n",
+        listing({n: (x / 1e3, y / 1e3) for n, (x, y) in PLANAR.items()}, "id,type,x,y\n-,-,km,km"),
         "sep=;\n" + GERMAN.replace("6151", "6.151.").replace("6150", "6.150."),
         "Project: North, rev. 2\n\n" + CLEAN.replace("\n", ",,\n,,,\n"),
         CLEAN.replace(",", " , ")
@@ -95,7 +97,8 @@ def test_a_list_as_people_save_it(load, content):
         (CLEAN.replace("424800", "n/a"), "row 3, column \"x\": must be a number, not 'n/a'"),
         (CLEAN.replace("423974.5", "423974,5"), "row 2: has more values than headings"),
         (CLEAN.replace("NA,", "007,"), 'row 3: duplicate id "007", also in row 2'),
-        (CLEAN + "Total,3\n", 'row 6, column "x": is blank'),
+        (CLEAN + "Checked by us\n", 'row 6, column "x": is blank'),
+        (CLEAN.replace("Rød", "Дюна").encode("cp1251"), "line 4: .* give --encoding"),
         ("id;x;y\nA;423,974;0\nOSS;1,500;900\n", "may be thousands or a decimal"),
         ("id,x,x,y\nA,1,2,3\n", "could each be the x"),
         ("id,foo,bar\nA,1,2\n", "--column x=HEADING"),
@@ -320,6 +323,13 @@ def test_a_site_in_each_format_whatever_its_name(load, form):
     farm = load(SITES[form]())
     assert_geodesic(farm)
     assert (len(farm.substations), len(set(farm.border)), len(farm.obstacles)) == (1, 4, 1)
+
+
+def test_an_osm_farm_under_construction(load):
+    planned = (
+        osm().replace('k="power"', 'k="construction:power"').replace("substation", "transformer")
+    )
+    assert_geodesic(load(planned))
 
 
 def test_a_shapefile_with_its_side_files_and_a_pbf(tmp_path):

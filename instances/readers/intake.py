@@ -59,7 +59,8 @@ def decode(raw: bytes, source: object, encoding: str | None = None) -> str:
         line = raw.count(b"\n", 0, error.start) + 1
         fault = f"line {line}: byte 0x{raw[error.start]:02X} is not {(known or 'utf-8').upper()}"
         text = raw.decode("cp1252", errors="replace")
-        if known or "\ufffd" in text:
+        # Western text has its accents one or two at a time. Other scripts, and UTF-8, do not.
+        if known or "\ufffd" in text or re.search(rb"[\x80-\xff]{3}|\xc3[\x80-\xbf]", raw):
             raise InputError(f"{source}: {fault}. Save it as UTF-8, or give --encoding") from error
         warn(
             source,

@@ -25,7 +25,7 @@ def read_orbit_cable(document: Entry) -> Draft:
     shunt = complex(1 / resistance, omega * capacitance / 1e9)
     power_factor = math.cos(cmath.phase(series / shunt) / 2)
     cable = {
-        "name": document["name"].text(),
+        "name": document["name"].text() or f"{current:g} A",
         "rating_mw": math.sqrt(3) * voltage * current * power_factor / 1e3,
         "cost": document["cost_per_km"].number() / 1e3,
         "resistance": resistance,

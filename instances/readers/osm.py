@@ -27,6 +27,12 @@ class _Item:
     point: Point | None
     parts: list[str]  # a way's nodes, or a relation's ways
 
+    @property
+    def power(self) -> str:
+        """Also of what is still being built, which is when cables are planned."""
+        keys = ("construction:power", "proposed:power", "power")
+        return next((self.tags[key] for key in keys if key in self.tags), "")
+
 
 def read_osm_xml(root: Element, source: object) -> Draft:
     items = {}
@@ -65,7 +71,10 @@ def read_osm_pbf(raw: bytes, source: object) -> Draft:
 
 
 def _features(items: dict[str, _Item], source: object) -> Iterator[Feature]:
-    wanted = {key: item for key, item in items.items() if item.tags.get("power") in _KINDS}
+    kinds = _KINDS
+    if not any(item.power == "substation" for item in items.values()):
+        kinds = {**_KINDS, "transformer": "substation"}  # as some platforms are mapped
+    wanted = {key: item for key, item in items.items() if item.power in kinds}
     fuels = {
         key: i.tags.get("generator:source", i.tags.get("plant:source")) for key, i in wanted.items()
     }
@@ -74,7 +83,7 @@ def _features(items: dict[str, _Item], source: object) -> Iterator[Feature]:
     labels = {key: item.tags.get("ref") or item.tags.get("name") for key, item in wanted.items()}
     uses = Counter(labels.values())
     for key, item in wanted.items():
-        kind, geometry = _KINDS[item.tags["power"]], _geometry(item, items)
+        kind, geometry = kinds[item.power], _geometry(item, items)
         # A plant is often just a relation of its turbines, with no outline.
         if key not in others and not (kind == "border" and (geometry is None or item.point)):
             properties: dict[str, object] = {"kind": kind}
@@ -90,7 +99,7 @@ def _geometry(item: _Item, items: dict[str, _Item]) -> BaseGeometry | None:
         return shapely.Point(item.point)
     ways = [items[key] for key in item.parts if key[0] == "w" and key in items] or [item]
     # A site relation's ways are its substations and cables, which outline nothing.
-    ways = [way for way in ways if way is item or "power" not in way.tags]
+    ways = [way for way in ways if way is item or not way.power]
     lines = [[items[key].point for key in way.parts if key in items] for way in ways]
     rings = [
         shapely.LineString(points) for line in lines if len(points := [*filter(None, line)]) > 1

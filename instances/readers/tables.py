@@ -18,6 +18,10 @@ from instances.readers.numbers import decimal_mark, to_number
 MAX_ROWS = 100_000
 _MAX_COLUMNS = 500
 _TITLE_ROWS = 50  # that may stand above the headings
+_UNIT_CELL = re.compile(
+    r"[(\[]?(|-|k?m|ft|deg|°|[mk]w|kv|a|[€$£]|eur|usd|gbp|\S{1,4}/k?m|units?|text)[)\]]?", re.I
+)
+_SUMMARY = re.compile(r"((grand |sub)?totals?|summe?|average|mean):?", re.IGNORECASE)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
@@ -151,6 +155,11 @@ def _table(
         place = f"{sheet.source}: row {number}"
         if cells[:width] == headings[:width] or (cells[0].startswith("# ") and not any(cells[2:])):
             warn(place, "left out, as a comment or repeated headings")
+        elif not body and all(_UNIT_CELL.fullmatch(cell) for cell in cells):
+            units = [cell.strip("()[]") for cell in cells] + [""] * width
+            headings = [f"{h} ({unit})" for h, unit in zip(headings, units, strict=False)]
+        elif _SUMMARY.fullmatch(next(filter(None, cells))):
+            warn(place, "left out, as a summary of the other rows")
         elif any(cells[width:]):
             raise InputError(
                 f"{place}: has more values than headings. Is there a comma in a number?"
