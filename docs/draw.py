@@ -76,10 +76,10 @@ def rules() -> None:
     kinds = {}, {"topology": "radial"}, ring, {**ring, "ring_sizing": "fault"}
     panels("topology", variants(farm, *kinds))
     panels(
-        "feeders", variants(central, {}, {"feeders": "minimum"}, {"feeders": 4}, {"balanced": True})
+        "feeders", variants(central, {}, {"feeders": "minimum"}, {"feeders": 5}, {"balanced": True})
     )
-    named = {"required_links": [["T1", "T5"]]}, {"forbidden_links": [["T4", "S1"]]}
-    panels("links", variants(farm, {}, {"max_link_length": 1050}, *named))
+    named = {"required_links": [["T1", "T5"]]}, {"forbidden_links": [["T5", "S1"]]}
+    panels("links", variants(central, {}, {"max_link_length": 830}, *named))
 
     sized = [{**dict(cable), "resistance": 0.5 / cable.capacity} for cable in farm.cables]
     rated = {**dict(farm), "cables": sized, "electrical": {"turbine_mw": 8, "voltage_kv": 33}}

@@ -1,6 +1,7 @@
 """From the user's coordinates to planar metres, and back."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -33,6 +34,8 @@ def parse_crs(name: str) -> "CRS":
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
+    if re.search(r"grids|file|init\s*=\s*(?!epsg:\d+(\s|$))", name, re.IGNORECASE):
+        raise InputError(f'"{name[:80]}": a coordinate system may not refer to files')
     try:
         crs = CRS.from_user_input(int(name) if name.isdigit() else name).to_2d()
     except CRSError as error:

@@ -23,6 +23,7 @@ from solvers.problem import NO_LINK, Problem, pair_keys, parents_of, spanning_tr
 _WIDENINGS = 3
 _MOST_LINKS = 1_000_000
 DETOURS_PER_FEEDER = 6
+FEW_DETOURS = 2  # for solvers that more would slow down, for a tenth of a per cent
 _MOST_DETOURS = 1_500  # each conflicts with many links, so a large farm's feeders get fewer
 _DETOUR_REACH = 1.4  # in distances to the turbine's home substation
 

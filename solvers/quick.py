@@ -3,6 +3,7 @@
 import numpy as np
 
 from instances.farm import Farm
+from solvers.building import FEW_DETOURS
 from solvers.run import Options, Run
 from solvers.search.anneal import Annealer, Schedule
 from solvers.search.region import cut_region, feeders_near, least_visited
@@ -10,13 +11,12 @@ from solvers.search.start import first_solution
 from solvers.search.tree import grow_tree
 
 _DESCENT = Schedule(hot=0.15, cold=0.02, stages=200)
-_DETOURS_PER_FEEDER = 2  # more would double the time, for a tenth of a per cent
 _REGION = 200  # turbines
 
 
 def solve(farm: Farm, run: Run, _: Options) -> None:
     """An iteration improves one region. The solver ends when every turbine has been in one."""
-    if (first := first_solution(farm, run, _DETOURS_PER_FEEDER)) is None:
+    if (first := first_solution(farm, run, FEW_DETOURS)) is None:
         return
     problem = first.built.problem
     tree = grow_tree(problem, first.uplink)

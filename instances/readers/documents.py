@@ -9,7 +9,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
 from instances.errors import InputError
-from instances.readers.intake import MAX_DEPTH, read_text
+from instances.readers.intake import MAX_DEPTH, is_within_reach, read_text
 
 MAX_VALUES = 2_000_000  # of a YAML or XML document, with aliases counted as expanded
 MAX_ALIASES = 1_000
@@ -87,6 +87,8 @@ class Include:
         if self.depth > MAX_INCLUDE_DEPTH:
             raise InputError(f"{place}: includes are nested over the limit of {MAX_INCLUDE_DEPTH}")
         path = self.parent.parent / self.target.replace("\\", "/")
+        if not is_within_reach(path):
+            raise InputError(f"{place}: only files that were sent along can be included")
         if not path.is_file():
             raise InputError(f"{place}: there is no such file")
         return resolved(parse_yaml(read_text(path), path, self.depth))

@@ -5,6 +5,9 @@ import io
 import logging
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from instances.errors import InputError
@@ -24,6 +27,8 @@ _MARKS = (
 )
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
+_confinement: ContextVar[Path | None] = ContextVar("confinement", default=None)
+
 
 def warn(place: object, message: str) -> None:
     logging.getLogger("cabling").warning("%s", CONTROL.sub("?", f"warning: {place}: {message}"))
@@ -31,6 +36,21 @@ def warn(place: object, message: str) -> None:
 
 def listed(names: list[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+@contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    """Within the block, no file can lead to another outside the folder."""
+    token = _confinement.set(folder.resolve())
+    try:
+        yield
+    finally:
+        _confinement.reset(token)
+
+
+def is_within_reach(path: Path) -> bool:
+    folder = _confinement.get()
+    return folder is None or path.resolve().is_relative_to(folder)
 
 
 def read_bytes(path: Path) -> bytes:

@@ -150,12 +150,13 @@ def _table(
                 f"{sheet.source}: row {number}: {twins} could each be the {meaning}. "
                 f"Rename one, or give --column {meaning}=HEADING"
             )
-    width, body = max(i for i, heading in enumerate(headings, 1) if heading), []
+    width = max(i for i, heading in enumerate(headings, 1) if heading)
+    body: list[tuple[str, dict[str, str]]] = []
     for number, cells in rows:
         place = f"{sheet.source}: row {number}"
         if cells[:width] == headings[:width] or (cells[0].startswith("# ") and not any(cells[2:])):
             warn(place, "left out, as a comment or repeated headings")
-        elif not body and all(_UNIT_CELL.fullmatch(cell) for cell in cells):
+        elif not body and sum(map(bool, cells)) > 1 and all(map(_UNIT_CELL.fullmatch, cells)):
             units = [cell.strip("()[]") for cell in cells] + [""] * width
             headings = [f"{h} ({unit})" for h, unit in zip(headings, units, strict=False)]
         elif _SUMMARY.fullmatch(next(filter(None, cells))):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from instances.farm import Farm
-from solvers.building import Built, build
+from solvers.building import FEW_DETOURS, Built, build
 from solvers.ga.fitness import new_judge
 from solvers.ga.genome import OFF_GRAPH
 from solvers.ga.options import GaOptions
@@ -24,7 +24,7 @@ _STAGNATION_PER_TURBINE = 50
 
 def solve(farm: Farm, run: Run, options: GaOptions) -> None:
     """An iteration is one generation of every population."""
-    built, rules = build(farm, run.settings.neighbours), farm.rules
+    built, rules = build(farm, run.settings.neighbours, detours=FEW_DETOURS), farm.rules
     problem = built.problem
     arcs, mst = list_arcs(problem), shortest_tree(problem)
     start = mst if options.start == "mst" else None
@@ -51,8 +51,11 @@ def solve(farm: Farm, run: Run, options: GaOptions) -> None:
                 done.result()
             for population in populations:
                 _offer(built, population, run)
-                # The thesis's rule: start again only if at least as much is left as has been spent.
-                if options.restart and population.clock[1] >= patience and run.fraction <= 0.5:
+                if not options.restart or population.clock[1] < patience:
+                    continue
+                if population.fitness[-1] == np.inf:  # stuck where no single mutation helps
+                    populate(problem, arcs, population, built.guess)
+                elif run.fraction <= 0.5:  # the thesis's rule: as much is left as has been spent
                     populate(problem, arcs, population, start)
             if not options.restart:
                 populations = [p for p in populations if p.clock[1] < patience]
