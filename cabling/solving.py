@@ -22,6 +22,7 @@ from solvers.result import to_network
 from solvers.run import Progress, Run
 
 _FINISHING = 1e-4  # seconds a turbine that checking the result takes out of the time limit
+_PREVIEW_INTERVAL = 0.25  # seconds, and longer on a large farm
 
 _log = logging.getLogger("cabling")
 
@@ -117,8 +118,9 @@ def attempt(
     progress: Callable[[Progress], None] | None = None,
     cancel: Event | None = None,
     start: Network | None = None,
+    preview: Callable[[Network], None] | None = None,
 ) -> Attempt:
-    """Run a solver, and check whatever network it ends with."""
+    """Run a solver, and check whatever network it ends with. Previews are not checked."""
     require_honoured(choice.name, farm, start is not None)
     require_feasible(farm)
     method, settings, turbines = SOLVERS[choice.name], choice.settings, len(farm.turbines)
@@ -129,7 +131,17 @@ def attempt(
         settings = replace(settings, time_limit=limit - min(limit / 4, _FINISHING * turbines))
 
     prepare(choice.name, farm.rules.topology == "ring")
-    run = Run(settings, progress, cancel, start)
+    shown, next_preview = None, 0.0
+
+    def report(state: Progress) -> None:
+        nonlocal shown, next_preview
+        if progress:
+            progress(state)
+        if preview and run.best and run.best is not shown and state.seconds >= next_preview:
+            preview(to_network(farm, shown := run.best))
+            next_preview = state.seconds + _PREVIEW_INTERVAL * max(1, turbines / 200)
+
+    run = Run(settings, report, cancel, start)
     try:
         method.solve(farm, run, choice.options)
     except KeyboardInterrupt:

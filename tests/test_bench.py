@@ -3,20 +3,18 @@
 import csv
 import json
 import os
-import socket
 import subprocess
-import sys
 import time
-from contextlib import ExitStack
 from dataclasses import dataclass
 
 import psutil
 import pytest
 
 import cabling
-from cabling.executors import run_locally
+from cabling.executors import Line, LocalExecutor, run_all
 from tests.conftest import COMMAND
 from tests.farms import scattered
+from tests.processes import cluster, wait_until
 
 
 @pytest.fixture(autouse=True)
@@ -33,13 +31,6 @@ def rows(tmp_path):
 
 def records(tmp_path):
     return {path: path.stat().st_mtime_ns for path in tmp_path.glob("run/records/*.json")}
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def test_every_outcome_is_a_row(run, tmp_path):
@@ -102,7 +93,7 @@ class Job:
     patience: float | None = None
 
 
-def act(job):
+def act(job, _):
     if job.action == "die":
         os.abort()
     if job.action == "hang":
@@ -112,7 +103,9 @@ def act(job):
 
 def test_a_crash_or_a_hang_harms_no_other_job():
     jobs = [Job("die"), Job("raise"), Job("hang", 0.1), Job("fine")]
-    results = {job.action: result for job, result in run_locally(act, jobs, 2)}
+    executor = LocalExecutor(2)
+    ended = run_all(executor, lambda job: executor.call(act, job, Line(), job.patience), jobs)
+    results = {job.action: result for job, result in ended}
     assert results.pop("fine") == "1"
     assert {action: type(error) for action, error in results.items()} == {
         "die": ChildProcessError,
@@ -121,36 +114,14 @@ def test_a_crash_or_a_hang_harms_no_other_job():
     }
 
 
-def free_address():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return f"127.0.0.1:{probe.getsockname()[1]}"
-
-
 def test_a_cluster_survives_a_killed_worker(tmp_path):
-    from distributed import Client
-
-    address = free_address()
-    with ExitStack() as stack:
-
-        def start(*command):
-            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path, stderr=log))
-            stack.callback(process.kill)
-            return process
-
-        log = stack.enter_context((tmp_path / "log").open("w"))
-        dask = [sys.executable, "-m", "dask"]
-        local = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        start(*dask, "scheduler", "--host", address, *local)
-        worker = [*dask, "worker", address, "--host", "127.0.0.1", "--nthreads", "1", "--no-nanny"]
-        victim, _ = (start(*worker, *local, "--name", name) for name in ("victim", "other"))
-        client = stack.enter_context(Client(address, timeout=60))
-        client.wait_for_workers(2, timeout=60)
-        batch = start(*COMMAND, *SLOW, "--scheduler", address)
-        wait_until(lambda: records(tmp_path) and all(client.processing().values()))
-        victim.kill()
-        assert len(records(tmp_path)) < 12
-        assert batch.wait(timeout=200) == 0
+    with cluster(tmp_path) as (address, client, workers):
+        command = [*COMMAND, *SLOW, "--scheduler", address]
+        with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as batch:
+            wait_until(lambda: records(tmp_path) and all(client.processing().values()))
+            workers[0].kill()
+            assert len(records(tmp_path)) < 12
+            assert batch.wait(timeout=200) == 0
     assert [row["status"] for row in rows(tmp_path)] == ["valid"] * 12
 
 

@@ -7,7 +7,7 @@ from contextlib import closing
 from cabling.bench.record import Record
 from cabling.bench.store import RunFolder
 from cabling.bench.tasks import Task, perform
-from cabling.executors import run_locally, run_on_cluster
+from cabling.executors import ClusterExecutor, Executor, Line, LocalExecutor, run_all
 from cabling.solving import prepare, usable_cores
 
 _TABLE_INTERVAL = 0.02  # seconds between two rewrites of the table, for each 100 of its rows
@@ -23,12 +23,16 @@ def run_batch(
     if not tasks:
         return
     threads = max(task.choice.settings.workers for task in tasks)
+    executor: Executor
     if scheduler:
-        results = run_on_cluster(perform, tasks, scheduler, threads)
+        executor = ClusterExecutor(scheduler, threads)
     else:
         for name in sorted({task.choice.name for task in tasks}):
-            prepare(name)  # once here, not in every worker at the same time
-        results = run_locally(perform, tasks, processes or max(1, usable_cores() // threads))
+            prepare(name, False)  # once here, not in every worker at the same time
+        executor = LocalExecutor(processes or max(1, usable_cores() // threads))
+    results = run_all(
+        executor, lambda task: executor.call(perform, task, Line(), task.patience), tasks
+    )
 
     written = 0.0
     try:

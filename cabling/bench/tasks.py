@@ -13,11 +13,13 @@ from typing import Any
 import cabling
 from cabling.bench.record import Cell, Record, Status
 from cabling.choice import Choice
+from cabling.executors import Line
 from cabling.solving import attempt, first_faults
 from instances.errors import InfeasibleError, InputError, NoNetworkError
 from instances.farm import Farm
 from instances.readers.draft import UnknownFormatError
 from instances.readers.intake import warn
+from solvers.network import Network
 from solvers.run import Progress
 
 _STATUS_OF: dict[type, Status] = {
@@ -92,20 +94,30 @@ def plan_tasks(
                 yield Task(cell, seeded, farm)
 
 
-def perform(task: Task) -> Record:
-    """Solve and check. An expected failure is a record; any other is the executor's to report."""
+def perform(task: Task, line: Line, live: bool = False) -> Record:
+    """Solve and check. An expected failure is a record; any other is the executor's to report.
+
+    If `live`, the progress and the better networks go out on the line.
+    """
     if isinstance(task.farm, str):
         return task.record("bad_input", reason=task.farm)
     trace: list[tuple[float, float]] = []
 
+    def preview(network: Network) -> None:
+        line.send({"network": network.model_dump(mode="json", by_alias=True)})
+
     def note(progress: Progress) -> None:
+        if live:
+            line.send({"seconds": progress.seconds, "cost": progress.cost})
         if progress.cost is not None and (not trace or progress.cost < trace[-1][1]):
             if len(trace) > 1 and progress.seconds < _TRACE_STEP * trace[-2][0]:
                 trace.pop()
             trace.append((round(progress.seconds, 4), progress.cost))
 
     try:
-        found = attempt(task.farm, task.choice, note)
+        found = attempt(
+            task.farm, task.choice, note, line.cancel, preview=preview if live else None
+        )
     except (InputError, InfeasibleError, NoNetworkError) as error:
         return task.record(_STATUS_OF[type(error)], reason=str(error), versions=_versions())
     network = found.network

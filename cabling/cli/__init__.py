@@ -14,6 +14,7 @@ from cabling.cli.convert import convert
 from cabling.cli.example import example
 from cabling.cli.export import export
 from cabling.cli.generate import generate
+from cabling.cli.serve import serve
 from cabling.cli.solve import solve
 from instances.errors import CablingError, InfeasibleError, InputError
 
@@ -24,7 +25,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (solve, check, convert, example, generate, bench, compare, export):
+for command in (solve, check, convert, example, generate, bench, compare, export, serve):
     app.command()(command)
 
 

@@ -1,0 +1,140 @@
+"""Puts the service together, and runs it."""
+
+import logging
+import socket
+import sqlite3
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import get_args
+
+import uvicorn
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, JSONResponse, PlainTextResponse
+from fastapi.staticfiles import StaticFiles
+from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
+
+import cabling
+from cabling.executors import ClusterExecutor, Executor, Line, LocalExecutor
+from cabling.service import work
+from cabling.service.core import Service
+from cabling.service.guard import Guard, failure, is_loopback
+from cabling.service.routes import router
+from cabling.service.runner import Runner
+from cabling.service.schemas import ApiError, Status
+from cabling.service.store import Store
+from cabling.solving import usable_cores
+from instances.errors import InputError
+
+_WEB = Path(__file__).parent / "web"
+_HELPERS = 2
+_SHORTEST_TOKEN = 16
+
+
+def serve(
+    host: str,
+    port: int,
+    folder: Path,
+    token: str | None,
+    jobs: int | None,
+    max_queue: int,
+    scheduler: str | None,
+) -> None:
+    if token is None and not is_loopback(host):
+        raise InputError(f"--host {host}: others could reach it, so set a token in CABLING_TOKEN")
+    if token is not None and len(token) < _SHORTEST_TOKEN:
+        raise InputError(f"the token must have at least {_SHORTEST_TOKEN} characters")
+    store = Store(folder)
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=1024)
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    except OSError as error:
+        raise InputError(f"cannot listen on {host}:{port}: {error.strerror}") from error
+
+    logging.basicConfig(format="%(asctime)s %(message)s")
+    logging.getLogger("cabling.service").setLevel(logging.INFO)
+    executor = ClusterExecutor(scheduler) if scheduler else LocalExecutor(jobs or usable_cores())
+    helpers = LocalExecutor(_HELPERS)
+    _warm_up(helpers, solving=False)
+    if not scheduler:
+        _warm_up(executor, solving=True)
+    runner = Runner(store, executor)
+    app = create_app(Service(store, runner, helpers, max_queue, usable_cores()), token)
+    config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
+    print(
+        f"Serving on http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}",
+        flush=True,
+    )
+    try:
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listener])
+    finally:
+        runner.stop()
+        helpers.close()
+
+
+def _warm_up(executor: Executor, solving: bool) -> None:
+    def warm() -> None:
+        with suppress(Exception):  # the first real job will meet the same trouble, and report it
+            executor.call(work.warm_up, solving, Line(), None)
+
+    for _ in range(executor.slots()):
+        threading.Thread(target=warm, daemon=True).start()
+
+
+def create_app(service: Service, token: str | None) -> FastAPI:
+    app = FastAPIOffline(title="cabling", version=cabling.__version__, redoc_url=None)
+    app.state.service = service
+    app.add_middleware(Guard, token=token)
+    app.include_router(router)
+    app.mount("/web", StaticFiles(directory=_WEB))
+    for kind in (
+        ApiError,
+        HTTPException,
+        RequestValidationError,
+        sqlite3.OperationalError,
+        Exception,
+    ):
+        app.add_exception_handler(kind, _as_failure)
+
+    @app.get("/", include_in_schema=False)
+    def page() -> FileResponse:
+        return FileResponse(_WEB / "index.html")
+
+    @app.get("/healthz", tags=["operations"])
+    async def health() -> dict[str, str]:
+        return {"status": "ok"}
+
+    @app.get("/metrics", tags=["operations"], response_class=PlainTextResponse)
+    def metrics() -> str:
+        """In Prometheus's text format."""
+        counts = service.store.counts()
+        lines = ["# HELP cabling_jobs Stored jobs.", "# TYPE cabling_jobs gauge"]
+        lines += [f'cabling_jobs{{status="{s}"}} {counts.get(s, 0)}' for s in get_args(Status)]
+        lines += [
+            "# HELP cabling_crashes_total Solves that crashed.",
+            "# TYPE cabling_crashes_total counter",
+        ]
+        return "\n".join([*lines, f"cabling_crashes_total {service.runner.crashes}", ""])
+
+    return app
+
+
+async def _as_failure(_: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, ApiError):
+        return failure(error.status, error.message, error.field)
+    if isinstance(error, HTTPException):
+        response = failure(error.status_code, str(error.detail))
+        response.headers.update(error.headers or {})
+        return response
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        steps = [] if first["type"] == "json_invalid" else first["loc"][1:]
+        field = "".join(f"[{s}]" if isinstance(s, int) else f".{s}" for s in steps).lstrip(".")
+        return failure(422, first["msg"], field or "body")
+    if isinstance(error, sqlite3.OperationalError):
+        return failure(507, f"the job database cannot be written: {error}")
+    return failure(500, "something went wrong in the server; its log has the cause")

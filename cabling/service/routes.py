@@ -1,0 +1,222 @@
+"""The routes under /v1."""
+
+import asyncio
+import json
+import mimetypes
+from collections.abc import AsyncIterator
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, File, Form, Header, Query, Response, UploadFile
+from fastapi.responses import HTMLResponse, StreamingResponse
+
+import cabling
+from cabling.service import schemas, work
+from cabling.service.core import Service, TheService
+from cabling.service.schemas import ENDED, ApiError, Batch, Failure, Job, JobOptions, ReadFarm
+from cabling.writers.native import json_file
+
+Format = Literal[
+    "json", "csv", "bom.csv", "orbit.csv", "xlsx", "geojson", "kml", "gpkg", "dxf", "yaml",
+    "graphml", "html", "png", "svg", "pdf",
+]  # fmt: skip
+Key = Annotated[
+    str | None,
+    Header(alias="Idempotency-Key", max_length=200, description="Makes a retried request safe."),
+]
+Files = Annotated[list[UploadFile] | None, File()]
+
+router = APIRouter(prefix="/v1", responses={"4XX": {"model": Failure}, 507: {"model": Failure}})
+
+
+def _uploaded(
+    service: TheService,
+    file: Annotated[UploadFile, File(description="The farm, in any format.")],
+    cables: Files = None,
+    substations: Files = None,
+    site: Files = None,
+    others: Annotated[
+        list[UploadFile] | None, File(description="Included YAML files, or a Shapefile's parts.")
+    ] = None,
+    substation_x: Annotated[float | None, Form()] = None,
+    substation_y: Annotated[float | None, Form()] = None,
+    max_feeders: Annotated[int | None, Form()] = None,
+    turbine_mw: Annotated[float | None, Form()] = None,
+    voltage_kv: Annotated[float | None, Form()] = None,
+    crs: Annotated[str | None, Form(max_length=2000)] = None,
+    units: Annotated[Literal["m", "km", "ft", "deg"] | None, Form()] = None,
+    sheet: Annotated[str | None, Form()] = None,
+    decimal: Annotated[Literal[".", ","] | None, Form()] = None,
+    encoding: Annotated[str | None, Form(pattern=r"^[\w-]{1,30}$")] = None,
+) -> ReadFarm:
+    uploads = {
+        "file": [file],
+        "cables": cables,
+        "substations": substations,
+        "site": site,
+        "others": others,
+    }
+    files = {
+        k: [(f.filename or "", f.file.read()) for f in each or []] for k, each in uploads.items()
+    }
+    options: dict[str, Any] = {"max_feeders": max_feeders, "turbine_mw": turbine_mw, "crs": crs}
+    options |= {"voltage_kv": voltage_kv, "units": units, "sheet": sheet, "decimal": decimal}
+    point = substation_x, substation_y
+    options |= {"encoding": encoding, "substation": [] if point == (None, None) else [point]}
+    return service.offload(work.read_upload, (files, options))
+
+
+Uploaded = Annotated[ReadFarm, Depends(_uploaded)]
+
+
+@router.get("/example", tags=["farms"])
+def example() -> dict[str, Any]:
+    """The packaged farm."""
+    return dict(json.loads(json_file(cabling.example())))
+
+
+@router.post("/farms", tags=["farms"])
+def read_farm(uploaded: Uploaded) -> ReadFarm:
+    """Read uploaded files as a farm, without solving it."""
+    return uploaded
+
+
+@router.post("/check", tags=["farms"])
+def check(request: schemas.CheckRequest, service: TheService) -> schemas.Verdict:
+    """Recompute a network, and list each fault."""
+    return service.offload(work.check, (request.farm, request.network))
+
+
+@router.post("/jobs", status_code=202, tags=["jobs"])
+def submit(submission: schemas.Submission, service: TheService, key: Key = None) -> Job:
+    """Queue a solve. The job is on disk before this answers."""
+    return service.submit({"farm": submission.farm}, [submission.options], key)[0]
+
+
+@router.post("/uploads", status_code=202, tags=["jobs"])
+def submit_upload(
+    uploaded: Uploaded,
+    service: TheService,
+    solver: Annotated[str, Form(max_length=300)] = "hybrid",
+    time_limit: Annotated[float | None, Form(gt=0, le=schemas.MAX_TIME_LIMIT)] = None,
+    key: Key = None,
+) -> Job:
+    """Queue a solve of uploaded files."""
+    options = JobOptions(solver=solver, time_limit=time_limit)
+    return service.submit({"file": uploaded.farm}, [options], key)[0]
+
+
+@router.get("/jobs", tags=["jobs"])
+def list_jobs(
+    service: TheService,
+    limit: Annotated[int, Query(ge=1, le=200)] = 50,
+    before: Annotated[int | None, Query(ge=0, le=2**62)] = None,
+    status: schemas.Status | None = None,
+) -> schemas.JobPage:
+    """The newest jobs first."""
+    jobs, onward = service.store.page(limit, before, status)
+    return schemas.JobPage(jobs=jobs, next=onward)
+
+
+@router.get("/jobs/{id}", tags=["jobs"])
+async def read_job(id: str, service: TheService) -> Job:
+    # On the event loop: one indexed row of a WAL database never waits, and a thread would.
+    return service.job(id)
+
+
+@router.post("/jobs/{id}/cancel", status_code=202, tags=["jobs"])
+def cancel(id: str, service: TheService) -> Job:
+    """Stop a job. It keeps its best network so far."""
+    service.runner.cancel(id)
+    return service.job(id)
+
+
+@router.delete("/jobs/{id}", status_code=204, tags=["jobs"])
+def delete(id: str, service: TheService) -> None:
+    """Stop a job if need be, and remove it with its result."""
+    service.runner.cancel(service.job(id).id)
+    service.store.delete(id)
+
+
+@router.get("/jobs/{id}/farm", tags=["jobs"])
+def job_farm(id: str, service: TheService) -> Response:
+    return Response(service.store.farm(id), media_type="application/json")
+
+
+@router.get("/jobs/{id}/network", tags=["jobs"])
+def network(id: str, service: TheService, format: Format = "json") -> Response:
+    """The checked result of a job that is done or was cancelled, in any output format."""
+    job, record = service.store.job(id), service.store.record(id)
+    if job.cost is None or record is None:
+        raise ApiError(409, f"the job is {job.status}, and has no network", "id")
+    content = service.offload(work.export, (service.store.farm(id), record, format))
+    kind = mimetypes.guess_type(name := f"network.{format}")[0] or "application/octet-stream"
+    return Response(
+        content, headers={"Content-Disposition": f'attachment; filename="{name}"'}, media_type=kind
+    )
+
+
+@router.get("/jobs/{id}/events", tags=["jobs"], response_class=StreamingResponse)
+async def events(id: str, service: TheService, networks: bool = False) -> StreamingResponse:
+    """Server-sent events: `progress` with the job, then `end`, which adds its convergence `trace`.
+
+    With `networks`, a `progress` event also has each better `network`, which is not yet checked.
+    """
+    service.job(id)
+    stream = _events(service, id, networks)
+    return StreamingResponse(
+        stream, media_type="text/event-stream", headers={"Cache-Control": "no-store"}
+    )
+
+
+async def _events(service: Service, job_id: str, networks: bool) -> AsyncIterator[str]:
+    shown, last, quiet = None, None, 0
+    while not service.runner.stopping.is_set():
+        try:
+            job = service.job(job_id)
+            record = service.store.record(job_id) if job.status in ENDED else None
+        except ApiError:  # it was deleted
+            return
+        data, live = job.model_dump(), service.runner.live.get(job_id)
+        if job.status in ENDED:
+            data["trace"] = json.loads(record)["trace"] if record else []
+            yield f"event: end\ndata: {json.dumps(data)}\n\n"
+            return
+        if networks and live and (latest := live.news.get("network")) is not shown:
+            data["network"] = shown = latest
+        quiet += 1
+        if data != last or quiet > 100:  # a silent stream would be cut by proxies
+            yield f"event: progress\ndata: {json.dumps(data)}\n\n"
+            last, quiet = data, 0
+        await asyncio.sleep(0.1)
+
+
+@router.post("/batches", status_code=202, tags=["batches"])
+def submit_batch(batch: schemas.BatchSubmission, service: TheService, key: Key = None) -> Batch:
+    """Queue a job for each farm and solver."""
+    variants = [
+        batch.options.model_copy(update={"solver": s}) for s in dict.fromkeys(batch.solvers)
+    ]
+    if len(batch.farms) * len(variants) > schemas.MAX_BATCH:
+        raise ApiError(422, f"a batch has at most {schemas.MAX_BATCH} jobs", "farms")
+    farms: dict[str, object] = {f"farms[{index}]": farm for index, farm in enumerate(batch.farms)}
+    return read_batch(service.submit(farms, variants, key, batch=True)[0].batch or "", service)
+
+
+@router.get("/batches/{id}", tags=["batches"])
+def read_batch(id: str, service: TheService) -> Batch:
+    jobs = service.store.batch(id)
+    return Batch(
+        id=id, status="done" if all(j.status in ENDED for j in jobs) else "running", jobs=jobs
+    )
+
+
+@router.get("/batches/{id}/report", tags=["batches"], response_class=HTMLResponse)
+def batch_report(id: str, service: TheService) -> str:
+    """The comparison report of the jobs that have ended."""
+    jobs = service.store.batch(id)
+    records = [record for job in jobs if (record := service.store.record(job.id))]
+    if not records:
+        raise ApiError(409, "no job of this batch has ended yet", "id")
+    return service.offload(
+        work.report, (records, f"{len(records)} of {len(jobs)} jobs have a result.")
+    )

@@ -1,0 +1,113 @@
+"""Takes jobs from the queue to the executor, and their results to the store."""
+
+import logging
+import sqlite3
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from cabling.executors import Executor, ExecutorLostError, Line
+from cabling.service import work
+from cabling.service.schemas import ApiError, Job
+from cabling.service.store import Ending, NewJob, Store
+
+MAX_CRASHES = 3
+
+Result = TypeVar("Result")
+
+_log = logging.getLogger("cabling.service")
+
+
+@dataclass
+class Live:
+    """A running job: its latest news, and how to stop it."""
+
+    cancel: threading.Event = field(default_factory=threading.Event)
+    news: dict[str, Any] = field(default_factory=dict)
+
+
+class Runner:
+    def __init__(self, store: Store, executor: Executor) -> None:
+        self.live: dict[str, Live] = {}
+        self.crashes = 0
+        self.stopping = threading.Event()
+        self._store, self._executor = store, executor
+        self._wake, self._claiming = threading.Event(), threading.Lock()
+        threading.Thread(target=self._dispatch, daemon=True).start()
+
+    def wake(self) -> None:
+        self._wake.set()
+
+    def cancel(self, job_id: str) -> None:
+        with self._claiming:
+            self._store.cancel(job_id)
+            if live := self.live.get(job_id):
+                live.cancel.set()
+
+    def stop(self) -> None:
+        """Running jobs stay marked as such, so the next start runs them again."""
+        self.stopping.set()
+        self.wake()
+        self._executor.close()
+
+    def _dispatch(self) -> None:
+        while not self.stopping.is_set():
+            self._wake.clear()
+            try:
+                while len(self.live) < self._executor.slots() and self._start_next():
+                    pass
+            except (ExecutorLostError, sqlite3.Error) as error:
+                _log.error("no job can start: %s", error)
+            self._wake.wait(2)
+
+    def _start_next(self) -> bool:
+        with self._claiming:
+            if self.stopping.is_set() or (job := self._store.claim()) is None:
+                return False
+            self.live[job.id] = Live()
+        threading.Thread(target=self._run, args=(job, self.live[job.id]), daemon=True).start()
+        return True
+
+    def _run(self, job: Job, live: Live) -> None:
+        try:
+            with suppress(ApiError):  # it was deleted meanwhile
+                ending = self._solve(job, live)
+                if not self.stopping.is_set():
+                    self._insist(lambda: self._store.end(job.id, ending))
+                    ended = self._store.job(job.id)
+                    facts = job.id, ended.status, job.options.solver, job.turbines, ended.cost
+                    _log.info(
+                        "job %s %s solver=%r turbines=%d cost=%s error=%r", *facts, ended.error
+                    )
+        finally:
+            with self._claiming:
+                if self.live.get(job.id) is live:
+                    del self.live[job.id]
+            self.wake()
+
+    def _solve(self, job: Job, live: Live) -> Ending:
+        task = NewJob(job.name, job.turbines, self._store.farm(job.id), job.options)
+        patience = 2 * (work.choice_for(job.options).settings.time_limit or 120) + 300
+        try:
+            return self._executor.call(
+                work.solve, task, Line(live.news.update, live.cancel), patience
+            )
+        except ExecutorLostError:
+            self.stopping.wait(2)
+            return Ending("queued")
+        except Exception as error:
+            self.crashes += 1
+            crashes = self._insist(lambda: self._store.count_crash(job.id)) or 0
+            return Ending("queued") if crashes < MAX_CRASHES else Ending("failed", str(error))
+
+    def _insist(self, write: Callable[[], Result]) -> Result | None:
+        """Try until the disk takes it: a finished result must not be dropped."""
+        while not self.stopping.is_set():
+            try:
+                return write()
+            except sqlite3.OperationalError as error:
+                _log.error("cannot write to the job database: %s", error)
+                self.stopping.wait(1)
+        return None

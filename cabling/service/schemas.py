@@ -1,0 +1,99 @@
+"""The bodies of requests and answers, and the service's limits."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, SkipValidation
+
+from instances.farm import Farm
+from instances.fields import Strict
+from solvers.network import Network
+
+MAX_BODY_BYTES = 16 * 2**20
+MAX_TIME_LIMIT = 3600
+MAX_BATCH = 1000  # jobs
+
+Status = Literal["queued", "running", "done", "failed", "cancelled"]
+ENDED = ("done", "failed", "cancelled")
+
+# Checked by our own reader, in a helper process, which names faults better and blocks no request.
+RawFarm = SkipValidation[Farm]
+
+
+class ApiError(Exception):
+    def __init__(self, status: int, message: str, field: str | None = None) -> None:
+        self.status, self.message, self.field = status, message, field
+
+
+class Fault(BaseModel):
+    message: str
+    field: str | None = Field(None, description="Where in the request, such as farm.cables[0].cost")
+
+
+class Failure(BaseModel):
+    error: Fault
+
+
+class JobOptions(Strict):
+    solver: Annotated[str, Field(max_length=300, examples=["hybrid", "ga:random"])] = "hybrid"
+    time_limit: Annotated[float, Field(gt=0, le=MAX_TIME_LIMIT)] | None = None
+    iterations: Annotated[int, Field(gt=0, le=10**12)] | None = None
+    seed: Annotated[int, Field(ge=0, le=2**62)] = 0
+    workers: Annotated[int, Field(gt=0, le=256)] = 1
+    neighbours: Annotated[int, Field(gt=0, le=100)] | None = None
+
+
+class Submission(Strict):
+    farm: RawFarm
+    options: JobOptions = JobOptions()
+
+
+class BatchSubmission(Strict):
+    farms: Annotated[list[RawFarm], Field(min_length=1, max_length=MAX_BATCH)]
+    solvers: Annotated[
+        list[Annotated[str, Field(max_length=300)]], Field(min_length=1, max_length=50)
+    ]
+    options: JobOptions = JobOptions()
+
+
+class CheckRequest(Strict):
+    farm: RawFarm
+    network: SkipValidation[Network]
+
+
+class Verdict(BaseModel):
+    valid: bool
+    faults: list[str]
+    cost: float | None
+    length: float | None
+    total_cost: float | None
+
+
+class ReadFarm(BaseModel):
+    farm: dict[str, Any]
+    warnings: list[str]
+
+
+class Job(BaseModel):
+    id: str
+    status: Status
+    name: str
+    turbines: int
+    options: JobOptions
+    batch: str | None
+    created: float = Field(description="Seconds since 1970")
+    attempts: int
+    cost: float | None = Field(description="The total cost of the best network so far")
+    bound: float | None = Field(description="Of milp, on its candidate links")
+    seconds: float | None
+    error: str | None
+
+
+class JobPage(BaseModel):
+    jobs: list[Job]
+    next: int | None = Field(description="Pass as `before` for the next page")
+
+
+class Batch(BaseModel):
+    id: str
+    status: Literal["running", "done"]
+    jobs: list[Job]

@@ -1,0 +1,204 @@
+"""The job database. Every change is one transaction, on disk before it returns."""
+
+import sqlite3
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from cabling.outputs import make_folder
+from cabling.service.schemas import ApiError, Job, JobOptions, Status
+from instances.errors import InputError
+
+SCHEMA_VERSION = 1
+
+# Farms and records stand apart, so that reading a status never pages through them.
+_SCHEMA = """
+BEGIN;
+CREATE TABLE jobs (
+    number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, status TEXT NOT NULL,
+    name TEXT NOT NULL, turbines INTEGER NOT NULL, options TEXT NOT NULL, batch TEXT,
+    created REAL NOT NULL, attempts INTEGER NOT NULL DEFAULT 0, crashes INTEGER NOT NULL DEFAULT 0,
+    cancelling INTEGER NOT NULL DEFAULT 0, cost REAL, bound REAL, seconds REAL, error TEXT,
+    key TEXT, digest TEXT
+);
+CREATE INDEX jobs_by_status ON jobs (status, number);
+CREATE INDEX jobs_by_batch ON jobs (batch);
+CREATE INDEX jobs_by_key ON jobs (key);
+CREATE TABLE contents (
+    id TEXT PRIMARY KEY REFERENCES jobs (id) ON DELETE CASCADE, farm TEXT NOT NULL, record TEXT
+);
+PRAGMA user_version = 1;
+COMMIT;
+"""
+
+
+@dataclass(frozen=True)
+class NewJob:
+    name: str
+    turbines: int
+    farm: str  # as JSON
+    options: JobOptions
+
+
+@dataclass(frozen=True)
+class Ending:
+    status: Status
+    error: str | None = None
+    cost: float | None = None
+    bound: float | None = None
+    seconds: float | None = None
+    record: str | None = None  # a bench record, as JSON
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        """Take the folder for this process, and queue again whatever a crash left running."""
+        make_folder(folder)
+        self._path, self._local = folder / "jobs.sqlite3", threading.local()
+        self._lock = FileLock(folder / "lock", timeout=0, thread_local=False)
+        try:
+            self._lock.acquire()
+            version = self._db.execute("PRAGMA user_version").fetchone()[0]
+            if version > SCHEMA_VERSION:
+                raise InputError(f"{self._path}: has schema {version}, from a newer release")
+            self._db.execute("PRAGMA journal_mode = WAL")
+            if version == 0:
+                self._db.executescript(_SCHEMA)
+            self._db.execute(
+                "UPDATE jobs SET status = iif(cancelling, 'cancelled', 'queued')"
+                " WHERE status = 'running'"
+            )
+        except Timeout as error:
+            raise InputError(f"{folder}: another server is using this folder") from error
+        except (OSError, sqlite3.Error) as error:
+            raise InputError(f"{self._path}: cannot be opened: {error}") from error
+
+    @property
+    def _db(self) -> sqlite3.Connection:
+        if not hasattr(self._local, "db"):
+            db = sqlite3.connect(self._path, timeout=30, isolation_level=None)
+            db.row_factory = sqlite3.Row
+            db.executescript("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")
+            self._local.db = db
+        connection: sqlite3.Connection = self._local.db
+        return connection
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        self._db.execute("BEGIN IMMEDIATE")
+        with self._db as db:
+            yield db
+
+    def add(
+        self, jobs: list[NewJob], batch: bool, key: str | None, digest: str, max_queue: int
+    ) -> list[Job]:
+        """Queue the jobs, unless a request with this idempotency key has done so before."""
+        with self._transaction() as db:
+            if earlier := db.execute(
+                "SELECT * FROM jobs WHERE key = ? ORDER BY number", [key]
+            ).fetchall():
+                if earlier[0]["digest"] != digest:
+                    raise ApiError(409, "this key was used for another request", "Idempotency-Key")
+                return [_job(row) for row in earlier]
+            if self.counts().get("queued", 0) + len(jobs) > max_queue:
+                raise ApiError(429, f"the queue holds at most {max_queue} jobs: try again later")
+            group, ids = uuid.uuid4().hex if batch else None, [uuid.uuid4().hex for _ in jobs]
+            for job_id, job in zip(ids, jobs, strict=True):
+                facts = job.name, job.turbines, job.options.model_dump_json(), group, time.time()
+                db.execute(
+                    "INSERT INTO jobs (id, status, name, turbines, options, batch, created,"
+                    " key, digest)"
+                    " VALUES (?, 'queued', ?, ?, ?, ?, ?, ?, ?)",
+                    [job_id, *facts, key, digest],
+                )
+                db.execute("INSERT INTO contents (id, farm) VALUES (?, ?)", [job_id, job.farm])
+            return [self.job(job_id) for job_id in ids]
+
+    def claim(self) -> Job | None:
+        """Mark the oldest queued job as running."""
+        if "queued" not in self.counts():
+            return None
+        with self._transaction() as db:
+            rows = db.execute(
+                "UPDATE jobs SET status = 'running', attempts = attempts + 1 WHERE number ="
+                " (SELECT min(number) FROM jobs WHERE status = 'queued') RETURNING *"
+            ).fetchall()
+        return _job(rows[0]) if rows else None
+
+    def end(self, job_id: str, ending: Ending) -> None:
+        with self._transaction() as db:
+            db.execute(
+                "UPDATE jobs SET status = iif(cancelling, 'cancelled', ?), error = ?, cost = ?,"
+                " bound = ?, seconds = ? WHERE id = ?",
+                [ending.status, ending.error, ending.cost, ending.bound, ending.seconds, job_id],
+            )
+            db.execute("UPDATE contents SET record = ? WHERE id = ?", [ending.record, job_id])
+
+    def count_crash(self, job_id: str) -> int:
+        with self._transaction() as db:
+            rows = db.execute(
+                "UPDATE jobs SET crashes = crashes + 1 WHERE id = ? RETURNING crashes", [job_id]
+            ).fetchall()
+        return int(rows[0][0]) if rows else 0
+
+    def cancel(self, job_id: str) -> None:
+        self._db.execute(
+            "UPDATE jobs SET cancelling = 1, status = iif(status = 'queued', 'cancelled', status)"
+            " WHERE id = ? AND status IN ('queued', 'running')",
+            [job_id],
+        )
+
+    def delete(self, job_id: str) -> None:
+        self._db.execute("DELETE FROM jobs WHERE id = ?", [job_id])
+
+    def job(self, job_id: str) -> Job:
+        return _job(self._one("SELECT * FROM jobs WHERE id = ?", job_id))
+
+    def farm(self, job_id: str) -> str:
+        return str(self._one("SELECT farm FROM contents WHERE id = ?", job_id)[0])
+
+    def record(self, job_id: str) -> str | None:
+        record: str | None = self._one("SELECT record FROM contents WHERE id = ?", job_id)[0]
+        return record
+
+    def page(
+        self, limit: int, before: int | None, status: Status | None
+    ) -> tuple[list[Job], int | None]:
+        """The newest jobs, and where the next page begins."""
+        rows = self._db.execute(
+            "SELECT * FROM jobs WHERE number < coalesce(?, 1e18) AND status = coalesce(?, status)"
+            " ORDER BY number DESC LIMIT ?",
+            [before, status, limit + 1],
+        ).fetchall()
+        return [_job(row) for row in rows[:limit]], rows[-2]["number"] if len(
+            rows
+        ) > limit else None
+
+    def batch(self, batch_id: str) -> list[Job]:
+        rows = self._db.execute("SELECT * FROM jobs WHERE batch = ? ORDER BY number", [batch_id])
+        if not (jobs := [_job(row) for row in rows]):
+            raise ApiError(404, "there is no such batch", "id")
+        return jobs
+
+    def counts(self) -> dict[str, int]:
+        return dict(
+            self._db.execute("SELECT status, count(*) FROM jobs GROUP BY status").fetchall()
+        )
+
+    def _one(self, query: str, job_id: str) -> sqlite3.Row:
+        if not (rows := self._db.execute(query, [job_id]).fetchall()):
+            raise ApiError(404, "there is no such job", "id")
+        row: sqlite3.Row = rows[0]
+        return row
+
+
+def _job(row: sqlite3.Row) -> Job:
+    return Job.model_validate(
+        {**dict(row), "options": JobOptions.model_validate_json(row["options"])}
+    )

@@ -1,0 +1,84 @@
+// One farm on the screen, and the job that is cabling it.
+
+import { events, json, request } from "./api.js";
+import { FarmMap, whole } from "./map.js";
+
+export class Panel {
+  constructor(farm) {
+    this.root = document.getElementById("panel").content.firstElementChild.cloneNode(true);
+    document.getElementById("panels").append(this.root);
+    this.part = (selector) => this.root.querySelector(selector);
+    this.map = new FarmMap(this.part(".map"), farm, (text) => { this.part(".inspect").textContent = text; });
+    this.part("h2").textContent = farm.name ?? "Farm";
+    const sites = farm.substations.length;
+    this.part(".state").textContent = `${farm.turbines.length} turbines, ${sites} substation${sites > 1 ? "s" : ""}`;
+    this.part(".in").onclick = () => this.map.zoom(1 / 1.5);
+    this.part(".out").onclick = () => this.map.zoom(1.5);
+    this.part(".fit").onclick = () => this.map.fit();
+  }
+
+  // Shows the job live until it ends, and reconnects if the server restarts.
+  async follow(id) {
+    this.part(".cancel").onclick = () => this.guarded(() => request(`jobs/${id}/cancel`, { method: "POST" }));
+    this.part(".download button").onclick = () => this.guarded(() => this.download(id));
+    const trace = [];
+    while (this.root.isConnected) {
+      const failure = await this.guarded(async () => {
+        for await (const job of events(id)) {
+          if (!this.root.isConnected) return;
+          if (job.cost) trace.push([job.seconds, job.cost]);
+          this.update(job, job.trace ?? trace);
+          if (job.network) this.draw(job.network);
+          if (job.trace && job.cost) this.draw(await json(`jobs/${id}/network`));
+          if (job.trace) this.root.dataset.status = job.status;
+        }
+      });
+      if (this.root.dataset.status || failure?.status === 404) return;
+      await new Promise((resume) => setTimeout(resume, 1000));
+    }
+  }
+
+  async guarded(action) {
+    this.part(".error").textContent = "";
+    try {
+      await action();
+    } catch (error) {
+      this.part(".error").textContent = error.status ? error.message : "The server cannot be reached.";
+      return error;
+    }
+  }
+
+  update(job, trace) {
+    const facts = [job.options.solver, job.status];
+    if (job.seconds) facts.push(`${job.seconds.toFixed(1)} s`);
+    if (job.bound) facts.push(`within ${(100 * (job.cost / job.bound - 1)).toFixed(2)} % of its bound`);
+    this.part(".state").textContent = facts.join(" · ");
+    this.part(".cost").textContent = job.cost ? whole(job.cost) : "";
+    this.part(".error").textContent = job.error ?? "";
+    this.part(".cancel").hidden = Boolean(job.trace);
+    this.part(".download").hidden = !(job.trace && job.cost);
+    if (!trace.length) return;
+    const [[, high], [, low]] = [trace[0], trace.at(-1)], end = Math.max(job.seconds, trace.at(-1)[0], 0.01);
+    // Square roots on both axes, or the first tenth of a second would be all there is to see.
+    const steps = trace.map(([time, cost]) => [198 * Math.sqrt(time / end), 54 - 38 * Math.sqrt(Math.max(0, cost - low) / (high - low || 1))]);
+    this.part(".curve path").setAttribute("d", `M${steps[0]}${steps.map(([x, y]) => `H${x}V${y}`).join("")}H200`);
+    this.part(".curve text").textContent = `${(100 * (1 - low / high)).toFixed(1)} % below the first`;
+  }
+
+  draw(network) {
+    this.part(".inspect").textContent ||= "Point at a cable, or press N on the map, for its details.";
+    this.part(".legend").replaceChildren(...this.map.show(network).map((type) => {
+      const item = document.createElement("li"), sample = document.createElement("i");
+      sample.style.background = type.colour;
+      item.append(sample, `${type.name}: ${(type.length / 1000).toFixed(1)} km`);
+      return item;
+    }));
+  }
+
+  async download(id) {
+    const format = this.part(".download select").value;
+    const href = URL.createObjectURL(await (await request(`jobs/${id}/network?format=${format}`)).blob());
+    Object.assign(document.createElement("a"), { href, download: `network.${format}` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 10_000);
+  }
+}

@@ -1,0 +1,138 @@
+"""What the service has other processes do: solving, and all that parses or takes long."""
+
+import json
+import logging
+import re
+import tempfile
+from logging.handlers import BufferingHandler
+from pathlib import Path
+from typing import Any
+
+import cabling
+from cabling.bench.record import Cell, Record
+from cabling.bench.tasks import Task, perform
+from cabling.choice import Choice, choose
+from cabling.executors import Line
+from cabling.service.schemas import MAX_TIME_LIMIT, JobOptions, ReadFarm, Verdict
+from cabling.service.store import Ending, NewJob
+from cabling.solving import prepare
+from cabling.writers.native import json_file
+from instances.errors import CablingError, InputError
+from instances.farm import Farm
+from instances.feasibility import require_feasible
+from instances.readers.intake import confined_to
+from instances.validation import validate
+from solvers.network import Network
+from solvers.registry import require_honoured
+
+
+def choice_for(options: JobOptions) -> Choice:
+    """A job always has a time limit, so that none runs for ever."""
+    choice = choose(options.solver, None, **options.model_dump(exclude={"solver"}))
+    if choice.settings.iterations and not choice.settings.time_limit:
+        return choice_for(options.model_copy(update={"time_limit": MAX_TIME_LIMIT}))
+    if (choice.settings.time_limit or 0) > MAX_TIME_LIMIT:
+        raise InputError(f"time_limit: must be at most {MAX_TIME_LIMIT}")
+    return choice
+
+
+def warm_up(solving: bool, _: Line) -> None:
+    if solving:
+        prepare("hybrid")
+
+
+def admit(request: tuple[dict[str, object], list[JobOptions]], _: Line) -> list[NewJob]:
+    """A job for each farm, by its field's name, and each set of options."""
+    farms, variants = request
+    jobs: list[NewJob] = []
+    for field, data in farms.items():
+        farm = validate(Farm, data, field)
+        try:
+            require_feasible(farm)
+            for options in variants:
+                require_honoured(choice_for(options).name, farm)
+        except CablingError as error:
+            raise InputError(f"{field}: {error}") from error
+        # A batch's report tells its farms apart by name.
+        name = f"{farm.name or 'Farm'}{f' ({len(jobs) // len(variants) + 1})' * (len(farms) > 1)}"
+        jobs += [NewJob(name, len(farm.turbines), json_file(farm).decode(), o) for o in variants]
+    return jobs
+
+
+def solve(job: NewJob, line: Line) -> Ending:
+    cell = Cell(
+        instance=job.name, solver=job.options.solver, seed=job.options.seed, farm_digest="", key="0"
+    )
+    task = Task(cell, choice_for(job.options), Farm.model_validate_json(job.farm))
+    record = perform(task, line, live=True)
+    stored = record.model_dump_json(by_alias=True)
+    if record.status != "valid":
+        return Ending("failed", record.reason, seconds=record.seconds, record=stored)
+    return Ending("done", None, record.cost, record.graph_bound, record.seconds, stored)
+
+
+def read_upload(
+    upload: tuple[dict[str, list[tuple[str, bytes]]], dict[str, Any]], _: Line
+) -> ReadFarm:
+    """Read the files, which can name one another but nothing else."""
+    files, options = upload
+    warnings = BufferingHandler(10_000)
+    with tempfile.TemporaryDirectory() as folder, confined_to(Path(folder)):
+        paths: dict[str, list[Path]] = {}
+        for field, entries in files.items():
+            for name, content in entries:
+                base = re.sub(r"[^\w .()-]", "_", re.split(r"[\\/]", name)[-1])[-60:].lstrip(".")
+                if (path := Path(folder, base or "upload")).exists():
+                    raise InputError(f"{field}: two files are named {path.name}")
+                path.write_bytes(content)
+                paths.setdefault(field, []).append(path)
+        sites = [*paths.get("substations", []), *options.pop("substation")]
+        logging.getLogger("cabling").addHandler(warnings)
+        try:
+            farm = cabling.load(
+                paths["file"][0],
+                cables=paths.get("cables"),
+                substations=sites,
+                site=paths.get("site"),
+                **options,
+            )
+        except InputError as error:
+            raise InputError(f"file: {_without(folder, str(error))}") from error
+        finally:
+            logging.getLogger("cabling").removeHandler(warnings)
+    notes = [
+        _without(folder, entry.getMessage()).removeprefix("warning: ") for entry in warnings.buffer
+    ]
+    return ReadFarm(farm=json.loads(json_file(farm)), warnings=notes)
+
+
+def check(request: tuple[object, object], _: Line) -> Verdict:
+    report = cabling.check(
+        validate(Farm, request[0], "farm"), validate(Network, request[1], "network")
+    )
+    return Verdict(valid=report.valid, **vars(report))
+
+
+def export(request: tuple[str, str, str], _: Line) -> bytes:
+    farm, record, ending = request
+    network = Record.model_validate_json(record).network
+    assert network is not None
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"network.{ending}")
+        try:
+            cabling.save(network, path, Farm.model_validate_json(farm))
+        except InputError as error:
+            raise InputError(f"format: {_without(folder, str(error))}") from error
+        return path.read_bytes()
+
+
+def report(request: tuple[list[str], str], _: Line) -> str:
+    from cabling.bench.comparison import Comparison
+    from cabling.bench.report import report_html
+
+    records = [Record.model_validate_json(record) for record in request[0]]
+    return report_html(Comparison(records, None, {}), "Solver comparison", request[1])
+
+
+def _without(folder: str, message: str) -> str:
+    return re.sub(re.escape(folder) + r"[\\/]?", "", message)

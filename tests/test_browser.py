@@ -1,0 +1,76 @@
+"""The web page and the HTML map, in headless Chromium."""
+
+import json
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import cabling
+from tests.processes import server
+from tests.test_readers import CLEAN
+
+expect.set_options(timeout=90_000)
+
+
+@pytest.fixture
+def page():
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not installed")
+    with sync_playwright() as playwright:
+        page, errors = playwright.chromium.launch(executable_path=chromium).new_page(), []
+        page.on("pageerror", lambda error: errors.append(error))
+        yield page
+        assert errors == []
+
+
+def test_from_a_file_to_a_download(page, tmp_path):
+    with server(tmp_path, "--jobs", 2, "--token", "t" * 16) as api:
+        page.goto(str(api.base_url))
+        page.get_by_label("token").fill("t" * 16)
+        page.keyboard.press("Enter")
+        expect(page.locator("article")).to_contain_text("72 turbines")
+
+        page.get_by_label("Cable 2 cost").fill("-5")
+        page.keyboard.press("Enter")
+        expect(page.locator("[data-for='farm.cables']")).to_contain_text("must be greater than 0")
+        expect(page.get_by_label("Cable 2 cost")).to_be_focused()
+        page.get_by_label("Cable 2 cost").fill("440")
+        page.get_by_label("Time limit").fill("600")
+        page.keyboard.press("Enter")
+        expect(page.locator(".map .cable")).to_have_count(72)
+        page.get_by_role("button", name="Stop and keep").click()
+        expect(page.locator("article")).to_have_attribute("data-status", "cancelled")
+
+        page.reload()
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Download").click()
+        cost = json.loads(download.value.path().read_text(encoding="utf-8"))["cost"]
+        expect(page.locator(".cost")).to_have_text(f"{cost:,.0f}")
+        expect(page.locator("article")).to_have_attribute("data-status", "cancelled")
+        view = page.locator(".map").get_attribute("viewBox")
+        for key in ("+", "n"):
+            page.locator(".map").press(key)
+        assert page.locator(".map").get_attribute("viewBox") != view
+        expect(page.locator(".inspect")).to_contain_text("A1 →")
+
+        page.set_viewport_size({"width": 380, "height": 700})
+        upload = {"name": "<b>.csv", "mimeType": "text/csv", "buffer": CLEAN.encode()}
+        page.locator("#file").set_input_files(upload)
+        expect(page.locator("#notes")).to_contain_text("has no cables")
+        page.get_by_label("Time limit").fill("2")
+        page.get_by_role("button", name="GA against MILP").click()
+        expect(page.locator("article[data-status=done]")).to_have_count(2)
+        assert len(set(page.locator(".cost").all_inner_texts())) == 1
+        assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+
+def test_the_map_zooms_and_shows_details(page, tmp_path):
+    farm = cabling.example()
+    cabling.save(cabling.solve(farm, "quick"), tmp_path / "map.html", farm)
+    page.goto((tmp_path / "map.html").as_uri())
+    page.locator(".reach").first.hover(force=True)
+    expect(page.locator("#details")).to_contain_text("A1 →")
+    view = page.locator("svg").get_attribute("viewBox")
+    page.get_by_label("Zoom in").click()
+    assert page.locator("svg").get_attribute("viewBox") != view
