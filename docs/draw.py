@@ -86,7 +86,10 @@ def rules() -> None:
     losses = {"energy_price": 80, "discount_rate": 0.05, "years": 25, "loss_factor": 0.4}
     panels(
         "losses",
-        {"capital": cabling.Farm(**rated), "with losses": cabling.Farm(**rated, losses=losses)},
+        {
+            "capital": cabling.Farm(**rated),
+            "with losses": cabling.Farm(**{**rated, "losses": losses}),
+        },
     )
     sites = [(350, 350), (1400, 700), (2450, 1050), (1000, -600)]
     panels(
