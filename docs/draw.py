@@ -78,7 +78,7 @@ def rules() -> None:
     panels(
         "feeders", variants(central, {}, {"feeders": "minimum"}, {"feeders": 5}, {"balanced": True})
     )
-    named = {"required_links": [["T1", "T5"]]}, {"forbidden_links": [["T5", "S1"]]}
+    named = {"required_links": [["T2", "T6"]]}, {"forbidden_links": [["T5", "S1"]]}
     panels("links", variants(central, {}, {"max_link_length": 830}, *named))
 
     sized = [{**dict(cable), "resistance": 0.5 / cable.capacity} for cable in farm.cables]
