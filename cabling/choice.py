@@ -21,6 +21,8 @@ class _Limits(BaseModel):
     seed: Annotated[Whole, Field(ge=0)] = 0
     workers: Annotated[Whole, Field(gt=0, le=MAX_WORKERS)] = 1
     neighbours: Annotated[Whole, Field(gt=0, le=100)]
+    bound: bool = False
+    gap: Annotated[Number, Field(ge=0, le=100)] | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ def choose(solver: str, options: Mapping[str, object] | None = None, **settings:
     settings = {key: value for key, value in settings.items() if value is not None}
     settings |= {key: given.pop(key) for key in _Limits.model_fields if key in given}
     limits = validate(_Limits, {"neighbours": method.neighbours, **settings})
+    limits.bound |= limits.gap is not None
     if given and not method.options.model_fields:
         raise InputError(f'solver {name}: has no presets or options, so not "{rest or options}"')
     presets = method.options.presets

@@ -5,7 +5,6 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
 from threading import Event
 
 from cabling.checker import check
@@ -18,10 +17,11 @@ from instances.site import nodes_outside
 from solvers.compiled import on_compilation
 from solvers.network import Network
 from solvers.registry import SOLVERS, load_kernels, require_honoured
-from solvers.result import to_network
+from solvers.result import to_network, with_bounds
 from solvers.run import Progress, Run
 
 _FINISHING = 1e-4  # seconds a turbine that checking the result takes out of the time limit
+_BOUND_SECONDS = 60.0  # for a bound, if no limit is given
 _PREVIEW_INTERVAL = 0.25  # seconds, and longer on a large farm
 
 _log = logging.getLogger("cabling")
@@ -48,6 +48,8 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     neighbours: int | None = None,
+    bound: bool = False,
+    gap: float | None = None,
     options: Mapping[str, object] | None = None,
     start: Network | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -67,6 +69,11 @@ def solve(
         workers: threads to search on; all cores by default.
         neighbours: how many nearest turbines each turbine may be linked to, beside the extras.
             By default 12; 6 for "ga" and 8 for "milp".
+        bound: also prove a lower bound on every network that the rules permit, and stop when the
+            cost meets it. It is the network's `lower_bound`, or with losses or candidate
+            substations its `total_bound`.
+        gap: stop when the cost is proven to be at most so many per cent above optimal.
+            It implies `bound`.
         options: the parameters of "ga" or "milp", by name.
         start: a network to revise. It may be invalid, or from before the farm changed. If it is
             valid, the result costs no more.
@@ -90,6 +97,8 @@ def solve(
         seed=seed,
         workers=usable_cores() if workers is None else workers,
         neighbours=neighbours,
+        bound=bound,
+        gap=gap,
     )
     if start is not None and not isinstance(start, Network):
         raise InputError(f"start: must be a Network, not {type(start).__name__}")
@@ -125,12 +134,13 @@ def attempt(
     require_feasible(farm)
     method, settings, turbines = SOLVERS[choice.name], choice.settings, len(farm.turbines)
     limit = settings.time_limit
-    if limit is None and settings.iterations is None and method.time_limit:
-        limit = method.time_limit(turbines)
+    if limit is None and settings.iterations is None:
+        limit = method.time_limit(turbines) if method.time_limit else None
+        limit = max(limit or 0, _BOUND_SECONDS) if settings.bound else limit
     if limit is not None:
         settings = replace(settings, time_limit=limit - min(limit / 4, _FINISHING * turbines))
 
-    prepare(choice.name, farm.rules.topology == "ring")
+    prepare(choice.name, farm.rules.topology == "ring", settings.bound)
     shown, next_preview = None, 0.0
 
     def report(state: Progress) -> None:
@@ -143,14 +153,19 @@ def attempt(
 
     run = Run(settings, report, cancel, start)
     try:
-        method.solve(farm, run, choice.options)
+        if settings.bound:
+            from solvers.bound.certify import solve_with_bound
+
+            solve_with_bound(farm, run, lambda search: method.solve(farm, search, choice.options))
+        else:
+            method.solve(farm, run, choice.options)
     except KeyboardInterrupt:
-        if run.best is None or method.time_limit is None:
+        if run.best is None or not (method.time_limit or settings.bound):
             raise
         _log.warning("Interrupted: this is the best network so far.")
     seconds, solution = run.seconds, run.best or run.rejected
     stopped = run.stopped() or run.fraction > 0.9
-    network = to_network(farm, solution, run.graph_bound) if solution else None
+    network = with_bounds(farm, to_network(farm, solution), run) if solution else None
     faults = check(farm, network).faults if network else ()
     return Attempt(network, faults, run.graph_bound, seconds, run.iteration, stopped)
 
@@ -160,7 +175,8 @@ def _if_still_best(farm: Farm, start: Network, rival: Network | None) -> Network
     report = check(farm, start)
     stated_in_full = report and math.isclose(start.total_cost, report.total_cost or 0, rel_tol=1e-6)
     if stated_in_full and (rival is None or start.total_cost < rival.total_cost * (1 - 1e-9)):
-        return start.model_copy(update={"graph_bound": None})
+        bounds = {key: getattr(rival, key, None) for key in ("lower_bound", "total_bound")}
+        return start.model_copy(update={**bounds, "graph_bound": None})
     return None
 
 
@@ -173,8 +189,9 @@ def usable_cores() -> int:
     return min(cores or 1, MAX_WORKERS)
 
 
-@cache
-def prepare(solver: str, for_rings: bool = False) -> None:
+def prepare(solver: str, for_rings: bool = False, for_bound: bool = False) -> None:
     """Get the solver's kernels ready, before any clock starts."""
+    wanted = {"rings": for_rings, "bound": for_bound, solver: True}
     with on_compilation(lambda: _log.warning("Compiling the solver, once: under a minute.")):
-        load_kernels(solver, for_rings)
+        for part in filter(wanted.get, wanted):
+            load_kernels(part)

@@ -1,5 +1,6 @@
 """A network in a few lines of text."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -120,15 +121,16 @@ def _close_pass_note(farm: Farm, uses: list[CableUse]) -> str:
 
 
 def _bound_lines(network: Network) -> list[str]:
-    bound = network.lower_bound or network.graph_bound
-    if not bound:
+    proven = network.total_bound or network.lower_bound
+    if not (bound := proven or network.graph_bound):
         return []
-    scope, gap = (
-        "" if network.lower_bound else " on the candidate graph",
-        network.total_cost / bound - 1,
-    )
-    status = "optimal" if gap < _PROVEN else f"not proven, at most {100 * gap:.3f} % above optimal"
-    return [f"Bound   {bound:,.2f}{scope}", f"Status  {status}{scope}"]
+    scope, gap = "" if proven else " on the candidate graph", network.total_cost / bound - 1
+    # Rounded up, since it is a promise.
+    status = f"at most {math.ceil(1e5 * gap - 1e5 * _PROVEN) / 1e3:z.3f} % above optimal"
+    return [
+        f"Bound   {bound:,.2f}{scope}",
+        f"Status  {'optimal, ' * (gap < _PROVEN)}{status}{scope}",
+    ]
 
 
 def counted(count: int, noun: str) -> str:

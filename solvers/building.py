@@ -53,14 +53,12 @@ def build(
     detours: int = DETOURS_PER_FEEDER,
 ) -> Built:
     """The guess follows `start` if given, and else the sweep: on convex territories if asked."""
-    points = farm.positions()
-    origin = (points.min(axis=0) + points.max(axis=0)) / 2  # keeps orientation tests precise
-    points, catalogue = points - origin, catalogue_of(farm)
-    problem = _without_links(farm, points, catalogue)
+    problem, catalogue, origin = bare_problem(farm)
+    points = problem.points
     home, swept = _sweep(farm, problem, convex)
-    required = _numbered(farm, farm.rules.required_links)
+    required = numbered_pairs(farm, farm.rules.required_links)
     laid_before, open_before = (
-        _numbered(farm, [(link.source, link.target) for link in links])
+        numbered_pairs(farm, [(link.source, link.target) for link in links])
         for links in ((start.links, start.open_links) if start else ((), ()))
     )
     wished = np.vstack([required, laid_before, open_before, swept])
@@ -86,8 +84,7 @@ def build(
     tree = spanning_tree(problem, np.lexsort((problem.length, *preferences)))
     _require_connected(farm, tree, required[~np.isin(pair_keys(required), keys)])
     guess = uplinks_for(problem, parents_of(problem, tree))
-    build_cost = np.array([site.build_cost or 0.0 for site in farm.substations])
-    return Built(problem, guess, home, catalogue, build_cost, routes, origin)
+    return Built(problem, guess, home, catalogue, build_costs(farm), routes, origin)
 
 
 def widening_builds(
@@ -98,10 +95,21 @@ def widening_builds(
         widened = min(neighbours << widening, _MOST_LINKS // len(farm.turbines))
         try:
             yield build(farm, widened, start=start, detours=detours)
-            yield build(farm, widened, convex=True)
+            yield build(farm, widened, convex=True, detours=detours)
         except NoNetworkError:
             if widening == _WIDENINGS:
                 raise
+
+
+def build_costs(farm: Farm) -> Floats:
+    return np.array([site.build_cost or 0.0 for site in farm.substations])
+
+
+def bare_problem(farm: Farm) -> tuple[Problem, Catalogue, Floats]:
+    """The problem without any links, its catalogue, and the origin of its coordinates."""
+    points, catalogue = farm.positions(), catalogue_of(farm)
+    origin = (points.min(axis=0) + points.max(axis=0)) / 2  # keeps orientation tests precise
+    return _without_links(farm, points - origin, catalogue), catalogue, origin
 
 
 def _without_links(farm: Farm, points: Floats, catalogue: Catalogue) -> Problem:
@@ -166,7 +174,7 @@ def _routes(
     """The routes of those pairs that the rules allow."""
     rules, turbines, points = farm.rules, problem.turbines, problem.points
     closed = turbines + np.flatnonzero(np.minimum(problem.max_turbines, problem.max_feeders) == 0)
-    forbidden = np.isin(pair_keys(pairs), pair_keys(_numbered(farm, rules.forbidden_links)))
+    forbidden = np.isin(pair_keys(pairs), pair_keys(numbered_pairs(farm, rules.forbidden_links)))
     pairs = pairs[~forbidden & ~np.isin(pairs[:, 1], closed)]
 
     detours = np.zeros(len(pairs), np.int32)
@@ -183,7 +191,7 @@ def _routes(
     return with_side_twins(routes, len(points)) if rules.crossings == "forbid" else routes
 
 
-def _numbered(farm: Farm, pairs: Iterable[tuple[str, str]]) -> Ints:
+def numbered_pairs(farm: Farm, pairs: Iterable[tuple[str, str]]) -> Ints:
     """The pairs as node numbers, without those that the farm has no link for."""
     number = {node.id: index for index, node in enumerate(farm.nodes)}
     known = [(number[a], number[b]) for a, b in pairs if a in number and b in number]

@@ -39,7 +39,8 @@ class Network(BaseModel):
     format: Whole = NETWORK_FORMAT
     cost: Number
     length: Number | None = None
-    lower_bound: Number | None = None
+    lower_bound: Number | None = None  # on `cost`, for every network that the rules permit
+    total_bound: Number | None = None  # on `total_cost`, where that is more than `cost`
     graph_bound: Number | None = None  # on `total_cost`, for the solver's candidate links only
     loss_cost: Number | None = None  # the present value of the electrical losses
     build_cost: Number | None = None  # of the candidate substations in use

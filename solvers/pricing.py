@@ -17,7 +17,8 @@ _MOST_UNITS = 200  # for the largest turbine
 class Catalogue:
     """The farm's cables in whole units of load: one a turbine, unless their ratings differ."""
 
-    weight: Ints  # by turbine
+    weight: Ints  # by turbine, rounded up
+    least_weight: Ints  # rounded down, for bounds
     # By cable:
     capacity: Longs
     cost: Floats
@@ -52,6 +53,7 @@ def catalogue_of(farm: Farm) -> Catalogue:
     resistance = np.array([cable.resistance or 0.0 for cable in farm.cables])
     return Catalogue(
         weight=weight,
+        least_weight=np.floor(powers / unit + 1e-9).astype(np.int32),
         capacity=np.array([min(units, total) for units in capacity]),
         cost=np.array([cable.cost for cable in farm.cables]),
         loss=resistance * unit**2 * _loss_value(farm),

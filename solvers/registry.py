@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from instances.errors import InputError
@@ -69,13 +70,20 @@ def require_honoured(name: str, farm: Farm, has_start: bool = False) -> None:
         raise InputError(f"rings are limited to {rings.MAX_TURBINES:,} turbines")
 
 
-def load_kernels(name: str, for_rings: bool = False) -> None:
-    """Compile a solver's kernels, or load them from the cache, by solving a tiny farm."""
+@cache
+def load_kernels(part: str) -> None:
+    """Compile the kernels of a solver, "rings" or "bound", or load them, on a tiny farm."""
     grid = [(500.0 * column, 500.0 * row) for column in range(3) for row in range(1, 3)]
-    farm, settings = Farm.from_arrays(grid, (0, 0), [(2, 1.0)]), Settings(iterations=1)
-    if name == "ga":
-        ga.solve(farm, Run(settings), GaOptions(start="random"))
+    farm, run = Farm.from_arrays(grid, (0, 0), [(2, 1.0)]), Run(Settings(iterations=2))
+    if part == "ga":
+        ga.solve(farm, run, GaOptions(start="random"))
+    elif part == "rings":
+        rings.solve_quickly(farm.with_rules(topology="ring"), run, Options())
+    elif part == "bound":
+        from solvers.bound.certify import solve_with_bound
+
+        solve_with_bound(farm, run, lambda search: quick.solve(farm, search, Options()))
+    elif part == "hybrid":
+        islands.solve(farm, run, Options())
     else:
-        islands.solve(farm, Run(settings), Options())
-    if for_rings:
-        rings.solve_quickly(farm.with_rules(topology="ring"), Run(settings), Options())
+        quick.solve(farm, run, Options())

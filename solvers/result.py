@@ -9,12 +9,12 @@ from instances.farm import Farm
 from solvers.arrays import Ints, Longs
 from solvers.building import Built
 from solvers.network import Link, Network
-from solvers.run import Solution
+from solvers.run import Run, Solution
 from solvers.search.region import feeder_roots
 from solvers.search.tree import Tree, grow_tree
 
 
-def to_network(farm: Farm, solution: Solution, graph_bound: float | None = None) -> Network:
+def to_network(farm: Farm, solution: Solution) -> Network:
     """The solution as a network. A link that no cable can carry gets the largest."""
     built, turbines = solution.built, len(farm.turbines)
     tree, catalogue = grow_tree(built.problem, solution.uplink), built.catalogue
@@ -46,7 +46,7 @@ def to_network(farm: Farm, solution: Solution, graph_bound: float | None = None)
 
     lengths = np.array([link.length for link in links])
     losses = lengths * catalogue.loss[cables] * load.astype(float) ** 2
-    network = Network(
+    return Network(
         cost=math.fsum(lengths * catalogue.cost[cables]),
         length=math.fsum(lengths),
         loss_cost=math.fsum(losses) if farm.losses else None,
@@ -54,13 +54,21 @@ def to_network(farm: Farm, solution: Solution, graph_bound: float | None = None)
         links=tuple(links[:turbines]),
         open_links=tuple(links[turbines:]),
     )
-    if graph_bound is None:
-        return network
-    bound = min(graph_bound, network.total_cost)
-    holds_for_cost = network.total_cost == network.cost and _has_every_link(farm, built)
-    return network.model_copy(
-        update={"graph_bound": bound, "lower_bound": bound if holds_for_cost else None}
-    )
+
+
+def with_bounds(farm: Farm, network: Network, run: Run) -> Network:
+    """The network with the run's bounds, and no others."""
+    bound, graph_bound = run.bound, run.graph_bound
+    if graph_bound is not None and run.best and _has_every_link(farm, run.best.built):
+        bound = max(bound or 0, graph_bound)
+    bound, graph_bound = (b and min(b, network.total_cost) for b in (bound, graph_bound))
+    cables_alone = not (farm.losses or any(site.build_cost for site in farm.substations))
+    bounds = {
+        "lower_bound": bound if cables_alone else None,
+        "total_bound": None if cables_alone else bound,
+        "graph_bound": graph_bound,
+    }
+    return network.model_copy(update=bounds)
 
 
 def _bends(built: Built, link: int) -> list[tuple[float, float]]:

@@ -1,19 +1,22 @@
 """One run of a solver: its settings, when it stops, and the best network so far."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, field, replace
 from threading import Event
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
 
+from instances.fields import Strict
 from solvers.arrays import Ints
 from solvers.building import Built
 from solvers.network import Network
 
 _REPORT_INTERVAL = 0.1  # seconds
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Progress:
     iteration: int
     cost: float | None
     fraction: float | None  # of the time or iteration limit, if there is one
+    bound: float | None = None  # if one was asked for
 
 
 @dataclass(frozen=True)
@@ -35,12 +39,12 @@ class Settings:
     seed: int = 0
     workers: int = 1
     neighbours: int = 12
+    bound: bool = False  # also prove a lower bound
+    gap: float | None = None  # per cent above the bound at which to stop
 
 
-class Options(BaseModel):
+class Options(Strict):
     """A solver's own parameters. A preset is a name for some of their values."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     presets: ClassVar[dict[str, dict[str, object]]] = {}
 
@@ -73,6 +77,7 @@ class Run:
         self.best: Solution | None = None
         self.rejected: Solution | None = None  # a solver's only solution, if that is invalid
         self.graph_bound: float | None = None  # no solution on the candidate graph costs less
+        self.bound: float | None = None  # no network that the rules permit costs less
         self._progress, self._cancel, self._halted = progress, cancel, False
         self._started = time.monotonic()
         self._reported = -np.inf
@@ -94,7 +99,8 @@ class Run:
         """Whether work must end now, also within an iteration. Any thread may ask."""
         limit = self.settings.time_limit
         cancelled = self._cancel is not None and self._cancel.is_set()
-        return self._halted or cancelled or (limit is not None and self.seconds >= limit + grace)
+        halted = self._halted or (self._whole is not None and self._whole.stopped(np.inf))
+        return halted or cancelled or (limit is not None and self.seconds >= limit + grace)
 
     def part(self, share: float, iterations: bool = True) -> "Run":
         """A run of its own on a share of the time left. This run gets its solutions too."""
@@ -111,6 +117,12 @@ class Run:
     def halt(self) -> None:
         self._halted = True
 
+    def wait(self, futures: Sequence[Future[Result]], patient: bool = True) -> list[Result]:
+        """Report progress until they are done or, unless `patient`, until the run stops."""
+        while wait(futures, timeout=_REPORT_INTERVAL).not_done and (patient or not self.stopped()):
+            self.report()
+        return [future.result() for future in futures if future.done()]
+
     def next_iteration(self, count: int = 1) -> int:
         """Count as many of the next iterations as are allowed, and return that number."""
         if self.stopped():
@@ -123,15 +135,15 @@ class Run:
     def offer(self, built: Built, uplink: Ints, cost: float, ties: Ints | None = None) -> Solution:
         """Keep a valid solution if it is the cheapest so far. `cost` is that of its links."""
         solution = Solution(built, uplink, cost + built.opening_cost(uplink))
-        self._keep(solution if ties is None else replace(solution, ties=ties))
+        self.keep(solution if ties is None else replace(solution, ties=ties))
         return solution
 
-    def _keep(self, solution: Solution) -> None:
+    def keep(self, solution: Solution) -> None:
         cheaper = self.best is None or solution.cost < self.best.cost
         if cheaper:
             self.best = solution
         if self._whole:
-            self._whole._keep(solution)
+            self._whole.keep(solution)
         self.report(always=cheaper)
 
     def report(self, always: bool = False) -> None:
@@ -143,4 +155,5 @@ class Run:
         self._reported = seconds
         limited = self.settings.time_limit or self.settings.iterations
         cost = self.best.cost if self.best else None
-        self._progress(Progress(seconds, self.iteration, cost, self.fraction if limited else None))
+        fraction = self.fraction if limited else None
+        self._progress(Progress(seconds, self.iteration, cost, fraction, self.bound))

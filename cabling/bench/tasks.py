@@ -126,7 +126,7 @@ def perform(task: Task, line: Line, live: bool = False) -> Record:
         reason=first_faults(found.faults) if network else "no valid network within the limit",
         versions=_versions(),
         cost=network and network.total_cost,
-        lower_bound=network and network.lower_bound,
+        lower_bound=network and (network.total_bound or network.lower_bound),
         graph_bound=network.graph_bound if network else found.graph_bound,
         seconds=found.seconds,
         iterations=found.iterations,
@@ -136,11 +136,10 @@ def perform(task: Task, line: Line, live: bool = False) -> Record:
 
 
 def _described(choice: Choice) -> dict[str, Any]:
-    return {
-        "solver": choice.name,
-        **asdict(choice.settings),
-        "options": choice.options.model_dump(),
-    }
+    settings = asdict(choice.settings)
+    if not settings["bound"]:  # so that runs without one keep their keys
+        del settings["bound"], settings["gap"]
+    return {"solver": choice.name, **settings, "options": choice.options.model_dump()}
 
 
 def _digest(value: object) -> str:

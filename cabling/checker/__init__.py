@@ -68,11 +68,14 @@ def check(farm: Farm, network: Network) -> Report:
         for route in routes[: len(network.links)]
     )
     building = math.fsum(site.build_cost or 0 for site in farm.substations if loads[site.id])
+    total = cost + losses + building
+    if (bound := network.total_bound) and bound > total and _differs(bound, total):
+        faults.append(f"the total_bound, {bound:,.2f}, is above the total cost, {total:,.2f}")
     faults += _total_faults(network, routes, cost, length)
     for key, true in (("loss_cost", losses), ("build_cost", building)):
         if _differs(stated := getattr(network, key), true):
             faults.append(f"the stated {key} is {stated:,.2f}, but it comes to {true:,.2f}")
-    return Report(tuple(faults), cost, length, cost + losses + building)
+    return Report(tuple(faults), cost, length, total)
 
 
 def _differs(stated: float | None, true: float) -> bool:

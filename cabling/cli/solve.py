@@ -51,6 +51,14 @@ def solve(
     neighbours: Annotated[
         int | None, typer.Option(metavar="K", help="Nearest turbines that each may be linked to.")
     ] = None,
+    bound: Annotated[
+        bool,
+        typer.Option("--bound", help="Also prove how far above optimal it is at most. Up to 60 s."),
+    ] = False,
+    gap: Annotated[
+        float | None,
+        typer.Option(metavar="PERCENT", help="Stop when proven this near to optimal."),
+    ] = None,
     start: Annotated[
         Path | None,
         typer.Option(metavar="NETWORK.json", help="Revise this network, not a new one."),
@@ -77,6 +85,8 @@ def solve(
             seed=seed,
             workers=workers,
             neighbours=neighbours,
+            bound=bound,
+            gap=gap,
             start=revised,
             progress=progress,
             cancel=cancel,

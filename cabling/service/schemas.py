@@ -40,6 +40,8 @@ class JobOptions(Strict):
     seed: Annotated[int, Field(ge=0, le=2**62)] = 0
     workers: Annotated[int, Field(gt=0, le=256)] = 1
     neighbours: Annotated[int, Field(gt=0, le=100)] | None = None
+    bound: bool = False
+    gap: Annotated[float, Field(ge=0, le=100, description="Per cent")] | None = None
 
 
 class Submission(Strict):
@@ -83,7 +85,7 @@ class Job(BaseModel):
     created: float = Field(description="Seconds since 1970")
     attempts: int
     cost: float | None = Field(description="The total cost of the best network so far")
-    bound: float | None = Field(description="Of milp, on its candidate links")
+    bound: float | None = Field(description="If one was asked for; or of milp, on its links")
     seconds: float | None
     error: str | None
 

@@ -68,7 +68,8 @@ def solve(job: NewJob, line: Line) -> Ending:
     stored = record.model_dump_json(by_alias=True)
     if record.status != "valid":
         return Ending("failed", record.reason, seconds=record.seconds, record=stored)
-    return Ending("done", None, record.cost, record.graph_bound, record.seconds, stored)
+    bound = record.lower_bound or record.graph_bound
+    return Ending("done", None, record.cost, bound, record.seconds, stored)
 
 
 def read_upload(

@@ -6,7 +6,7 @@ from instances.farm import Farm
 from solvers.network import Network
 
 # Written only when they say something.
-_EXTRAS = {"obstacles", "graph_bound", "loss_cost", "build_cost", "open_links"}
+_EXTRAS = {"obstacles", "total_bound", "graph_bound", "loss_cost", "build_cost", "open_links"}
 _BASIC_RULES = {"crossings", "topology", "detours", "clearance"}
 
 

@@ -21,13 +21,18 @@ def candidate_pairs(points: Floats, home: Longs, neighbours: int, required: Ints
     """
     turbines = len(home)
     layout = points[:turbines]
-    local = _unique(np.vstack([_nearest(layout, neighbours), _delaunay(layout)]), len(points))
+    local = near_pairs(layout, neighbours)
     both_ways = np.vstack([local, local[:, ::-1]])
     both_ways = both_ways[np.argsort(both_ways[:, 0], kind="stable")]
     starts = np.searchsorted(both_ways[:, 0], np.arange(turbines + 1))
     shortcuts = _shortcuts(layout, starts, both_ways[:, 1].copy())
     feeders = _feeders(points, home, neighbours)
     return _unique(np.vstack([local, shortcuts, feeders, required]), len(points))
+
+
+def near_pairs(layout: Floats, neighbours: int) -> Ints:
+    """Each turbine with its nearest, and the triangulation's links."""
+    return _unique(np.vstack([_nearest(layout, neighbours), _delaunay(layout)]), len(layout))
 
 
 def _unique(pairs: Ints | Longs, nodes: int) -> Ints:

@@ -4,7 +4,7 @@ Islands meet after a fixed amount of work, never a fixed time, so the result doe
 which thread is faster.
 """
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,10 +50,7 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
                     threads.submit(_evolve, problem, best, bank, tasks, rng, run)
                     for tasks, rng in zip(plans, streams, strict=True)
                 ]
-                while wait(islands, timeout=0.1).not_done:
-                    run.report()
-                for island in islands:
-                    tree, found = island.result()
+                for tree, found in run.wait(islands):
                     best = merge(problem, best, tree)
                     for genes in found:
                         bank.deposit(genes)

@@ -15,7 +15,7 @@ from solvers.milp.program import RELATIVE_GAP, Answer, Effort, Program
 
 def solve_with_highs(program: Program, effort: Effort, hint: Floats | None) -> Answer:
     """`hint` gives values for the first columns."""
-    model = mathopt.Model.from_model_proto(_to_proto(program))
+    model = mathopt.Model.from_model_proto(to_proto(program))
     columns = [model.get_variable(index) for index in range(len(program.cost))]
     parameters = mathopt.SolveParameters(
         time_limit=None if effort.seconds is None else timedelta(seconds=effort.seconds),
@@ -37,7 +37,7 @@ def solve_with_highs(program: Program, effort: Effort, hint: Floats | None) -> A
     return Answer(values, result.best_objective_bound())
 
 
-def _to_proto(program: Program) -> model_pb2.ModelProto:
+def to_proto(program: Program) -> model_pb2.ModelProto:
     proto = model_pb2.ModelProto()
     proto.variables.ids.extend(range(len(program.cost)))
     proto.variables.lower_bounds.extend([0.0] * len(program.cost))

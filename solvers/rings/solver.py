@@ -1,6 +1,6 @@
 """`quick` and `hybrid` for rings: islands that anneal, and exchange their best."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 
 import numpy as np
@@ -45,11 +45,7 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
                     threads.submit(search.anneal, deepcopy(best), Schedule(hot, _COLD, stages), rng)
                     for hot, rng in zip(heats, streams, strict=True)
                 ]
-                while wait(islands, timeout=0.1).not_done:
-                    run.report()
-                best = min(
-                    [best, *filter(None, (island.result() for island in islands))], key=_cost
-                )
+                best = min([best, *filter(None, run.wait(islands))], key=_cost)
                 search.offer(best)
         finally:
             run.halt()

@@ -1,0 +1,138 @@
+"""Extended capacity cuts (Uchoa and others, 2008).
+
+The load that leaves a set of turbines, less the load that enters it, is the set's size. Scaled by a
+fraction and rounded, that gives a row which whole choices keep and fractional ones may not.
+"""
+
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Flags, Floats, Longs
+from solvers.bound.relaxation import Relaxation, Support
+from solvers.bound.rows import Rows, set_rows
+from solvers.compiled import hot_kernel
+
+_LARGEST_DENOMINATOR = 30
+_LARGEST_SET = 60
+_ROUNDINGS_PER_ROUND = 80
+_VIOLATION = 0.02
+_SIMILAR = 0.85  # the cosine above which a cut adds too little to a stronger one
+
+
+class _Rounding(NamedTuple):
+    leaving: Floats  # by load − 1
+    entering: Floats
+    lower: Floats  # by the set's size
+
+
+def rounded(values: Longs, numerator: int, denominator: int, step: int) -> Floats:
+    """Mixed-integer rounding, upwards, of values × the fraction. With step 1, the ceiling."""
+    whole, rest = np.divmod(values * numerator, denominator)
+    return np.asarray(whole + np.minimum(1, rest / step))
+
+
+@cache
+def _roundings(loads: int, turbines: int) -> tuple[list[_Rounding], list[_Rounding]]:
+    """Those that every round tries, and the others."""
+    denominators = {*range(2, min(loads, _LARGEST_DENOMINATOR) + 1), max(2, loads)}
+    fractions = sorted({Fraction(a, b) for b in denominators for a in range(1, b)})
+    load, sizes = np.arange(1, loads + 1), np.arange(turbines + 1)
+    always, others = [], []
+    for fraction in fractions:
+        a, b = fraction.as_integer_ratio()
+        for step in range(1, b):
+            parts = (rounded(values, a, b, step) for values in (load, -load, sizes))
+            (always if a == step == 1 else others).append(_Rounding(*parts))
+    return always, others
+
+
+def capacity_cuts(
+    relaxation: Relaxation, support: Support, most: int, rng: np.random.Generator
+) -> Rows:
+    """Up to `most` violated cuts that differ from each other, the deepest first."""
+    turbines, nodes = relaxation.cost.shape[1:]
+    always, others = _roundings(relaxation.loads, turbines)
+    tried = always + [others[i] for i in rng.permutation(len(others))[:_ROUNDINGS_PER_ROUND]]
+    inner = np.flatnonzero(support.head < turbines)
+    near, far = (np.append(a[inner], b[inner]) for a, b in (support[1:3], support[2:0:-1]))
+    order = np.argsort(near, kind="stable")
+    start, arcs = np.searchsorted(near[order], np.arange(turbines + 1)), np.tile(inner, 2)[order]
+
+    sets, kinds = [], []
+    for kind, rounding in enumerate(tried):
+        out, into = (support.share * part[support.load] for part in (rounding.leaving, rounding.entering))
+        alone = np.bincount(support.tail, out, nodes) + np.bincount(support.head, into, nodes)
+        inside = np.zeros((2 * turbines, nodes), dtype=bool)
+        inside[turbines:, :turbines] = np.diag(alone[:turbines] < rounding.lower[1] - _VIOLATION)
+        scratch = np.empty(turbines), np.zeros(turbines, np.int64), np.empty(turbines, np.int64)
+        bond = (out + into)[arcs]
+        _grow_sets(start, far[order], bond, alone, rounding.lower, inside, *scratch)
+        found = list({row.tobytes(): row for row in inside[inside.any(axis=1)]}.values())
+        sets += found
+        kinds += [kind] * len(found)
+
+    inside = np.array(sets, dtype=bool).reshape(-1, nodes)
+    leaving, entering, lower = (np.array([each[i] for each in tried]) for i in range(3))
+    kind = np.array(kinds, np.int64)
+    cuts = set_rows(
+        relaxation, inside, leaving[kind], entering[kind], lower[kind, inside.sum(axis=1)]
+    )
+    return cuts.take(_diverse(relaxation, cuts, support, most))
+
+
+def _diverse(relaxation: Relaxation, cuts: Rows, support: Support, most: int) -> Longs:
+    shape = relaxation.cost.shape
+    matrix = cuts.matrix(shape, np.ravel_multi_index(support[:3], shape))
+    norm = np.sqrt((matrix * matrix).sum(axis=1)) + 1e-9
+    order = np.argsort((matrix @ support.share - cuts.lower) / norm, kind="stable")[: 12 * most]
+    some = matrix[order]
+    alike = (some @ some.T).toarray() > _SIMILAR * norm[order] * norm[order, None]
+    chosen, covered = [], np.zeros(len(order), dtype=bool)
+    for index in range(len(order)):
+        if not covered[index]:
+            chosen.append(index)
+            covered |= alike[index]
+    return np.asarray(order[chosen[:most]])
+
+
+@hot_kernel
+def _grow_sets(
+    start: Longs,
+    neighbour: Longs,
+    bond: Floats,
+    alone: Floats,
+    lower: Floats,
+    inside: Flags,
+    gain: Floats,
+    met: Longs,
+    queue: Longs,
+) -> None:
+    """From each turbine, grow a set by the neighbour that adds least; mark it where most violated.
+
+    A set's row sums to its members' `alone`, less the bonds among them. `queue` holds the members
+    in order, and then their neighbours.
+    """
+    for seed in range(len(gain)):
+        queue[0], gain[seed], met[seed] = seed, alone[seed], seed + 1
+        size, reached, total, best_size, worst = 0, 1, 0.0, 0, _VIOLATION
+        while size < min(reached, _LARGEST_SET):
+            best = size
+            for place in range(size + 1, reached):
+                if gain[queue[place]] < gain[queue[best]]:
+                    best = place
+            member = queue[best]
+            queue[best], queue[size] = queue[size], member
+            size, total = size + 1, total + gain[member]
+            if size > 1 and lower[size] - total > worst:
+                best_size, worst = size, lower[size] - total
+            for arc in range(start[member], start[member + 1]):
+                other = neighbour[arc]
+                if met[other] != seed + 1:
+                    queue[reached], gain[other], met[other] = other, alone[other], seed + 1
+                    reached += 1
+                gain[other] -= bond[arc]
+        for place in range(best_size):
+            inside[seed, queue[place]] = True

@@ -1,0 +1,175 @@
+"""A part of all networks, with its linear program: some of the choices, and some of the rows."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from ortools.util.python.solve_interrupter import SolveInterrupter
+from scipy.sparse import csr_array, hstack
+
+from solvers.arrays import Flags, Floats, Longs
+from solvers.bound.relaxation import Relaxation, Support
+from solvers.bound.rows import Rows, joined, rule_rows
+from solvers.bound.simplex import AT_LOWER, BASIC, Vertex, solve_from
+from solvers.milp.program import Program
+
+_FIRST_HEADS = 5  # nearest nodes, for each turbine
+_ENTERING = 6  # choices for each turbine, in one round of pricing
+_COLUMNS_PER_TURBINE = 25  # beyond these, the dearest leave the program
+_PATIENCE = 2  # rounds that a slack cut stays
+_TINY = 1e-6
+
+
+@dataclass
+class Node:
+    """The program's columns are an escape, the substations, and then `columns`.
+
+    The escape meets every row at a price above any network's, so the program is never infeasible.
+    """
+
+    relaxation: Relaxation
+    unit: float  # of cost in the program, since GLOP's tolerances are absolute
+    escape: float
+    allowed: Longs  # the choices that a cheaper network may have, as ascending flat indices
+    columns: Longs
+    rows: Rows
+    idle: Longs  # by row: the rounds for which it has been slack
+    vertex: Vertex
+    bound: float = 0.0
+
+    @classmethod
+    def root(cls, relaxation: Relaxation, known: Longs, cost: float) -> "Node":
+        """The node of all networks. `known` are the choices of one, which costs `cost`."""
+        costs, turbines = relaxation.cost, relaxation.problem.turbines
+        cheapest = costs.min(axis=0)
+        near = cheapest <= np.sort(cheapest, axis=1)[:, :_FIRST_HEADS][:, -1:]
+        near[np.arange(turbines), turbines + cheapest[:, turbines:].argmin(axis=1)] = True
+        columns = np.union1d(np.flatnonzero(near & (costs < np.inf)), known)
+        rows, extra = rule_rows(relaxation), 1 + len(relaxation.build_cost)
+        status = np.full(extra + len(columns), AT_LOWER), np.full(len(rows.lower), BASIC)
+        vertex = Vertex(np.zeros(len(status[0])), np.zeros(len(status[1])), *status)
+        allowed, idle = np.flatnonzero(costs < np.inf), np.zeros(len(rows.lower), np.int64)
+        return cls(relaxation, cost / turbines, 2 * cost, allowed, columns, rows, idle, vertex)
+
+    @property
+    def extra(self) -> int:
+        return 1 + len(self.relaxation.build_cost)
+
+    @property
+    def size(self) -> int:
+        return len(self.allowed) + 2 * self.rows.leaving.size + 2 * self.rows.inside.nnz
+
+    @property
+    def support(self) -> Support:
+        shares = self.vertex.values[self.extra :]
+        used = shares > _TINY
+        load, tail, head = np.unravel_index(self.columns[used], self.relaxation.cost.shape)
+        return Support(load, tail, head, shares[used])
+
+    @property
+    def whole(self) -> bool:
+        """Whether the program's solution has one choice for each turbine."""
+        return len(self.support.share) == self.relaxation.problem.turbines
+
+    @property
+    def built(self) -> Floats:
+        return self.vertex.values[1 : self.extra]
+
+    def with_rows(self, rows: Rows) -> "Node":
+        count, vertex = len(rows.lower), self.vertex
+        vertex = vertex._replace(
+            duals=np.pad(vertex.duals, (0, count)),
+            row_status=np.append(vertex.row_status, np.full(count, BASIC)),
+        )
+        idle = np.pad(self.idle, (0, count))
+        return replace(self, rows=joined([self.rows, rows]), idle=idle, vertex=vertex)
+
+    def optimise(self, cutoff: float, interrupter: SolveInterrupter) -> bool:
+        """Solve over all allowed choices, and rule out those that lead to `cutoff` or more.
+
+        Returns False if the solver gave up. The bound is valid either way.
+        """
+        primal = False
+        while vertex := self._solve(primal, interrupter):
+            self.vertex, primal = vertex, True
+            bound, reduced, excess = self._price()
+            self.bound = max(self.bound, bound)
+            if self.bound >= cutoff:
+                return True
+            self.allowed = self.allowed[bound + excess.flat[self.allowed] < cutoff]
+            entering = self._entering(reduced)
+            if not len(entering):
+                self._prune(reduced)
+                return True
+            self._set_columns(np.ones(len(self.columns), dtype=bool), entering)
+        return False
+
+    def estimate(self, pivots: int, interrupter: SolveInterrupter) -> float:
+        """About where the bound is heading, after a few pivots and without pricing."""
+        vertex = self._solve(False, interrupter, pivots)
+        if vertex is None or not len(vertex.duals):
+            return self.bound
+        sites = self.relaxation.build_cost / self.unit - vertex.duals @ self.rows.built
+        return float(self.unit * (vertex.duals @ self.rows.lower + sites.clip(max=0).sum()))
+
+    def _solve(
+        self, primal: bool, interrupter: SolveInterrupter, pivots: int | None = None
+    ) -> Vertex | None:
+        relaxation, rows, vertex = self.relaxation, self.rows, self.vertex
+        cost = np.concatenate(
+            [[self.escape], relaxation.build_cost, relaxation.cost.flat[self.columns]]
+        )
+        limit = np.full(len(cost), np.inf)
+        limit[1 : self.extra] = 1
+        choices = rows.matrix(relaxation.cost.shape, self.columns)
+        program = Program(
+            cost / self.unit,
+            limit,
+            np.zeros(len(cost), dtype=bool),
+            rows.lower,
+            np.where(rows.exact, rows.lower, np.inf),
+            csr_array(hstack([csr_array(rows.lower[:, None]), rows.built, choices], "csr")),
+        )
+        status = vertex.column_status, vertex.row_status
+        return solve_from(program, *status, primal, interrupter, pivots)
+
+    def _price(self) -> tuple[float, Floats, Floats]:
+        """The Lagrangian bound; and by choice, the reduced cost and what it adds to the bound.
+
+        The bound holds for any duals of the right sign, so it does not rest on the solver's.
+        """
+        rows, costs = self.rows, self.relaxation.cost
+        duals = self.unit * np.where(rows.exact, self.vertex.duals, self.vertex.duals.clip(min=0))
+        reduced = np.full(costs.shape, np.inf)
+        reduced.flat[self.allowed] = (costs - rows.worth(costs.shape, duals)).flat[self.allowed]
+        least = reduced.min(axis=(0, 2))
+        sites = self.relaxation.build_cost - duals @ rows.built
+        bound = float(duals @ rows.lower + least.sum() + sites.clip(max=0).sum())
+        return bound, reduced, reduced - np.where(least < np.inf, least, 0)[:, None]
+
+    def _entering(self, reduced: Floats) -> Longs:
+        paying = self.allowed[reduced.flat[self.allowed] < -0.1 * _TINY * self.unit]
+        paying = np.setdiff1d(paying, self.columns, assume_unique=True)
+        tail = np.unravel_index(paying, reduced.shape)[1]
+        order = np.lexsort((reduced.flat[paying], tail))
+        rank = np.arange(len(order)) - np.searchsorted(tail[order], tail[order])
+        return paying[order[rank < _ENTERING]]
+
+    def _prune(self, reduced: Floats) -> None:
+        """Drop the columns that are ruled out or dear, and the cuts that stay slack."""
+        costs, vertex = reduced.flat[self.columns], self.vertex
+        most = _COLUMNS_PER_TURBINE * self.relaxation.problem.turbines
+        kept = np.isin(self.columns, self.allowed) & (costs <= np.sort(costs)[:most][-1])
+        kept |= vertex.column_status[self.extra :] == BASIC
+        self.idle = np.where(vertex.row_status == BASIC, self.idle + 1, 0)
+        rows = self.rows.lasting | (self.idle < _PATIENCE)
+        self.rows, self.idle = self.rows.take(rows), self.idle[rows]
+        self.vertex = vertex._replace(duals=vertex.duals[rows], row_status=vertex.row_status[rows])
+        self._set_columns(kept, np.zeros(0, np.int64))
+
+    def _set_columns(self, kept: Flags, added: Longs) -> None:
+        self.columns, vertex = np.append(self.columns[kept], added), self.vertex
+        kept = np.pad(kept, (self.extra, 0), constant_values=True)
+        self.vertex = vertex._replace(
+            values=np.pad(vertex.values[kept], (0, len(added))),
+            column_status=np.append(vertex.column_status[kept], np.full(len(added), AT_LOWER)),
+        )

@@ -1,0 +1,76 @@
+"""One linear program, solved by GLOP from an earlier basis.
+
+It goes through the solver's messages, since a Python object for each column would take longer
+than the solve. The solver releases the GIL, and can be interrupted.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from ortools.math_opt import (
+    callback_pb2,
+    model_parameters_pb2,
+    parameters_pb2,
+    result_pb2,
+    solution_pb2,
+)
+from ortools.math_opt.core.python import solver
+from ortools.util.python.solve_interrupter import SolveInterrupter
+
+from solvers.arrays import Floats, Longs
+from solvers.milp.ortools_engine import to_proto
+from solvers.milp.program import Program
+
+AT_LOWER = int(solution_pb2.BASIS_STATUS_AT_LOWER_BOUND)
+BASIC = int(solution_pb2.BASIS_STATUS_BASIC)
+
+
+class Vertex(NamedTuple):
+    values: Floats
+    duals: Floats
+    column_status: Longs
+    row_status: Longs
+
+
+def solve_from(
+    program: Program,
+    column_status: Longs,
+    row_status: Longs,
+    primal: bool,
+    interrupter: SolveInterrupter,
+    most_pivots: int | None = None,
+) -> Vertex | None:
+    """The optimum, or where `most_pivots` end. None if GLOP fails or is interrupted."""
+    parameters = parameters_pb2.SolveParametersProto(iteration_limit=most_pivots)
+    parameters.glop.use_preprocessing = False  # it would discard the basis
+    parameters.glop.use_dual_simplex = not primal
+    parameters.glop.change_status_to_imprecise = False  # any duals give a valid bound
+    start = model_parameters_pb2.ModelSolveParametersProto()
+    basis = start.initial_basis
+    for vector, status in (
+        (basis.variable_status, column_status),
+        (basis.constraint_status, row_status),
+    ):
+        vector.ids.extend(range(len(status)))
+        vector.values.extend(status.tolist())
+    result = solver.solve(
+        to_proto(program),
+        parameters_pb2.SOLVER_TYPE_GLOP,
+        parameters_pb2.SolverInitializerProto(),
+        parameters,
+        start,
+        None,
+        callback_pb2.CallbackRegistrationProto(),
+        None,
+        interrupter.pybind_interrupter,
+    )
+    optimal = result.termination.reason == result_pb2.TERMINATION_REASON_OPTIMAL
+    if interrupter.interrupted or not result.solutions or not (optimal or most_pivots):
+        return None
+    found = result.solutions[0]
+    return Vertex(
+        np.array(found.primal_solution.variable_values.values),
+        np.array(found.dual_solution.dual_values.values),
+        np.array(found.basis.variable_status.values, np.int64),
+        np.array(found.basis.constraint_status.values, np.int64),
+    )
