@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, hstack
 
 from solvers.arrays import Flags, Floats, Longs
 from solvers.bound.relaxation import Relaxation, Support
-from solvers.bound.rows import Rows, joined, rule_rows
+from solvers.bound.rows import Matrix, Rows, joined, rule_rows
 from solvers.bound.simplex import AT_LOWER, BASIC, Vertex, solve_from
 from solvers.milp.program import Program
 
@@ -16,6 +16,7 @@ _FIRST_HEADS = 5  # nearest nodes, for each turbine
 _ENTERING = 6  # choices for each turbine, in one round of pricing
 _COLUMNS_PER_TURBINE = 25  # beyond these, the dearest leave the program
 _PATIENCE = 2  # rounds that a slack cut stays
+_NEAR = 0.2  # of the gap
 _TINY = 1e-6
 
 
@@ -88,49 +89,52 @@ class Node:
 
         Returns False if the solver gave up. The bound is valid either way.
         """
-        primal = False
-        while vertex := self._solve(primal, interrupter):
-            self.vertex, primal = vertex, True
+        while vertex := self._solve(interrupter):
+            self.vertex = vertex
             bound, reduced, excess = self._price()
             self.bound = max(self.bound, bound)
             if self.bound >= cutoff:
                 return True
             self.allowed = self.allowed[bound + excess.flat[self.allowed] < cutoff]
-            entering = self._entering(reduced)
-            if not len(entering):
+            entering, value = self._entering(reduced), float(self._costs() @ vertex.values)
+            # The last of pricing gains little, and can go along with the next cuts.
+            near = value - bound < _NEAR * (cutoff - value) and not self.whole
+            if done := near or not len(entering):
                 self._prune(reduced)
-                return True
             self._set_columns(np.ones(len(self.columns), dtype=bool), entering)
+            if done:
+                return True
         return False
 
     def estimate(self, pivots: int, interrupter: SolveInterrupter) -> float:
         """About where the bound is heading, after a few pivots and without pricing."""
-        vertex = self._solve(False, interrupter, pivots)
+        vertex = self._solve(interrupter, pivots)
         if vertex is None or not len(vertex.duals):
             return self.bound
-        sites = self.relaxation.build_cost / self.unit - vertex.duals @ self.rows.built
-        return float(self.unit * (vertex.duals @ self.rows.lower + sites.clip(max=0).sum()))
+        gains = self._costs() / self.unit - vertex.duals @ self._matrix()
+        return float(self.unit * (vertex.duals @ self.rows.lower + gains.clip(max=0).sum()))
 
-    def _solve(
-        self, primal: bool, interrupter: SolveInterrupter, pivots: int | None = None
-    ) -> Vertex | None:
-        relaxation, rows, vertex = self.relaxation, self.rows, self.vertex
-        cost = np.concatenate(
-            [[self.escape], relaxation.build_cost, relaxation.cost.flat[self.columns]]
-        )
-        limit = np.full(len(cost), np.inf)
-        limit[1 : self.extra] = 1
-        choices = rows.matrix(relaxation.cost.shape, self.columns)
+    def _costs(self) -> Floats:
+        choices = self.relaxation.cost.flat[self.columns]
+        return np.concatenate([[self.escape], self.relaxation.build_cost, choices])
+
+    def _solve(self, interrupter: SolveInterrupter, pivots: int | None = None) -> Vertex | None:
+        rows, cost = self.rows, self._costs()
         program = Program(
             cost / self.unit,
-            limit,
+            np.ones(len(cost)),  # with both limits, any basis can start the dual simplex method
             np.zeros(len(cost), dtype=bool),
             rows.lower,
             np.where(rows.exact, rows.lower, np.inf),
-            csr_array(hstack([csr_array(rows.lower[:, None]), rows.built, choices], "csr")),
+            self._matrix(),
         )
-        status = vertex.column_status, vertex.row_status
-        return solve_from(program, *status, primal, interrupter, pivots)
+        status = self.vertex.column_status, self.vertex.row_status
+        return solve_from(program, *status, interrupter, pivots)
+
+    def _matrix(self) -> Matrix:
+        rows = self.rows
+        choices = rows.matrix(self.relaxation.cost.shape, self.columns)
+        return csr_array(hstack([csr_array(rows.lower[:, None]), rows.built, choices], "csr"))
 
     def _price(self) -> tuple[float, Floats, Floats]:
         """The Lagrangian bound; and by choice, the reduced cost and what it adds to the bound.
@@ -159,7 +163,7 @@ class Node:
         costs, vertex = reduced.flat[self.columns], self.vertex
         most = _COLUMNS_PER_TURBINE * self.relaxation.problem.turbines
         kept = np.isin(self.columns, self.allowed) & (costs <= np.sort(costs)[:most][-1])
-        kept |= vertex.column_status[self.extra :] == BASIC
+        kept |= vertex.column_status[self.extra :] != AT_LOWER
         self.idle = np.where(vertex.row_status == BASIC, self.idle + 1, 0)
         rows = self.rows.lasting | (self.idle < _PATIENCE)
         self.rows, self.idle = self.rows.take(rows), self.idle[rows]

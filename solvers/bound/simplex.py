@@ -36,14 +36,14 @@ def solve_from(
     program: Program,
     column_status: Longs,
     row_status: Longs,
-    primal: bool,
     interrupter: SolveInterrupter,
     most_pivots: int | None = None,
 ) -> Vertex | None:
     """The optimum, or where `most_pivots` end. None if GLOP fails or is interrupted."""
     parameters = parameters_pb2.SolveParametersProto(iteration_limit=most_pivots)
     parameters.glop.use_preprocessing = False  # it would discard the basis
-    parameters.glop.use_dual_simplex = not primal
+    parameters.glop.use_dual_simplex = True
+    parameters.glop.use_scaling = False
     parameters.glop.change_status_to_imprecise = False  # any duals give a valid bound
     start = model_parameters_pb2.ModelSolveParametersProto()
     basis = start.initial_basis
