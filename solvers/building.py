@@ -13,7 +13,7 @@ from solvers.arrays import Floats, Ints, Longs
 from solvers.graph.candidates import candidate_pairs
 from solvers.graph.crossings import find_conflicts
 from solvers.graph.routes import Routes, route_pairs, with_side_twins
-from solvers.graph.sweep import sweep
+from solvers.graph.sweep import sweep, untangled
 from solvers.graph.territories import convex_territories, nearest_territories, share_feeders
 from solvers.graph.visibility import Area
 from solvers.network import Network
@@ -165,6 +165,8 @@ def _sweep(farm: Farm, problem: Problem, convex: bool) -> tuple[Longs, Ints]:
         surely_fit = max(1, problem.capacity // int(problem.weight.max()))
         feeders = np.minimum(-(-demand // surely_fit), problem.max_feeders)
     parent = sweep(points, home, feeders, strings=problem.max_entering < min(turbines, 5))
+    if len(sites) > 1 and farm.rules.crossings == "forbid" and not problem.fewest_feeders:
+        parent = untangled(points, home, parent, problem.max_feeders)
     return home, np.column_stack([np.arange(turbines, dtype=np.int32), parent])
 
 

@@ -29,7 +29,9 @@ def watch_solve() -> Iterator[tuple[Callable[["cabling.Progress"], None], Event]
         if sys.stderr.isatty():
             cost = "no valid network yet" if progress.cost is None else f"cost {progress.cost:,.0f}"
             if progress.cost and progress.bound:
-                cost += f", at most {100 * (progress.cost / progress.bound - 1):.2f} % above optimal"
+                cost += (
+                    f", at most {100 * (progress.cost / progress.bound - 1):.2f} % above optimal"
+                )
             bar.update(
                 task,
                 description=f"{progress.seconds:.1f} s  {cost}",

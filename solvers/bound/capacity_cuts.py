@@ -63,7 +63,9 @@ def capacity_cuts(
 
     sets, kinds = [], []
     for kind, rounding in enumerate(tried):
-        out, into = (support.share * part[support.load] for part in (rounding.leaving, rounding.entering))
+        out, into = (
+            support.share * part[support.load] for part in (rounding.leaving, rounding.entering)
+        )
         alone = np.bincount(support.tail, out, nodes) + np.bincount(support.head, into, nodes)
         inside = np.zeros((2 * turbines, nodes), dtype=bool)
         inside[turbines:, :turbines] = np.diag(alone[:turbines] < rounding.lower[1] - _VIOLATION)

@@ -61,7 +61,10 @@ class _Prover:
                 return
             time.sleep(0.01)
         if not self._closed() and (relaxation := relax(self.farm)):
-            tree, turbines = grow_tree(run.best.built.problem, run.best.uplink), len(run.best.uplink)
+            tree, turbines = (
+                grow_tree(run.best.built.problem, run.best.uplink),
+                len(run.best.uplink),
+            )
             choices = tree.behind[:turbines] - 1, np.arange(turbines), tree.parent
             known = np.ravel_multi_index(choices, relaxation.cost.shape)
             root, rng = Node.root(relaxation, known, self._cost()), run.rng

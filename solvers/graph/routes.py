@@ -38,6 +38,15 @@ class Routes(NamedTuple):
         return Routes(self.points, start, SidedLinks(*(column[legs] for column in self.legs)))
 
 
+def straight_routes(nodes: Floats, pairs: Ints) -> Routes:
+    """A straight route for each pair, in their order."""
+    return Routes(nodes, np.arange(len(pairs) + 1), _legs(pairs))
+
+
+def _legs(ends: Ints) -> SidedLinks:
+    return SidedLinks(ends, np.ones(len(ends), np.int32), np.full(len(ends), NO_NODE, np.int32))
+
+
 def route_pairs(
     nodes: Floats, turbines: int, pairs: Ints, area: Area | None, clearance: float, detours: Ints
 ) -> Routes:
@@ -62,8 +71,7 @@ def route_pairs(
 
     ends = np.delete(np.column_stack([track[:-1], track[1:]]), start[1:-1] - 1, axis=0)
     start = start - np.arange(len(start))
-    legs = SidedLinks(ends, np.ones(len(ends), np.int32), np.full(len(ends), NO_NODE, np.int32))
-    routes = Routes(points, start, legs)
+    routes = Routes(points, start, _legs(ends))
     if area and len(points) > plain:  # bending around a turbine may have left the area
         routes = routes.take(np.minimum.reduceat(area.holds(*points[ends.T]), start[:-1]))
     # Unused bends go: they would only slow the spatial index down.

@@ -9,7 +9,9 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints, Longs
 from solvers.compiled import kernel
+from solvers.graph.crossings import find_conflicts
 from solvers.graph.plane import ON_LINE, apart
+from solvers.graph.routes import straight_routes
 
 
 def sweep(points: Floats, home: Longs, feeders: Longs, strings: bool) -> Ints:
@@ -29,6 +31,30 @@ def sweep(points: Floats, home: Longs, feeders: Longs, strings: bool) -> Ints:
             else:  # a chain in order of bearing stays inside a wedge of any width
                 parent[chain] = np.append(turbines + site, chain[:-1])
     return parent
+
+
+def untangled(points: Floats, home: Longs, parent: Ints, max_feeders: Ints) -> Ints:
+    """The parents, with feeders in place of links that cross, as far as the limits allow.
+
+    With the nearest territories no two feeders cross, so without limits no crossing is left.
+    """
+    turbines, parent = len(home), parent.copy()
+    tails, spare = np.arange(turbines, dtype=np.int32), max_feeders.astype(np.int64)
+    spare -= np.bincount(home[parent >= turbines], minlength=len(spare))
+    while True:
+        routes = straight_routes(points, np.column_stack([tails, parent]))
+        start, rival = find_conflicts(routes)
+        link = tails.repeat(np.diff(start))
+        movable = (parent < turbines) & (spare[home] > 0)
+        # Of two that cross, the longer has more likely strayed.
+        rank = np.where(movable, routes.length, 0.0)
+        strays = np.unique(link[movable[link] & (rank[link] >= rank[rival])])
+        if not len(strays):
+            return parent
+        for turbine in strays:
+            if spare[home[turbine]] > 0:
+                spare[home[turbine]] -= 1
+                parent[turbine] = turbines + home[turbine]
 
 
 def by_bearing(offsets: Floats) -> tuple[Longs, Floats]:

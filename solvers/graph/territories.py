@@ -2,11 +2,14 @@
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from solvers.arrays import Flags, Floats, Ints, Longs
 
+_REACH = 6  # substations that a turbine gains in one round
 _DIRECTIONS = 300
-_MOST_SORTED = 2_000_000  # nodes × directions for one cut
+_MOST_SORTED = 400_000  # turbines × directions, for each halving of the farm
+_MOST_PRICED = 2_000_000  # turbines × substations in memory at once
 
 
 def nearest_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
@@ -15,30 +18,79 @@ def nearest_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
     That assignment's straight lines never cross: swapping two that did would shorten it.
     """
     usable = np.flatnonzero(intake > 0)
-    tree, reach = KDTree(sites[usable]), 8
-    nearest = usable[tree.query(layout)[1]]
+    nearest = usable[KDTree(sites[usable]).query(layout)[1]]
     if (np.bincount(nearest, minlength=len(sites)) <= intake).all():
         return np.asarray(nearest)
 
+    # A flow on a few substations for each turbine. Its tolls tell which others to try.
+    sites, intake = sites[usable], intake[usable]
+    scale = 1e8 / np.hypot(*np.ptp(np.vstack([layout, sites]), axis=0))
+    layout, sites, toll = layout * scale, sites * scale, np.zeros(len(sites))
+    home = _any_assignment(layout, sites, intake)
+    each = np.arange(len(layout))
+    keys, paid = each * len(sites) + home, np.full(len(layout), np.inf)
+    while len(cheaper := _cheaper_sites(layout, sites, toll, paid)):
+        keys = np.union1d(keys, cheaper)
+        turbine, site = np.divmod(keys, len(sites))
+        distance = np.rint(np.hypot(*(layout[turbine] - sites[site]).T))
+        taken = _least_flow(turbine, site, distance, intake)
+        home, own = site[taken], distance[taken]
+        toll = _tolls(home[turbine], site, own[turbine] - distance, len(sites))
+        paid = own + toll[home]
+    return np.asarray(usable[home])
+
+
+def _any_assignment(layout: Floats, sites: Floats, intake: Ints) -> Longs:
+    """One within the intakes: halve the substations, share out the turbines, and repeat."""
+    home = np.zeros(len(layout), np.int64)
+    parts = [(np.arange(len(layout)), np.arange(len(sites)))]
+    while parts:
+        members, group = parts.pop()
+        if len(group) == 1 or len(members) == 0:
+            home[members] = group[0]
+            continue
+        axis = np.argmax(np.ptp(layout[members], axis=0))
+        low, high = np.array_split(group[np.argsort(sites[group, axis], kind="stable")], 2)
+        members = members[np.argsort(layout[members, axis], kind="stable")]
+        count = len(members) * int(intake[low].sum()) // int(intake[group].sum())
+        parts += [(members[:count], low), (members[count:], high)]
+    return home
+
+
+def _cheaper_sites(layout: Floats, sites: Floats, toll: Floats, paid: Floats) -> Longs:
+    """As turbine × substations + substation: a few where distance and toll are below `paid`."""
+    found = []
+    for some in np.array_split(np.arange(len(layout)), 1 + paid.size * toll.size // _MOST_PRICED):
+        price = cdist(layout[some], sites) + toll
+        few = np.argpartition(price, min(_REACH, len(sites)) - 1, axis=1)[:, :_REACH]
+        cheaper = np.take_along_axis(price, few, axis=1) < paid[some, None] - 1  # past rounding
+        found.append((some[:, None] * len(sites) + few)[cheaper])
+    return np.concatenate(found)
+
+
+def _least_flow(turbine: Longs, site: Longs, distance: Floats, intake: Ints) -> Flags:
+    """Which of these assignments are taken, one for each turbine."""
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-    count = len(layout)
-    while True:
-        distance, near = tree.query(layout, k=list(range(1, min(reach, len(usable)) + 1)))
-        site = usable[near].ravel()
-        flow = SimpleMinCostFlow()
-        arcs = flow.add_arcs_with_capacity_and_unit_cost(
-            np.arange(count).repeat(near.shape[1]),
-            count + site,
-            np.ones(len(site), np.int64),
-            np.rint(np.ravel(distance) * (1e7 / np.max(distance))).astype(np.int64),
-        )
-        supplies = np.concatenate([np.ones(count, np.int64), -intake])
-        flow.set_nodes_supplies(np.arange(len(supplies)), supplies)
-        flow.solve_max_flow_with_min_cost()
-        if flow.maximum_flow() == count or reach >= len(usable):
-            return np.asarray(site[flow.flows(arcs) > 0])
-        reach *= 4
+    count, flow = int(turbine[-1]) + 1, SimpleMinCostFlow()
+    arcs = flow.add_arcs_with_capacity_and_unit_cost(
+        turbine, count + site, np.ones(len(site), np.int64), distance.astype(np.int64)
+    )
+    supplies = np.concatenate([np.ones(count, np.int64), -intake])
+    flow.set_nodes_supplies(np.arange(len(supplies)), supplies)
+    flow.solve_max_flow_with_min_cost()
+    return np.asarray(flow.flows(arcs) > 0)
+
+
+def _tolls(home: Longs, other: Longs, saving: Floats, sites: int) -> Floats:
+    """The least toll at each substation for which no move from `home` to `other` saves."""
+    toll = np.zeros(sites)
+    for _ in range(sites):
+        before = toll.copy()
+        np.maximum.at(toll, other, toll[home] + saving)
+        if np.array_equal(before, toll):
+            break
+    return toll
 
 
 def convex_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
@@ -47,6 +99,7 @@ def convex_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
     It costs more cable. In return, cables in one territory cannot meet those in another.
     """
     home = nearest_territories(layout, sites, intake)
+    directions = int(np.clip(_MOST_SORTED // len(layout), 8, _DIRECTIONS))
     parts = [(np.arange(len(layout)), np.flatnonzero(intake > 0))]
     while parts:
         members, group = parts.pop()
@@ -55,7 +108,7 @@ def convex_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
             continue
         liked = nearest_territories(layout[members], sites[group], intake[group])
         home[members] = group[liked]
-        before = _best_cut(layout[members], sites[group], intake[group], liked)
+        before = _best_cut(layout[members], sites[group], intake[group], liked, directions)
         if before is not None:
             for side in (before, ~before):
                 parts.append((members[side[: len(members)]], group[side[len(members) :]]))
@@ -79,7 +132,9 @@ def share_feeders(demand: Longs, intake: Ints, limit: Ints, total: int, capacity
     return feeders
 
 
-def _best_cut(layout: Floats, sites: Floats, intake: Ints, liked: Longs) -> Flags | None:
+def _best_cut(
+    layout: Floats, sites: Floats, intake: Ints, liked: Longs, directions: int
+) -> Flags | None:
     """Mark the nodes before the line that parts the fewest turbines from their liked substation.
 
     Each side must keep a substation, and room for its turbines.
@@ -88,7 +143,7 @@ def _best_cut(layout: Floats, sites: Floats, intake: Ints, liked: Longs) -> Flag
     is_site = np.arange(len(points)) >= turbines
     room = np.concatenate([np.full(turbines, -1), intake])
     best, fewest = None, np.inf
-    for angle in _cut_angles(points, sites):
+    for angle in _cut_angles(points, sites, directions):
         order = np.argsort(points[:, 1] * np.cos(angle) - points[:, 0] * np.sin(angle))
         place = np.argsort(order)
         spare, passed = np.cumsum(room[order]), np.cumsum(is_site[order])
@@ -101,10 +156,9 @@ def _best_cut(layout: Floats, sites: Floats, intake: Ints, liked: Longs) -> Flag
     return best
 
 
-def _cut_angles(points: Floats, sites: Floats) -> Floats:
+def _cut_angles(points: Floats, sites: Floats, wanted: int) -> Floats:
     """Directions between those from a substation to a node, so dense along a narrow farm."""
     offsets = (points[None] - sites[:8, None]).reshape(-1, 2)
     bearings = np.unique((np.arctan2(offsets[:, 1], offsets[:, 0]) % np.pi).round(10))
     between = bearings + np.diff(bearings, append=bearings[0] + np.pi) / 2
-    wanted = int(np.clip(_MOST_SORTED // len(points), 8, _DIRECTIONS))
     return np.asarray(between[:: -(-len(between) // wanted)])
