@@ -34,6 +34,14 @@ def subroutine(function: Function) -> Function:
     return cast(Function, helper(function))
 
 
+def vectorised(function: Function) -> Function:
+    """Like `subroutine`, but sums may be reordered, so that they run on vector units."""
+    helper = numba.extending.register_jitable(
+        _nrt=False, fastmath={"reassoc"}, error_model="numpy", **_NO_WRAPPER
+    )
+    return cast(Function, helper(function))
+
+
 def inline(function: Function) -> Function:
     """Compile a helper into the kernels that call it. It never allocates."""
     helper = numba.extending.register_jitable(

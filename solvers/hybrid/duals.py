@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from solvers.arrays import Floats, wide
-from solvers.compiled import hot_kernel, inline
+from solvers.compiled import hot_kernel, inline, vectorised
 from solvers.problem import Problem
 from solvers.search.pool import Pool
 
@@ -104,7 +104,7 @@ def _derivatives(
                 hessian[member, np.uint32(pool.members[np.uint64(earlier)])] += share
 
 
-@inline
+@vectorised
 def _solve(matrix: Floats, right: Floats, out: Floats) -> None:
     """Cholesky in place. LAPACK would start threads of its own beside the islands."""
     size = len(right)

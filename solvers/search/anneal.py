@@ -121,7 +121,8 @@ def _run_stages(
 ) -> None:
     for stage, temperature in enumerate(temperatures):
         _try_exchanges(problem, space, tree, temperature, random_bits(seed + 2 * stage))
-        _try_chains(problem, space, tree, temperature, random_bits(seed + 2 * stage + 1))
+        if len(space.transfers.rows) > 0:
+            _try_chains(problem, space, tree, temperature, random_bits(seed + 2 * stage + 1))
         adapt_penalties(space.penalty, tree.faults, temperature, space.unit)
         if len(pool.cost) > 0:
             harvest(problem, tree, pool)

@@ -15,6 +15,7 @@ from solvers.search.arcs import Arcs
 from solvers.search.tree import Tree
 
 MOST_MOVED = 3
+_ROOM_PER_ARC = 2
 
 # In place of a cut: the tail alone leaves its string, which closes behind it, and …
 AS_LEAF = -1  # … hangs on the head,
@@ -36,7 +37,7 @@ class Transfers(NamedTuple):
 
 
 def new_transfers(problem: Problem, arcs: Arcs) -> Transfers:
-    room, nodes = 2 * len(arcs.table), len(problem.points)
+    room, nodes = _ROOM_PER_ARC * len(arcs.table), len(problem.points)
     return Transfers(
         rows=np.empty((room, 7), np.int32),
         estimate=np.empty(room),
