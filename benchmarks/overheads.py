@@ -7,18 +7,8 @@ import time
 from pathlib import Path
 from statistics import median
 
-import numpy as np
-
 import cabling
-from benchmarks.common import COMMAND, print_header, print_row
-
-
-def jittered_grid(turbines: int, substations: int = 1, seed: int = 0) -> cabling.Farm:
-    rng, side = np.random.default_rng(seed), int(np.ceil(np.sqrt(turbines)))
-    grid = 800.0 * np.indices((side, side)).reshape(2, -1).T[:turbines]
-    sites = grid[rng.choice(turbines, substations, replace=False)] + 400
-    layout = grid + rng.uniform(-200, 200, grid.shape)
-    return cabling.Farm.from_arrays(layout, sites, [(3, 300), (5, 400), (8, 550)])
+from benchmarks.common import COMMAND, jittered_grid, print_header, print_row
 
 
 def measure(*arguments: object, **variables: str) -> tuple[float, float]:
@@ -46,7 +36,7 @@ def main() -> None:
             measure("solve", farm, "--iterations", 1, NUMBA_CACHE_DIR=folder) for _ in range(2)
         )
         print_row("One-time compilation", f"{cold - warm:.0f} s, {memory:.0f} MB")
-        for turbines, substations in ((200, 2), (5_000, 50), (20_000, 200)):
+        for turbines, substations in ((200, 2), (20_000, 200)):
             cabling.save(jittered_grid(turbines, substations), farm)
             seconds, memory = measure(
                 "solve", farm, "--time-limit", 10, "--plot", plot, NUMBA_CACHE_DIR=folder

@@ -12,8 +12,7 @@ from pathlib import Path
 import httpx
 import numpy as np
 
-from benchmarks.common import COMMAND, print_header, print_row
-from benchmarks.overheads import jittered_grid
+from benchmarks.common import COMMAND, jittered_grid, print_header, print_row
 
 CLIENTS, REQUESTS, JOBS = 20, 150, 500
 

@@ -1,41 +1,60 @@
-"""The gap to the best known costs on Fischetti and Pisinger's cases, in DATA/testbed."""
+"""The gap to the best known costs on Fischetti and Pisinger's cases, over time and three seeds."""
 
-import csv
-from statistics import fmean
+from pathlib import Path
 
-from benchmarks.common import data_parser, percent, print_header, print_row, solve_and_judge
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks.common import accepts, data_parser, print_header, print_row
+from benchmarks.traces import SEEDS, references, trace
+from solvers.arrays import Floats
 
 
 def main() -> None:
-    parser = data_parser(__doc__)
-    parser.add_argument("--solver", default="hybrid")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--most-turbines", type=int, default=100, help="skip larger cases")
+    parser = data_parser(__doc__, time_limit=60)
+    parser.add_argument("--plot", type=Path, help="draw the gap against time")
     arguments = parser.parse_args()
-    folder = arguments.data / "testbed"
-    with (folder / "best_known.csv").open(encoding="utf-8") as file:
-        cases = [c for c in csv.DictReader(file) if int(c["turbines"]) <= arguments.most_turbines]
+    limits = [limit for limit in (1, 10) if limit < arguments.time_limit] + [arguments.time_limit]
+    times = np.geomspace(0.1, arguments.time_limit, 200)
 
-    options = ["--solver", arguments.solver, "--seed", arguments.seed]
-    options += ["--time-limit", arguments.time_limit]
-    print_header("Case", "Turbines", "Best known", "Cost", "Gap (%)", "Seconds", "Accepted")
-    gaps, accepted = [], 0
-    for case in cases:
-        found = solve_and_judge(folder / f"{case['instance']}.json", options, arguments.referee)
-        known = float(case["best_known"])
-        gaps.append(percent(found.cost, known))
-        accepted += found.accepted
+    columns = (f"{limit:g} s (%)" for limit in limits)
+    print_header("Case", "Turbines", "Best known", "Our best", *columns, "Proven", "Accepted")
+    gaps, curves, refused = [], [], 0
+    for name, (farm, known) in references(arguments.data, "testbed").items():
+        runs = [trace(farm, arguments.time_limit, seed=seed) for seed in SEEDS]
+        gaps += [100 * (run.at(limits) / known - 1) for run in runs]
+        curves += [100 * (run.at(times) / known - 1) for run in runs]
+        accepted = sum(accepts(farm, run.network, arguments.referee) for run in runs)
+        refused += len(runs) - accepted
+        proofs = [run.seconds[-1] for run in runs if run.network.lower_bound]
         print_row(
-            f"{case['instance']} {case['site']}",
-            case["turbines"],
+            name,
+            len(farm.turbines),
             f"{known:,.2f}",
-            f"{found.cost:,.2f}",
-            f"{gaps[-1]:z.3f}",
-            f"{found.seconds:.1f}",
-            "yes" if found.accepted else "NO",
+            f"{min(run.network.cost for run in runs):,.2f}",
+            *(f"{gap:z.3f}" for gap in np.mean(gaps[-len(runs) :], axis=0)),
+            f"{len(proofs)}, by {max(proofs):.0f} s" if proofs else "0",
+            accepted,
         )
-    print(f"\nMean gap {fmean(gaps):z.3f} %, worst {max(gaps):z.3f} %, {accepted} accepted")
-    raise SystemExit(accepted < len(cases))
+    for label, values in (("Mean", np.mean(gaps, axis=0)), ("Worst run", np.max(gaps, axis=0))):
+        print_row(label, "", "", "", *(f"{gap:z.3f}" for gap in values), "", "")
+    if arguments.plot:
+        draw(times, np.array(curves), arguments.plot)
+    raise SystemExit(refused > 0)
+
+
+def draw(times: Floats, curves: Floats, path: Path) -> None:
+    figure = Figure(figsize=(6.5, 3.4), layout="constrained")
+    ax = figure.add_subplot(xscale="log", xlabel="Seconds", ylabel="Above the best known cost (%)")
+    ax.set_yscale("symlog", linthresh=0.1)
+    ax.plot(times, curves.max(axis=0), color="#d55e00", label=f"worst of {len(curves)} runs")
+    ax.plot(times, curves.mean(axis=0), color="#0072b2", label="mean")
+    ax.set_yticks(ticks := [0, 0.05, 0.1, 0.3, 1, 3], [f"{tick:g}" for tick in ticks])
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.set_ylim(-0.03, 5)
+    ax.grid(color="#e4e7eb")
+    ax.legend(frameon=False)
+    figure.savefig(path, dpi=130)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ def gradient(farm: Farm, network: Network) -> tuple[NDArray[np.float64], NDArray
     """
     points, meter, turbines = farm.positions(), Meter(farm), len(farm.turbines)
     number = {node.id: index for index, node in enumerate(farm.nodes)}
-    loads, _ = follow_links(farm, network, meter.output)
+    loads = follow_links(farm, network, meter.output).loads
     nearest, reach = KDTree(points[:turbines]), _WRAP * max(farm.rules.clearance, 1)
     slopes = np.zeros((len(points) + 1, 2))  # the last row takes the corners
     for use in cable_uses(farm, network):

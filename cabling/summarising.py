@@ -126,11 +126,9 @@ def _bound_lines(network: Network) -> list[str]:
         return []
     scope, gap = "" if proven else " on the candidate graph", network.total_cost / bound - 1
     # Rounded up, since it is a promise.
-    status = f"at most {math.ceil(1e5 * gap - 1e5 * _PROVEN) / 1e3:z.3f} % above optimal"
-    return [
-        f"Bound   {bound:,.2f}{scope}",
-        f"Status  {'optimal, ' * (gap < _PROVEN)}{status}{scope}",
-    ]
+    most = f"at most {math.ceil(1e5 * (gap - _PROVEN)) / 1e3:z.3f} % above optimal"
+    status = "optimal" if gap < _PROVEN else "not proven"
+    return [f"Bound   {bound:,.2f}{scope}, so the cost is {most}", f"Status  {status}{scope}"]
 
 
 def counted(count: int, noun: str) -> str:

@@ -21,7 +21,7 @@ def require_feasible(farm: Farm) -> None:
     _require_clearance(farm)
     _require_reach(farm)
     _require_links(farm)
-    cable_area(farm, farm.positions()[0])  # raises for a turbine that is walled in
+    cable_area(farm)  # raises for a turbine that is walled in
 
 
 def feeder_capacity(farm: Farm) -> int:

@@ -1,5 +1,7 @@
 """The area in which cables may be laid."""
 
+from functools import lru_cache
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -22,25 +24,47 @@ def nodes_outside(farm: Farm) -> list[str]:
     return [farm.nodes[index].id for index in np.flatnonzero(~inside)]
 
 
-def cable_area(farm: Farm, origin: NDArray[np.float64]) -> BaseGeometry | None:
-    """The border less the obstacles and the buffer, moved to `origin`; None on open ground.
+def centre_of(farm: Farm) -> NDArray[np.float64]:
+    """The origin for geometry, which keeps orientation tests precise."""
+    points = farm.positions()
+    return np.asarray((points.min(axis=0) + points.max(axis=0)) / 2)
+
+
+def cable_area(farm: Farm) -> BaseGeometry | None:
+    """The border less the obstacles and the buffer, around the centre; None on open ground.
 
     It reaches every node. Raises InfeasibleError if a turbine is walled off from all substations.
     """
     if farm.border is None and not farm.obstacles:
         return None
-    points, buffer = farm.positions() - origin, farm.rules.buffer
+    origin, rules = centre_of(farm), farm.rules
+    points = farm.positions() - origin
+    border, *obstacles = (
+        (o - origin).tobytes() if o else b"" for o in (farm.border, *farm.obstacles)
+    )
+    area = _area(points.tobytes(), border, tuple(obstacles), rules.buffer, rules.clearance)
+    _require_reachable(farm, area, np.asarray(shapely.points(points)))
+    return area
+
+
+def _unpacked(points: bytes) -> NDArray[np.float64]:
+    return np.frombuffer(points).reshape(-1, 2)
+
+
+@lru_cache(maxsize=1)  # a solve asks for the same area several times
+def _area(
+    positions: bytes, outline: bytes, holes: tuple[bytes, ...], buffer: float, clearance: float
+) -> BaseGeometry:
+    points = _unpacked(positions)
     nodes = np.asarray(shapely.points(points))
     obstacles = shapely.union_all(
-        [shapely.Polygon(o - origin) for o in farm.obstacles], grid_size=_GRID
+        [shapely.Polygon(_unpacked(hole)) for hole in holes], grid_size=_GRID
     )
-    if farm.border is None:
+    if not outline:
         everything = obstacles.union(shapely.MultiPoint(points))
-        ground: BaseGeometry = everything.envelope.buffer(
-            1e3 + 9 * buffer + 9 * farm.rules.clearance
-        )
+        ground: BaseGeometry = everything.envelope.buffer(1e3 + 9 * buffer + 9 * clearance)
     else:
-        border = shapely.Polygon(farm.border - origin)
+        border = shapely.Polygon(_unpacked(outline))
         outside = nodes[~shapely.intersects(border, nodes)]
         ground = shapely.union_all(
             [border, *(_approach(border, node) for node in outside)], grid_size=_GRID
@@ -58,11 +82,9 @@ def cable_area(farm: Farm, origin: NDArray[np.float64]) -> BaseGeometry | None:
     area = area.difference(_plugs(area, points))
     astride = nodes[~shapely.intersects(area, nodes)]
     gaps = shapely.distance(area, astride)
-    area = shapely.union_all(
+    return shapely.union_all(
         [area, *shapely.buffer(astride, np.minimum(gaps, ON_EDGE) + 0.01, quad_segs=2)]
     )
-    _require_reachable(farm, area, nodes)
-    return area
 
 
 def _approach(border: shapely.Polygon, node: shapely.Point) -> BaseGeometry:

@@ -8,7 +8,7 @@ import numpy as np
 from instances.errors import NoNetworkError
 from instances.farm import Farm
 from instances.feasibility import feeder_capacity, feeder_count
-from instances.site import cable_area
+from instances.site import cable_area, centre_of
 from solvers.arrays import Floats, Ints, Longs
 from solvers.graph.candidates import candidate_pairs
 from solvers.graph.crossings import find_conflicts
@@ -64,7 +64,7 @@ def build(
     wished = np.vstack([required, laid_before, open_before, swept])
 
     routes = _routes(
-        farm, problem, origin, candidate_pairs(points, home, neighbours, wished), home, detours
+        farm, problem, candidate_pairs(points, home, neighbours, wished), home, detours
     )
     ends = routes.ends
     conflict_start, conflicts = np.zeros(len(ends) + 1, np.int64), np.zeros(0, np.int32)
@@ -107,9 +107,8 @@ def build_costs(farm: Farm) -> Floats:
 
 def bare_problem(farm: Farm) -> tuple[Problem, Catalogue, Floats]:
     """The problem without any links, its catalogue, and the origin of its coordinates."""
-    points, catalogue = farm.positions(), catalogue_of(farm)
-    origin = (points.min(axis=0) + points.max(axis=0)) / 2  # keeps orientation tests precise
-    return _without_links(farm, points - origin, catalogue), catalogue, origin
+    origin, catalogue = centre_of(farm), catalogue_of(farm)
+    return _without_links(farm, farm.positions() - origin, catalogue), catalogue, origin
 
 
 def _without_links(farm: Farm, points: Floats, catalogue: Catalogue) -> Problem:
@@ -170,9 +169,7 @@ def _sweep(farm: Farm, problem: Problem, convex: bool) -> tuple[Longs, Ints]:
     return home, np.column_stack([np.arange(turbines, dtype=np.int32), parent])
 
 
-def _routes(
-    farm: Farm, problem: Problem, origin: Floats, pairs: Ints, home: Longs, detours_each: int
-) -> Routes:
+def _routes(farm: Farm, problem: Problem, pairs: Ints, home: Longs, detours_each: int) -> Routes:
     """The routes of those pairs that the rules allow."""
     rules, turbines, points = farm.rules, problem.turbines, problem.points
     closed = turbines + np.flatnonzero(np.minimum(problem.max_turbines, problem.max_feeders) == 0)
@@ -185,7 +182,7 @@ def _routes(
         homeward = np.hypot(*(points[:turbines] - points[turbines + home]).T)[pairs[:, 0]]
         likely = (pairs[:, 1] >= turbines) & (direct <= _DETOUR_REACH * homeward)
         detours[likely] = min(detours_each, _MOST_DETOURS // max(1, likely.sum()))
-    shape = cable_area(farm, origin)
+    shape = cable_area(farm)
     area = None if shape is None else Area(shape, points)
     routes = route_pairs(points, turbines, pairs, area, rules.clearance, detours)
     if rules.max_link_length:

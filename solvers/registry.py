@@ -8,6 +8,7 @@ from typing import Any
 from instances.errors import InputError
 from instances.farm import Farm
 from solvers import features, mst, quick
+from solvers.bound import capacity_cuts
 from solvers.ga import solver as ga
 from solvers.ga.options import GaOptions
 from solvers.hybrid import islands
@@ -48,7 +49,7 @@ def _heuristic(thorough: bool) -> Solve:
 
 SOLVERS = {
     "hybrid": Solver(_heuristic(thorough=True)),
-    "quick": Solver(_heuristic(thorough=False), time_limit=None),
+    "quick": Solver(_heuristic(thorough=False), neighbours=8, time_limit=None),
     "ga": Solver(ga.solve, GaOptions, neighbours=6, lacks=features.BEYOND_THE_GRAPH),
     "milp": Solver(
         milp.solve,
@@ -74,16 +75,14 @@ def require_honoured(name: str, farm: Farm, has_start: bool = False) -> None:
 def load_kernels(part: str) -> None:
     """Compile the kernels of a solver, "rings" or "bound", or load them, on a tiny farm."""
     grid = [(500.0 * column, 500.0 * row) for column in range(3) for row in range(1, 3)]
-    farm, run = Farm.from_arrays(grid, (0, 0), [(2, 1.0)]), Run(Settings(iterations=2))
+    farm, run = Farm.from_arrays(grid, (0, 0), [(2, 1.0)]), Run(Settings(iterations=1))
     if part == "ga":
         ga.solve(farm, run, GaOptions(start="random"))
     elif part == "rings":
         rings.solve_quickly(farm.with_rules(topology="ring"), run, Options())
-    elif part == "bound":
-        from solvers.bound.certify import solve_with_bound
-
-        solve_with_bound(farm, run, lambda search: quick.solve(farm, search, Options()))
     elif part == "hybrid":
         islands.solve(farm, run, Options())
     else:
         quick.solve(farm, run, Options())
+    if part in ("hybrid", "bound"):
+        capacity_cuts.load_kernel()

@@ -27,7 +27,7 @@ class Progress:
     iteration: int
     cost: float | None
     fraction: float | None  # of the time or iteration limit, if there is one
-    bound: float | None = None  # if one was asked for
+    bound: float | None = None  # if one is known
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,7 @@ class Run:
         self.rejected: Solution | None = None  # a solver's only solution, if that is invalid
         self.graph_bound: float | None = None  # no solution on the candidate graph costs less
         self.bound: float | None = None  # no network that the rules permit costs less
+        self.before_report: Callable[[], None] | None = None
         self._progress, self._cancel, self._halted = progress, cancel, False
         self._started = time.monotonic()
         self._reported = -np.inf
@@ -149,6 +150,8 @@ class Run:
     def report(self, always: bool = False) -> None:
         if self._whole:
             self._whole.report()
+        if self.before_report:
+            self.before_report()
         seconds = self.seconds
         if self._progress is None or not (always or seconds >= self._reported + _REPORT_INTERVAL):
             return

@@ -5,9 +5,12 @@ import itertools
 import numpy as np
 import pytest
 import shapely
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
-from cabling import Farm, check
+from cabling import Farm, Rules, check
 from solvers.graph.candidates import candidate_pairs
+from solvers.graph.territories import nearest_territories
 from solvers.pricing import catalogue_of
 from solvers.search.tree import grow_tree
 from tests.farms import network_of, on_grid, problem_of, random_parents, scattered
@@ -121,3 +124,21 @@ def test_the_cheapest_cable_for_each_load():
     farm = Farm.from_arrays([(500 * i, 0) for i in range(7)], (0, 500), cables)
     loads = np.arange(1, 8)
     assert catalogue_of(farm).choose(loads, loads)[0].tolist() == [4, 2, 2, 2, 0, 0, 5]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_territories_have_the_least_total_distance(seed):
+    rng = np.random.default_rng(seed)
+    layout, sites = rng.uniform(0, 1e4, (150, 2)), rng.uniform(0, 3e3, (30, 2))
+    home = nearest_territories(layout, sites, np.full(30, 5, np.int32))
+    distance = cdist(layout, sites.repeat(5, axis=0))
+    assert np.bincount(home).max() == 5
+    assert np.hypot(*(layout - sites[home]).T).sum() == pytest.approx(
+        distance[linear_sum_assignment(distance)].sum()
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_first_guess_is_valid_with_full_substations(seed):
+    farm = scattered(seed, 600, 40, [(8, 1.0)], max_turbines=15, rules=Rules(detours=False))
+    assert not grow_tree(*problem_of(farm, 8)).faults.any()

@@ -12,7 +12,7 @@ import cabling
 from cabling import Farm, InfeasibleError, InputError, Link, Network, Rules, check, solve
 from cabling.checker.crossings import crossing_faults
 from cabling.checker.routes import trace_routes
-from instances.site import cable_area
+from instances.site import cable_area, centre_of
 from solvers.building import build
 from tests.farms import named, network_of, on_grid, scattered
 from tests.test_graph import conflict_sets
@@ -83,7 +83,7 @@ def test_no_cable_slips_between_outlines_that_touch(site):
 def test_routes_are_as_short_as_a_full_visibility_graph_allows(seed):
     farm = rugged(seed, 12, crossings="allow")
     problem = build(farm, 12).problem
-    area = cable_area(farm, np.zeros(2))
+    area = shapely.transform(cable_area(farm), lambda points: points + centre_of(farm))
     points = np.vstack([farm.positions(), np.unique(shapely.get_coordinates(area), axis=0)])
     graph, inside = nx.Graph(), area.buffer(0.01)
     for a, b in itertools.combinations(range(len(points)), 2):

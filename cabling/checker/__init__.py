@@ -49,8 +49,9 @@ class Report:
 def check(farm: Farm, network: Network) -> Report:
     """Recompute the network's loads, cost and crossings, and list what breaks the farm's rules."""
     routes, meter = trace_routes(farm, network), Meter(farm)
-    loads, _ = follow_links(farm, network, meter.output)
-    faults = [*structure_faults(farm, network, meter, loads), *route_faults(farm, routes)]
+    flows = follow_links(farm, network, meter.output)
+    loads = flows.loads
+    faults = [*structure_faults(farm, network, meter, flows), *route_faults(farm, routes)]
     faults += site_faults(farm, routes)
     if farm.rules.crossings == "forbid":
         faults += crossing_faults(farm, routes)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from cabling.checker.routes import TOUCH, Route
@@ -28,7 +29,7 @@ def close_passes(farm: Farm, routes: list[Route], within: float) -> list[tuple[R
     routes = [route for route in routes if len(route.path) > 1]
     if not routes:
         return []
-    lines = np.array([shapely.LineString(route.path) for route in routes])
+    lines = _lines(routes)
     turbines = np.asarray(shapely.points(farm.positions()[: len(farm.turbines)]))
     line, turbine = shapely.STRtree(turbines).query(lines, predicate="dwithin", distance=within)
     gaps = shapely.distance(lines[line], turbines[turbine])
@@ -43,8 +44,15 @@ def close_passes(farm: Farm, routes: list[Route], within: float) -> list[tuple[R
     ]
 
 
+def _lines(routes: list[Route]) -> NDArray[np.object_]:
+    owner = np.arange(len(routes)).repeat([len(route.path) for route in routes])
+    return np.asarray(
+        shapely.linestrings([p for route in routes for p in route.path], indices=owner)
+    )
+
+
 def _outline_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
-    lines = np.array([shapely.LineString(route.path) for route in routes])
+    lines = _lines(routes)
     nodes = np.asarray(shapely.points(farm.positions()))
     obstacles = [shapely.Polygon(outline) for outline in farm.obstacles]
     edges: dict[str, BaseGeometry] = {f"obstacles[{i}]": shape for i, shape in enumerate(obstacles)}

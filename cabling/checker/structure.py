@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -14,8 +15,16 @@ from solvers.network import Network
 Loads = dict[str, float]
 
 
-def structure_faults(farm: Farm, network: Network, meter: Meter, loads: Loads) -> Iterator[str]:
-    behind, cycles = follow_links(farm, network, dict.fromkeys(meter.output, 1))
+class Flows(NamedTuple):
+    """Sums over the turbines at or behind each node that is on no cycle; and the cycles."""
+
+    loads: Loads
+    turbines: Loads
+    cycles: list[list[str]]
+
+
+def structure_faults(farm: Farm, network: Network, meter: Meter, flows: Flows) -> Iterator[str]:
+    loads, behind, cycles = flows
     yield from _naming_faults(farm, network)
     yield from _tree_faults(farm, network, cycles)
     for link in network.links:
@@ -64,18 +73,20 @@ def _substation_faults(farm: Farm, network: Network, loads: Loads) -> Iterator[s
             yield f"{site.id} has {feeders[site.id]} feeders, but max_feeders is {site.max_feeders}"
 
 
-def follow_links(farm: Farm, network: Network, turbines: Loads) -> tuple[Loads, list[list[str]]]:
-    """The sum over the turbines at or behind each node that is on no cycle; and the cycles."""
+def follow_links(farm: Farm, network: Network, turbines: Loads) -> Flows:
     parents = {link.source: link.target for link in reversed(network.links)}
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(node.id for node in farm.nodes)
     graph.add_edges_from(edge for edge in parents.items() if edge[0] in turbines)
     loads: Loads = {}
+    behind: Loads = {}
     with suppress(nx.NetworkXUnfeasible):  # raised when only cycles are left
         for node in nx.topological_sort(graph):
-            loads[node] = turbines.get(node, 0) + sum(loads[child] for child in graph.pred[node])
+            children = list(graph.predecessors(node))
+            loads[node] = turbines.get(node, 0) + sum(map(loads.__getitem__, children))
+            behind[node] = (node in turbines) + sum(map(behind.__getitem__, children))
     cycles = nx.simple_cycles(graph.subgraph(node for node in graph if node not in loads))
-    return loads, sorted(_from_least(cycle) for cycle in cycles)
+    return Flows(loads, behind, sorted(_from_least(cycle) for cycle in cycles))
 
 
 def _from_least(cycle: list[str]) -> list[str]:

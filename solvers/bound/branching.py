@@ -64,8 +64,8 @@ def _fractional_counts(node: Node) -> list[tuple[Rows, Floats]]:
 
     found, choices = [], np.ravel_multi_index(support[:3], relaxation.cost.shape)
     for counts, weight in kinds:
-        values = counts.matrix(relaxation.cost.shape, choices) @ support.share
-        values += counts.built @ node.built
+        on_links = counts.matrix(relaxation.cost.shape, choices) @ support.share
+        values = np.asarray(on_links + counts.built @ node.built)
         doubt = np.abs(values - np.rint(values))
         order = np.argsort(-doubt * weight, kind="stable")
         order = order[doubt[order] > _WHOLE][:_TRIED]

@@ -40,7 +40,8 @@ def _roundings(loads: int, turbines: int) -> tuple[list[_Rounding], list[_Roundi
     denominators = {*range(2, min(loads, _LARGEST_DENOMINATOR) + 1), max(2, loads)}
     fractions = sorted({Fraction(a, b) for b in denominators for a in range(1, b)})
     load, sizes = np.arange(1, loads + 1), np.arange(turbines + 1)
-    always, others = [], []
+    always: list[_Rounding] = []
+    others: list[_Rounding] = []
     for fraction in fractions:
         a, b = fraction.as_integer_ratio()
         for step in range(1, b):
@@ -62,11 +63,12 @@ def capacity_cuts(
     start, arcs = np.searchsorted(near[order], np.arange(turbines + 1)), np.tile(inner, 2)[order]
 
     sets, kinds = [], []
-    for kind, rounding in enumerate(tried):
+    for number, rounding in enumerate(tried):
         out, into = (
             support.share * part[support.load] for part in (rounding.leaving, rounding.entering)
         )
-        alone = np.bincount(support.tail, out, nodes) + np.bincount(support.head, into, nodes)
+        alone = np.zeros(nodes)
+        alone += np.bincount(support.tail, out, nodes) + np.bincount(support.head, into, nodes)
         inside = np.zeros((2 * turbines, nodes), dtype=bool)
         inside[turbines:, :turbines] = np.diag(alone[:turbines] < rounding.lower[1] - _VIOLATION)
         scratch = np.empty(turbines), np.zeros(turbines, np.int64), np.empty(turbines, np.int64)
@@ -74,7 +76,7 @@ def capacity_cuts(
         _grow_sets(start, far[order], bond, alone, rounding.lower, inside, *scratch)
         found = list({row.tobytes(): row for row in inside[inside.any(axis=1)]}.values())
         sets += found
-        kinds += [kind] * len(found)
+        kinds += [number] * len(found)
 
     inside = np.array(sets, dtype=bool).reshape(-1, nodes)
     leaving, entering, lower = (np.array([each[i] for each in tried]) for i in range(3))
@@ -83,6 +85,12 @@ def capacity_cuts(
         relaxation, inside, leaving[kind], entering[kind], lower[kind, inside.sum(axis=1)]
     )
     return cuts.take(_diverse(relaxation, cuts, support, most))
+
+
+def load_kernel() -> None:
+    """Compile the search for sets, or load it, without the linear programs that lead to it."""
+    longs, floats = np.zeros(0, np.int64), np.zeros(0)
+    _grow_sets(longs, longs, floats, floats, floats, np.zeros((0, 0), bool), floats, longs, longs)
 
 
 def _diverse(relaxation: Relaxation, cuts: Rows, support: Support, most: int) -> Longs:

@@ -21,7 +21,7 @@ def floor_bound(farm: Farm) -> float:
     problem, catalogue, _ = bare_problem(farm)
     root, price = problem.turbines, prices_by_count(problem, catalogue)
     layout, sites = np.split(problem.points, [root])
-    homeward = KDTree(sites).query(layout)[0]
+    homeward = np.asarray(KDTree(sites).query(layout)[0])
     # The shortest tree lies within the Delaunay links, which are among these.
     one, other = near_pairs(layout, 8).T
     lengths = np.append(np.hypot(*(layout[one] - layout[other]).T), homeward)

@@ -60,12 +60,12 @@ def crossing_cuts(relaxation: Relaxation, support: Support, spare: Longs) -> Row
     excludes_spare = _exclusive(points, arcs, spare) if cliques else excludes
     strongest = sorted(map(list, sorted(cliques)), key=lambda clique: -share[clique].sum())
     for members in strongest[: relaxation.problem.turbines]:
-        group, fitting = arcs[members], spare[excludes_spare[members].all(axis=0)][:_MOST_LIFTED]
-        among, left = _exclusive(points, fitting, fitting), np.ones(len(fitting), dtype=bool)
-        for index in range(len(fitting)):
+        joining = spare[excludes_spare[members].all(axis=0)][:_MOST_LIFTED]
+        among, left = _exclusive(points, joining, joining), np.ones(len(joining), dtype=bool)
+        for index in range(len(joining)):
             if left[index]:
                 left[index + 1 :] &= among[index, index + 1 :]
-        groups.append(np.vstack([group, fitting[left]]))
+        groups.append(np.vstack([arcs[members], joining[left]]))
     return arc_rows(relaxation, groups, -1, -1)
 
 

@@ -10,11 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
+from shapely.geometry.base import BaseGeometry
 
 from instances.farm import Farm
 from instances.outlines import ON_EDGE
 from solvers.arrays import Floats, Ints, Longs
 from solvers.building import bare_problem, build_costs, numbered_pairs
+from solvers.features import may_bend
 from solvers.graph.routes import route_pairs
 from solvers.graph.visibility import Area
 from solvers.pricing import Catalogue
@@ -79,8 +81,7 @@ def relax(farm: Farm) -> Relaxation | None:
 
     # A ring's open link may be the required one, and is no choice.
     required = numbered_pairs(farm, () if rules.topology == "ring" else rules.required_links)
-    may_bend = rules.detours or rules.clearance or farm.border or farm.obstacles
-    straight = rules.crossings == "forbid" and not may_bend
+    straight = rules.crossings == "forbid" and not may_bend(farm)
     return Relaxation(problem, cost, build_costs(farm), required, straight)
 
 
@@ -93,6 +94,7 @@ def _shortest_lengths(farm: Farm, points: Floats, origin: Floats) -> Floats:
 
     nodes = shapely.MultiPoint(points)
     obstacles = shapely.union_all([shapely.Polygon(o - origin) for o in farm.obstacles])
+    ground: BaseGeometry
     if farm.border:
         ground = shapely.Polygon(farm.border - origin)
         if not ground.covers(nodes):

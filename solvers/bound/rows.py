@@ -32,7 +32,7 @@ class Rows(NamedTuple):
 
     def take(self, kept: Flags | Longs) -> "Rows":
         index = np.flatnonzero(kept) if kept.dtype == bool else kept
-        return Rows(*(part[index] for part in self))  # type: ignore[index]
+        return Rows._make(part[index] for part in self)
 
     def matrix(self, shape: tuple[int, ...], choices: Longs) -> Matrix:
         """The coefficients of these choices, which are flat indices into `shape`."""
@@ -51,19 +51,18 @@ class Rows(NamedTuple):
         inside, weight = self.inside[priced], duals[priced, None]
         leaving, entering = weight * self.leaving[priced], weight * self.entering[priced]
         across, sizes = csr_array(inside.T), np.diff(inside.indptr)
-        worth = (across @ leaving).T[:, :turbines, None] + (across @ entering).T[:, None, :]
+        worth = np.asarray(across @ leaving).T[:, :turbines, None]
+        worth = worth + np.asarray(across @ entering).T[:, None, :]
         for load, both in enumerate((leaving + entering).T):  # a link within a set counts for none
             inside.data = both.repeat(sizes)
             worth[load] -= (across @ inside).toarray()[:turbines]
-        return np.asarray(worth + (duals @ self.arcs).reshape(shape[1:]))
+        return worth + np.asarray(duals @ self.arcs).reshape(shape[1:])
 
 
 def joined(parts: Sequence[Rows]) -> Rows:
-    return Rows(
-        *(
-            np.concatenate(field) if isinstance(field[0], np.ndarray) else vstack(field, "csr")
-            for field in zip(*parts, strict=True)
-        )
+    return Rows._make(
+        np.concatenate(field) if isinstance(field[0], np.ndarray) else vstack(field, "csr")
+        for field in zip(*parts, strict=True)
     )
 
 
@@ -122,7 +121,7 @@ def rule_rows(relaxation: Relaxation) -> Rows:
         limits = set_rows(relaxation, each_site, 0, -counted, if_built - most)
         parts.append(limits._replace(built=csr_array(np.diag(if_built))))
     if problem.fewest_feeders:
-        all_sites = each_site.any(axis=0)[None]
+        all_sites = each_site.sum(axis=0, keepdims=True)
         parts.append(set_rows(relaxation, all_sites, 0, 1, problem.fewest_feeders, exact=True))
     if problem.max_entering < relaxation.loads - 1:
         parts.append(set_rows(relaxation, each_turbine, 0, -1, -problem.max_entering))

@@ -54,15 +54,12 @@ def route_pairs(
     points, start, track = nodes, 2 * np.arange(len(pairs) + 1), pairs.ravel()
     if area:
         ways = area.shortest_routes(nodes, pairs)
-        tracks = [
-            [one, *(len(nodes) + corner for corner in way), other]
-            for (one, other), way in zip(pairs.tolist(), ways, strict=True)
-            if way is not None
-        ]
-        points = np.vstack([nodes, area.corners])
-        start = np.cumsum([0, *map(len, tracks)])
-        track = np.fromiter(chain.from_iterable(tracks), np.int32)
-        detours = detours[[way is not None for way in ways]]
+        routed = np.array([way is not None for way in ways], dtype=bool)
+        bends = np.array([len(way) for way in ways if way is not None], np.int64)
+        points, start = np.vstack([nodes, area.corners]), np.append(0, np.cumsum(bends + 2))
+        corners = len(nodes) + np.fromiter(chain.from_iterable(filter(None, ways)), np.int32)
+        between = (2 * np.arange(len(bends)) + 1).repeat(bends)
+        track, detours = np.insert(pairs[routed].ravel(), between, corners), detours[routed]
     plain = len(points)
     if clearance:
         points, _, start, track = bend_routes(points, turbines, clearance, (start, track), detours)

@@ -1,5 +1,7 @@
 """Shortest routes inside the cable area. They bend only at its reflex corners."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 from scipy.sparse import coo_array
@@ -10,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from solvers.arrays import Flags, Floats, Ints, Longs
 
 _SLACK = 0.006  # metres that a cable along an edge may seem to stray over it
+_BATCH = 500_000  # numbers in a scratch array
 _STAND_OFF = 0.3  # metres by which a corner is moved off a node that stands on it
 
 
@@ -54,28 +57,32 @@ class Area:
         length = np.hypot(*(points[tail] - points[corner]).T)
         # Arcs lead only into corners, so no route runs by way of a node.
         graph = coo_array((length, (tail, corner)), shape=(len(points),) * 2).tocsr()
-        for target in np.unique(place[:, 1]):
+        for target, rows in _batches(place[:, 1], len(points)):
             distance, previous = dijkstra(graph, indices=count + target, return_predecessors=True)
-            for row in np.flatnonzero(place[:, 1] == target):
-                seen = slice(*graph.indptr[count + place[row, 0] :][:2])
-                total = graph.data[seen] + distance[graph.indices[seen]]
-                if len(total) and total.min() < np.inf:
-                    way = [int(graph.indices[seen][np.argmin(total)])]
-                    while previous[way[-1]] < count:
-                        way.append(int(previous[way[-1]]))
-                    routes[blocked[row]] = way
+            which = np.searchsorted(target, place[rows, 1])
+            total = graph[count + place[rows, 0]].toarray()[:, :count]
+            total = np.where(total > 0, total + distance[which, :count], np.inf)
+            found = total.min(axis=1) < np.inf
+            ways = zip(blocked[rows][found], which[found], total[found].argmin(axis=1), strict=True)
+            for pair, tree, first in ways:
+                way = routes[pair] = [int(first)]
+                while (onward := int(previous[tree, way[-1]])) < count:
+                    way.append(onward)
         return routes
 
     def _sight_lines(self, points: Floats) -> tuple[Longs, Longs]:
         """(point, corner) pairs in sight of each other, on lines that graze the corners."""
         count, found = len(self.corners), []
-        for corner in range(count):
-            grazing = self._grazes(np.array([corner]), points - points[corner])
-            grazing[:count] &= self._grazes(np.arange(count), self.corners - points[corner])
-            grazing[corner] = False
-            tails = np.flatnonzero(grazing)
-            tails = tails[self.holds(points[tails], points[np.full(len(tails), corner)])]
-            found.append(np.column_stack([tails, np.full(len(tails), corner)]))
+        for corners in np.array_split(np.arange(count), 1 + count * len(points) // _BATCH):
+            corner, tail = (
+                corners.repeat(len(points)),
+                np.tile(np.arange(len(points)), len(corners)),
+            )
+            offsets, between = points[tail] - points[corner], tail < count
+            grazing = self._grazes(corner, offsets) & (tail != corner)
+            grazing[between] &= self._grazes(tail[between], offsets[between])
+            pairs = np.column_stack([tail, corner])[grazing]
+            found.append(pairs[self.holds(points[pairs[:, 0]], points[pairs[:, 1]])])
         pairs = np.vstack(found)
         return pairs[:, 0], pairs[:, 1]
 
@@ -87,6 +94,13 @@ class Area:
             *self._after[corners].T
         )
         return np.asarray((np.minimum(one, other) > -margin) | (np.maximum(one, other) < margin))
+
+
+def _batches(targets: Longs, width: int) -> Iterator[tuple[Longs, Longs]]:
+    """The places in `targets` by their value, a few at a time, and the values among each few."""
+    order = np.argsort(targets, kind="stable")
+    for rows in np.array_split(order, min(len(order), 1 + len(order) * width // _BATCH)):
+        yield np.unique(targets[rows]), rows
 
 
 def _cross(one: Floats, other: Floats) -> Floats:

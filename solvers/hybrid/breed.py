@@ -17,7 +17,7 @@ from solvers.search.tree import grow_tree
 _POOL_ROOM = 30_000
 _KEPT_PER_TURBINE = 20  # feeders that go to the gene bank
 _LARGEST_RECOMBINED = 400  # turbines: pricing is cubic in them
-_STAGES_PER_CHILD = 500
+_STAGES_PER_CHILD = 250
 _REHEAT, _COLD = (0.1, 0.5), 0.02
 _SQUEEZE_SHARE, _SQUEEZE = 0.25, Schedule(hot=0.3, cold=0.1, stages=100)
 _COVER_WORK = 15  # search steps for each turbine and annealing stage

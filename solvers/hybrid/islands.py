@@ -13,6 +13,7 @@ from instances.farm import Farm
 from solvers.arrays import Floats
 from solvers.hybrid.breed import breed
 from solvers.hybrid.exchange import merge
+from solvers.hybrid.finisher import Finisher
 from solvers.hybrid.genes import GeneBank, Genes
 from solvers.problem import Problem
 from solvers.run import Options, Run
@@ -20,9 +21,9 @@ from solvers.search.region import cut_region, feeders_near, least_visited
 from solvers.search.start import first_solution
 from solvers.search.tree import Tree, grow_tree
 
-_REGION_SIZES = (60, 180)  # turbines
-_FIRST_EFFORT, _FULL_EFFORT = 100, 2000  # annealing stages for a region
-_ITERATION_WORK = 100_000  # stages × turbines that an island does before the exchange
+_REGION_SIZES = (40, 150)  # turbines
+_FIRST_EFFORT, _FULL_EFFORT = 100, 1000  # annealing stages for a region
+_ITERATION_WORK = 50_000  # stages × turbines that an island does before the exchange
 
 
 @dataclass(frozen=True)
@@ -42,21 +43,29 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
     visits = np.zeros(problem.turbines)
     streams = run.rng.spawn(workers)
 
+    finisher = Finisher(farm, run)
     with ThreadPoolExecutor(workers) as threads:
         try:
             while run.next_iteration():
-                plans = _plan(problem, best, visits, workers, run.rng)
+                proof = []
+                if finisher.wants_turn(float(best.cost[0])):
+                    proof.append(threads.submit(finisher.advance))
+                plans = _plan(problem, best, visits, workers - len(proof), run.rng)
                 islands = [
                     threads.submit(_evolve, problem, best, bank, tasks, rng, run)
-                    for tasks, rng in zip(plans, streams, strict=True)
+                    for tasks, rng in zip(plans, streams, strict=False)
                 ]
-                for tree, found in run.wait(islands):
+                results = run.wait(islands)
+                run.wait(proof, patient=False)
+                for tree, found in results:
                     best = merge(problem, best, tree)
                     for genes in found:
                         bank.deposit(genes)
                 run.offer(first.built, best.uplink, float(best.cost[0]))
+                finisher.hand_over()
         finally:
             run.halt()
+            finisher.interrupt()
 
 
 def _plan(

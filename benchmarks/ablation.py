@@ -1,0 +1,66 @@
+"""What each part of `hybrid` earns, and what a second worker does."""
+
+from contextlib import ExitStack
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.common import data_parser, jittered_grid, print_header, print_row
+from benchmarks.traces import SEEDS, references, trace
+from instances.generator import SETS, Recipe, generate
+
+WHOLE, ONE_WORKER = "Nothing", "The second worker"
+PARTS: dict[str, dict[str, object]] = {
+    WHOLE: {},
+    ONE_WORKER: {},
+    "Chains of transfers": {"search.transfers._ROOM_PER_ARC": 0},
+    "Recombination": {"hybrid.breed._LARGEST_RECOMBINED": 0},
+    "The bank of feeders": {"hybrid.genes._FEEDERS_PER_TURBINE": 0},
+    "Mutation": {"hybrid.breed._SQUEEZE_SHARE": 0},
+    "Merging by parts": {"hybrid.islands.merge": lambda _, *two: min(two, key=lambda t: t.cost[0])},
+}
+GAPS = (0.5, 0.3, 0.2, 0.1)  # per cent
+
+
+def main() -> None:
+    arguments = data_parser(__doc__, time_limit=2).parse_args()
+    testbed, sites = (
+        [farm for farm, _ in references(arguments.data, folder).values()]
+        for folder in ("testbed", "sites")
+    )
+    groups = {
+        "Testbed": [farm for farm in testbed if len(farm.turbines) > 30],
+        "Sites": [farm for farm in sites if len(farm.turbines) > 120],
+        "Generated": [*generate(Recipe(**SETS["T4"], count=2, seed=1)), jittered_grid(500, 5)],
+    }
+    farms = [farm for group in groups.values() for farm in group]
+    times = np.linspace(0, arguments.time_limit, 201)[1:]
+
+    costs = {}  # by part, then farm, seed and time
+    for part, changes in PARTS.items():
+        with ExitStack() as stack:
+            for name, value in changes.items():
+                stack.enter_context(patch(f"solvers.{name}", value))
+            workers = 1 if part == ONE_WORKER else 2
+            runs = (trace(f, times[-1], seed=s, workers=workers) for f in farms for s in SEEDS)
+            costs[part] = np.reshape([run.at(times) for run in runs], (len(farms), len(SEEDS), -1))
+    best = np.min(list(costs.values()), axis=(0, 2, 3))[:, None, None]
+    gaps = {part: 100 * (cost / best - 1) for part, cost in costs.items()}
+
+    print_header("Left out", *groups, "All", f"All at {times[49]:g} s")
+    ends = np.cumsum([len(group) for group in groups.values()])[:-1]
+    for part, gap in gaps.items():
+        shown = *np.split(gap[..., -1], ends), gap[..., -1], gap[..., 49]
+        print_row(part, *(f"{each.mean():.3f}" for each in shown))
+
+    print()
+    print_header("Mean gap (%)", "One worker (s)", "Two (s)", "Ratio")
+    for level in GAPS:
+        reached = [times[gaps[part].mean(axis=(0, 1)) <= level] for part in (ONE_WORKER, WHOLE)]
+        if all(map(len, reached)):
+            one, two = (each[0] for each in reached)
+            print_row(level, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}")
+
+
+if __name__ == "__main__":
+    main()

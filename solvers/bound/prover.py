@@ -1,0 +1,80 @@
+"""The proof for one run, which can be advanced a few rounds at a time."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+from ortools.util.python.solve_interrupter import SolveInterrupter
+
+from instances.errors import NoNetworkError
+from instances.farm import Farm
+from solvers.arrays import Longs
+from solvers.bound.branch_and_cut import rising_bounds
+from solvers.bound.floor import floor_bound
+from solvers.bound.node import Node
+from solvers.bound.relaxation import relax
+from solvers.building import build
+from solvers.network import Link, Network
+from solvers.run import Run, Solution
+from solvers.search.tree import grow_tree
+
+_CLOSED = 5e-7  # a gap that counts as none
+
+
+class Prover:
+    """It only reads the run, so it may work on another thread."""
+
+    def __init__(self, farm: Farm, run: Run) -> None:
+        self._farm, self._run = farm, run
+        self._bounds = self._prove()
+        self.interrupter = SolveInterrupter()
+        self.bound = floor_bound(farm)
+        self.found: Solution | None = None  # a cheaper network that the proof came across
+        self.over = False
+
+    @property
+    def closed(self) -> bool:
+        """Whether the best network is as near to the bound as was asked."""
+        return self._run.best is not None and self.bound >= self._cutoff()
+
+    def advance(self, rounds: int | None) -> None:
+        """Raise the bound for so many rounds, or to the end. The run must have a solution."""
+        done = 0
+        for bound in islice(self._bounds, rounds):
+            self.bound, done = max(self.bound, bound), done + 1
+        self.over = done != rounds
+
+    def _prove(self) -> Iterator[float]:
+        best, seed = self._run.best, self._run.settings.seed
+        if best is None or self.closed or (relaxation := relax(self._farm)) is None:
+            return
+        tree, turbines = grow_tree(best.built.problem, best.uplink), len(best.uplink)
+        choices = tree.behind[:turbines] - 1, np.arange(turbines), tree.parent
+        root = Node.root(
+            relaxation, np.ravel_multi_index(choices, relaxation.cost.shape), best.cost
+        )
+        rng = np.random.default_rng(seed)
+        yield from rising_bounds(root, self._cutoff, self._realise, rng, self.interrupter)
+
+    def _cost(self) -> float:
+        return min(solution.cost for solution in (self._run.best, self.found) if solution)
+
+    def _cutoff(self) -> float:
+        return self._cost() / (1 + max(_CLOSED, (self._run.settings.gap or 0) / 100))
+
+    def _realise(self, parent: Longs) -> None:
+        """Keep a solution of the relaxation if it is a valid network, candidate links or not."""
+        farm, nodes = self._farm, self._farm.nodes
+        if farm.rules.topology == "ring":
+            return
+        links = tuple(
+            Link(source=turbine.id, target=nodes[node].id, cable="any", load=0)
+            for turbine, node in zip(farm.turbines, parent.tolist(), strict=True)
+        )
+        with suppress(NoNetworkError):
+            built = build(farm, self._run.settings.neighbours, start=Network(cost=0, links=links))
+            tree = grow_tree(built.problem, built.guess)
+            cost = float(tree.cost[0]) + built.opening_cost(tree.uplink)
+            if not tree.faults.any() and cost < self._cost():
+                self.found = Solution(built, tree.uplink, cost)
