@@ -148,7 +148,7 @@ def test_an_invalid_network_is_never_returned(monkeypatch):
 
 def test_running_out_of_time_is_an_error():
     with pytest.raises(NoNetworkError, match="no valid network"):
-        solve(scattered(0, 300, 20, [(15, 1)], max_turbines=15), time_limit=1e-9)
+        solve(scattered(0, 300, 20, [(15, 1)], max_feeders=1), time_limit=1e-9)
 
 
 @pytest.mark.parametrize(

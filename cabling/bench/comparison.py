@@ -83,7 +83,7 @@ class Comparison:
         )
         if self._first("mst"):
             note += " As a reference, mst counts also where it is invalid."
-        if self.bounds:
+        if any(record.graph_bound for record in self.records):
             note += " The bound holds on the MILP's candidate links, so other links may beat it."
         return Table("Overview", note, rows)
 

@@ -56,7 +56,7 @@ class Rows(NamedTuple):
         for load, both in enumerate((leaving + entering).T):  # a link within a set counts for none
             inside.data = both.repeat(sizes)
             worth[load] -= (across @ inside).toarray()[:turbines]
-        return worth + np.asarray(duals @ self.arcs).reshape(shape[1:])
+        return np.asarray(worth + np.asarray(duals @ self.arcs).reshape(shape[1:]))
 
 
 def joined(parts: Sequence[Rows]) -> Rows:
