@@ -18,24 +18,32 @@ if TYPE_CHECKING:
     from cabling.checker import Report, check
     from cabling.files import load, load_existing, load_network, save
     from cabling.gradients import gradient
+    from cabling.placing import Layout, layout
     from cabling.plotting import plot
     from cabling.solving import solve
     from cabling.summarising import summary
+    from cabling.systems import load_system
+    from cabling.yields import Energy, energy
+    from instances.economics import Economics
     from instances.electrical import Electrical, Losses
     from instances.errors import CablingError, InfeasibleError, InputError, NoNetworkError
     from instances.examples import example
     from instances.farm import Cable, Farm, Substation, Turbine
     from instances.rules import Rules
+    from instances.system import System
     from solvers.network import Link, Network
     from solvers.run import Progress
 
 __all__ = [
     "Cable",
     "CablingError",
+    "Economics",
     "Electrical",
+    "Energy",
     "Farm",
     "InfeasibleError",
     "InputError",
+    "Layout",
     "Link",
     "Losses",
     "Network",
@@ -44,13 +52,17 @@ __all__ = [
     "Report",
     "Rules",
     "Substation",
+    "System",
     "Turbine",
     "check",
+    "energy",
     "example",
     "gradient",
+    "layout",
     "load",
     "load_existing",
     "load_network",
+    "load_system",
     "plot",
     "save",
     "solve",
@@ -62,14 +74,19 @@ _HOMES = {
     "cabling.checker": ("Report", "check"),
     "cabling.files": ("load", "load_existing", "load_network", "save"),
     "cabling.gradients": ("gradient",),
+    "cabling.placing": ("Layout", "layout"),
     "cabling.plotting": ("plot",),
     "cabling.solving": ("solve",),
     "cabling.summarising": ("summary",),
+    "cabling.systems": ("load_system",),
+    "cabling.yields": ("Energy", "energy"),
+    "instances.economics": ("Economics",),
     "instances.electrical": ("Electrical", "Losses"),
     "instances.errors": ("CablingError", "InfeasibleError", "InputError", "NoNetworkError"),
     "instances.examples": ("example",),
     "instances.farm": ("Cable", "Farm", "Substation", "Turbine"),
     "instances.rules": ("Rules",),
+    "instances.system": ("System",),
     "solvers.network": ("Link", "Network"),
     "solvers.run": ("Progress",),
 }

@@ -15,7 +15,7 @@ from instances.projection import parse_crs
 from instances.readers.additions import Additions
 from instances.readers.assembly import read_edges, read_farm
 from instances.readers.draft import Hints
-from instances.readers.headings import CABLES, NODES
+from instances.readers.headings import CABLES, NODES, WIND
 from instances.validation import validate
 from solvers.network import Network
 
@@ -113,8 +113,10 @@ def additions(
     for key, allowed in (("units", ("m", "km", "ft", "deg")), ("decimal", (".", ","))):
         if more[key] not in (None, *allowed):
             raise InputError(f"{key}: must be {' or '.join(map(repr, allowed))}, not {more[key]!r}")
-    if unknown := set(columns or ()) - NODES.keys() - CABLES.keys():
-        raise InputError(f'columns: "{min(unknown)}" is none of {", ".join({**NODES, **CABLES})}')
+    if unknown := set(columns or ()) - NODES.keys() - CABLES.keys() - WIND.keys():
+        raise InputError(
+            f'columns: "{min(unknown)}" is none of {", ".join({**NODES, **CABLES, **WIND})}'
+        )
     if more["crs"] is not None:
         parse_crs(crs := str(more["crs"]))
         more["crs"] = f"EPSG:{crs}" if crs.isdigit() else crs

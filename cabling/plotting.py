@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import shapely
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -17,6 +18,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
+from shapely.geometry.base import BaseGeometry
+from shapely.plotting import patch_from_polygon
 
 from cabling.checker.routes import trace_routes
 from cabling.outputs import PLOT_SUFFIXES, StrPath, require_writable, write_atomically
@@ -50,11 +53,30 @@ def plot(
     """
     if path is not None:
         require_writable(Path(path), PLOT_SUFFIXES)
-    ax = ax or _new_axes(farm)
+    return _draw(farm, network, path, ax or _new_axes(farm), [])
+
+
+def plot_with_setbacks(
+    farm: Farm, network: Network | None, setbacks: BaseGeometry, path: Path
+) -> None:
+    ax = _new_axes(farm)
+    areas = [part for part in shapely.get_parts(setbacks) if part.area]
+    style = {"fc": "#fbe3d6", "ec": "#d55e00", "lw": 0.4, "zorder": 0.5}
+    patches = [ax.add_patch(patch_from_polygon(area.normalize(), **style)) for area in areas]
+    _draw(farm, network, path, ax, [(patch, "setback") for patch in patches[:1]])
+
+
+def _draw(
+    farm: Farm,
+    network: Network | None,
+    path: StrPath | None,
+    ax: Axes,
+    drawn: list[tuple[Artist, str]],
+) -> Figure:
     # Marks shrink as the farm grows, so that they never hide the cables.
     scale = float(np.clip(np.sqrt(150 / len(farm.turbines)), 0.12, 1))
     entries = _draw_cables(ax, farm, network, scale) if network else []
-    entries += _draw_nodes(ax, farm, network, scale) + _draw_site(ax, farm)
+    entries += _draw_nodes(ax, farm, network, scale) + _draw_site(ax, farm) + drawn
     _label_nodes(ax, farm, network)
     _annotate(ax, farm, network, entries)
     figure = ax.figure.figure

@@ -4,7 +4,9 @@ import logging
 import math
 import os
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
+from functools import cache
 from threading import Event
 
 from cabling.checker import check
@@ -68,7 +70,7 @@ def solve(
         seed: of the random numbers.
         workers: threads to search on; all cores by default.
         neighbours: how many nearest turbines each turbine may be linked to, beside the extras.
-            By default 12; 6 for "ga" and 8 for "milp".
+            By default 12; 6 for "ga", and 8 for "quick" and "milp".
         bound: also prove a lower bound on every network that the rules permit, and stop when the
             cost meets it. It is the network's `lower_bound`, or with losses or candidate
             substations its `total_bound`.
@@ -192,6 +194,15 @@ def usable_cores() -> int:
 def prepare(solver: str, for_rings: bool = False, for_bound: bool = False) -> None:
     """Get the solver's kernels ready, before any clock starts."""
     wanted = {"rings": for_rings, "bound": for_bound, solver: True}
-    with on_compilation(lambda: _log.warning("Compiling the solver, once: under a minute.")):
+    with announcing_compilation():
         for part in filter(wanted.get, wanted):
             load_kernels(part)
+
+
+def announcing_compilation() -> AbstractContextManager[None]:
+    return on_compilation(_announce)
+
+
+@cache
+def _announce() -> None:
+    _log.warning("Compiling the solver, once: under a minute.")

@@ -10,6 +10,7 @@ import numba
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
+from instances.examples import example_system_file
 from solvers import compiled
 
 ROOT = Path(__file__).parents[1]
@@ -62,10 +63,12 @@ def test_nothing_compiles_on_the_clock():
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "True 0\n"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/layout.md"])
 def test_the_python_examples_in_the_manual_run(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
     monkeypatch.chdir(tmp_path)
+    Path("site.yaml").write_bytes(example_system_file())
     names = {}
     exec(re.sub(r"time_limit=\d+", "time_limit=0.3", "\n".join(blocks)), names)
-    assert names["cabling"].check(names["farm"], names["network"])
+    found = vars(names["placed"]) if "placed" in names else names
+    assert names["cabling"].check(found["farm"], found["network"])

@@ -11,9 +11,11 @@ from cabling.cli.bench import bench
 from cabling.cli.check import check
 from cabling.cli.compare import compare
 from cabling.cli.convert import convert
+from cabling.cli.energy import energy
 from cabling.cli.example import example
 from cabling.cli.export import export
 from cabling.cli.generate import generate
+from cabling.cli.layout import layout
 from cabling.cli.serve import serve
 from cabling.cli.solve import solve
 from instances.errors import CablingError, InfeasibleError, InputError
@@ -25,7 +27,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (solve, check, convert, example, generate, bench, compare, export, serve):
+_CABLING = solve, check, convert, example, generate, bench, compare, export, serve
+for command in (*_CABLING, energy, layout):
     app.command()(command)
 
 

@@ -13,7 +13,9 @@ _INTERRUPTED = 130
 
 
 @contextmanager
-def watch_solve() -> Iterator[tuple[Callable[["cabling.Progress"], None], Event]]:
+def watch_solve(
+    result: str = "network", shown: str = "cost {:,.0f}"
+) -> Iterator[tuple[Callable[["cabling.Progress"], None], Event]]:
     """The `progress` and `cancel` arguments for `solve`. The bar shows only in a terminal."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
@@ -27,7 +29,9 @@ def watch_solve() -> Iterator[tuple[Callable[["cabling.Progress"], None], Event]
         if progress.cost is not None:
             has_network.set()
         if sys.stderr.isatty():
-            cost = "no valid network yet" if progress.cost is None else f"cost {progress.cost:,.0f}"
+            cost = (
+                f"no valid {result} yet" if progress.cost is None else shown.format(progress.cost)
+            )
             if progress.cost and progress.bound:
                 cost += (
                     f", at most {100 * (progress.cost / progress.bound - 1):.2f} % above optimal"
@@ -46,7 +50,7 @@ def watch_solve() -> Iterator[tuple[Callable[["cabling.Progress"], None], Event]
             return
         # An exception would be swallowed by the compiler, and there is nothing to save.
         console.show_cursor()
-        os.write(2, b"\nInterrupted before a valid network was found.\n")
+        os.write(2, f"\nInterrupted before a valid {result} was found.\n".encode())
         os._exit(_INTERRUPTED)
 
     previous = signal.signal(signal.SIGINT, interrupt)
@@ -57,4 +61,4 @@ def watch_solve() -> Iterator[tuple[Callable[["cabling.Progress"], None], Event]
         if bar.live.is_started:
             bar.stop()
     if cancel.is_set():
-        print("Interrupted: this is the best network so far.", file=sys.stderr)
+        print(f"Interrupted: this is the best {result} so far.", file=sys.stderr)

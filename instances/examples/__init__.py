@@ -1,4 +1,4 @@
-"""The packaged example."""
+"""The packaged examples."""
 
 from importlib.resources import as_file, files
 
@@ -10,3 +10,8 @@ def example() -> Farm:
     """An invented offshore farm with 72 turbines, two substations and three cable types."""
     with as_file(files(__name__) / "north-bank.json") as path:
         return Farm.model_validate(read_json(path))
+
+
+def example_system_file() -> bytes:
+    """An invented offshore site with its wind, turbines and cables, as a windIO system."""
+    return (files(__name__) / "south-bank.yaml").read_bytes()

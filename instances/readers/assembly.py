@@ -38,8 +38,17 @@ def read_farm(path: Path, more: Additions) -> tuple[Farm, list[Edge]]:
     unaided = replace(more, hints=Hints()) == Additions() and not _is_geographic(fields.get("crs"))
     if unaided and not isinstance(found, Draft):
         return validate(Farm, found, str(path)), []
+    draft, frame, fields = gather(found, path, more, needs_turbines=True)
+    return assemble(draft, frame, fields, path, more), _edges_by_id(draft)
+
+
+def gather(
+    found: Any, path: Path, more: Additions, needs_turbines: bool = False
+) -> tuple[Draft, Frame, dict[str, Any]]:
+    """A file's content with the added nodes and outlines, in metres; and a farm file's fields."""
+    fields = dict(found) if isinstance(found, dict) else {}
     draft = found if isinstance(found, Draft) else draft_of(found, path)
-    if not draft.nodes:
+    if not draft.nodes and (needs_turbines or not draft.borders):
         raise UnknownFormatError(f"{path}: holds no turbines")
     if len(draft.nodes) > MAX_TURBINES + MAX_SUBSTATIONS:
         raise InputError(
@@ -48,7 +57,9 @@ def read_farm(path: Path, more: Additions) -> tuple[Farm, list[Edge]]:
 
     system = more.crs or draft.crs
     for entry in more.substations:
-        if point := as_point(entry, draft.nodes[0]):
+        if point := as_point(
+            entry, draft.nodes[0] if draft.nodes else Node("", *draft.borders[0][0])
+        ):
             draft.nodes.append(Node("--substation", *point, kind="substation"))
     with naming(path):
         if fields and not more.units and not _is_geographic(system):
@@ -59,14 +70,19 @@ def read_farm(path: Path, more: Additions) -> tuple[Farm, list[Edge]]:
     for file in [*(s for s in more.substations if is_file(s)), *more.site]:
         add_layer(draft, Path(str(file)), file in more.site, frame, more)
     _name_nodes(draft, path)
-    add_cables(draft, path, more)
+    return draft, frame, fields
 
+
+def assemble(
+    draft: Draft, frame: Frame, fields: dict[str, Any], path: Path, more: Additions
+) -> Farm:
+    add_cables(draft, path, more)
+    is_native = bool(fields)
     fields |= {"name": str(draft.name or path.stem)[:200], **vars(frame)}
     fields |= {"cables": draft.cables, "electrical": draft.electrical or None}
     fields |= {"border": _one_border(draft, path), "obstacles": draft.obstacles}
-    fields |= _node_fields(draft, path, more, keep_ratings=not isinstance(found, Draft))
-    farm = validate(Farm, fields, str(path))
-    return farm, _edges_by_id(draft)
+    fields |= _node_fields(draft, path, more, keep_ratings=is_native)
+    return validate(Farm, fields, str(path))
 
 
 def read_edges(path: Path, farm: Farm | None, more: Additions) -> tuple[Any, bool]:

@@ -9,6 +9,7 @@ from instances.readers import gis, lists, osm
 from instances.readers.documents import parse_json, parse_xml, parse_yaml, resolved
 from instances.readers.draft import Draft, Hints, UnknownFormatError
 from instances.readers.entries import Entry
+from instances.readers.features import Collect, read_features, read_surroundings
 from instances.readers.graphml import read_graphml
 from instances.readers.intake import decode, read_bytes, unzip
 from instances.readers.optiwindnet import is_optiwindnet, read_optiwindnet
@@ -42,25 +43,25 @@ def _read(path: Path, hints: Hints) -> Draft | Any:
     if raw.startswith(b"PK\3\4"):
         return _read_archive(raw, path, hints)
     if raw.startswith(b"SQLite format 3"):
-        return gis.read_datasets({path.name: raw}, path)
+        return gis.read_datasets({path.name: raw}, path, _collector(hints))
     if raw.startswith(b"\0\0\x27\x0a"):
         parts = {part.name: read_bytes(part) for part in gis.shapefile_parts(path)}
-        return gis.read_datasets(parts, path)
+        return gis.read_datasets(parts, path, _collector(hints))
     if b"OSMHeader" in raw[:20]:
-        return osm.read_osm_pbf(raw, path)
+        return osm.read_osm_pbf(raw, path, hints.surroundings)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or encrypted Excel file. Save it as .xlsx or CSV")
 
     text = decode(raw, path, hints.encoding)
     first = re.sub(r"\A(\s*(#|//).*\n)*\s*", "", text[:100_000])[:1]
     if first == "<":
-        return _read_xml(text, path)
+        return _read_xml(text, path, hints)
     if first in ("{", "[") and path.suffix.lower() not in (".yaml", ".yml"):
-        return _read_document(parse_json(text, path), path)
+        return _read_document(parse_json(text, path), path, hints)
     if is_testbed(text):
         return read_testbed(text, path)
     if path.suffix.lower() in (".yaml", ".yml") or _YAML_KEY.search(text):
-        return _read_document(resolved(parse_yaml(text, path)), path)
+        return _read_document(resolved(parse_yaml(text, path)), path, hints)
     try:
         return lists.read_text_list(text_sheets(text, path), hints)
     except UnknownFormatError:
@@ -74,24 +75,31 @@ def _read_archive(raw: bytes, path: Path, hints: Hints) -> Draft:
     if "xl/workbook.xml" in files:
         return lists.read_workbook(excel_sheets(raw, path), path, hints)
     if kml := [name for name in files if name.lower().endswith(".kml")]:
-        return _read_xml(decode(files[kml[0]], path), path)
+        return _read_xml(decode(files[kml[0]], path), path, hints)
     if any(name.lower().endswith((".shp", ".gpkg")) for name in files):
-        return gis.read_datasets(files, path)
+        return gis.read_datasets(files, path, _collector(hints))
     raise UnknownFormatError(f"{path}: the archive holds no workbook, KML, Shapefile or GeoPackage")
 
 
-def _read_xml(text: str, path: Path) -> Draft:
+def _collector(hints: Hints) -> Collect:
+    return read_surroundings if hints.surroundings else read_features
+
+
+def _read_xml(text: str, path: Path, hints: Hints) -> Draft:
     root = parse_xml(text, path)
-    readers = {"kml": gis.read_kml, "osm": osm.read_osm_xml, "graphml": read_graphml}
-    if root.tag not in readers:
-        raise UnknownFormatError(f"{path}: <{root.tag}> is no KML, OpenStreetMap or GraphML")
-    return readers[root.tag](root, path)
+    if root.tag == "kml":
+        return gis.read_kml(root, path, _collector(hints))
+    if root.tag == "osm":
+        return osm.read_osm_xml(root, path, hints.surroundings)
+    if root.tag == "graphml":
+        return read_graphml(root, path)
+    raise UnknownFormatError(f"{path}: <{root.tag}> is no KML, OpenStreetMap or GraphML")
 
 
-def _read_document(value: Any, path: Path) -> Draft | Any:
+def _read_document(value: Any, path: Path, hints: Hints) -> Draft | Any:
     document = Entry(value, f"{path}: ")
     if isinstance(value, dict) and value.get("type") in _GEOJSON_TYPES:
-        return gis.read_geojson(value, path)
+        return gis.read_geojson(value, path, _collector(hints))
     if is_windio(document):
         return read_windio(document)
     if is_orbit_cable(document):

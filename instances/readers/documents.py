@@ -74,7 +74,7 @@ def _json_cause(error: json.JSONDecodeError) -> str:
 
 @dataclass(frozen=True)
 class Include:
-    """A YAML `!include`. It is read only if its value is needed, which wind data never is."""
+    """A YAML `!include`. It is read only if its value is needed."""
 
     target: str
     parent: Path
@@ -91,6 +91,8 @@ class Include:
             raise InputError(f"{place}: only files that were sent along can be included")
         if not path.is_file():
             raise InputError(f"{place}: there is no such file")
+        if path.suffix.lower() == ".nc":
+            raise InputError(f"{place}: NetCDF is not read. Save the data as YAML or CSV")
         return resolved(parse_yaml(read_text(path), path, self.depth))
 
 

@@ -34,6 +34,7 @@ class Hints:
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    surroundings: bool = False  # it is a map of roads and buildings
 
 
 @dataclass
@@ -68,6 +69,8 @@ class Draft:
     cables: list[dict[str, Any]] = field(default_factory=list)
     electrical: dict[str, Any] = field(default_factory=dict)
     edges: list[Edge] = field(default_factory=list)
+    circles: list[int] = field(default_factory=list)  # the borders that stand for one
+    surroundings: list[tuple[str, Any]] = field(default_factory=list)  # "road" or "building", shape
 
 
 def kind_in(text: object) -> Kind | None:

@@ -37,6 +37,11 @@ class Entry:
     def number(self) -> float:
         return to_number(self.value, self.place)
 
+    def within(self, low: float, high: float) -> float:
+        if not low <= (number := self.number()) <= high:
+            raise self.error(f"must be from {low:g} to {high:g}, not {number:g}")
+        return number
+
     def text(self) -> str | None:
         if isinstance(self.value, dict | list):
             raise self.error("must be text")

@@ -1,6 +1,7 @@
 """From the features of any GIS format to nodes, outlines and existing cables."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +40,9 @@ class Feature:
     layer: str = ""
 
 
+Collect = Callable[[Iterable[Feature], object, str | None], Draft]
+
+
 def known_properties(properties: Mapping[str, Any]) -> dict[str, str]:
     """The properties that mean something here, as text."""
     given = {str(k): v for k, v in properties.items() if v not in (None, "") and v == v}
@@ -54,6 +58,20 @@ def is_open(known: dict[str, str]) -> bool:
 
 def node_fields(known: dict[str, str], place: str) -> dict[str, float]:
     return {key: to_number(known[key], f"{place}: {key}") for key in NODE_NUMBERS if key in known}
+
+
+def read_surroundings(features: Iterable[Feature], source: object, crs: str | None) -> Draft:
+    """Roads and buildings. Unless its layer or properties say otherwise, a line is a road."""
+    draft = Draft(crs=crs)
+    for feature in features:
+        given = {str(k).lower(): v for k, v in feature.properties.items() if v and v == v}
+        words = f"{feature.layer} {known_properties(feature.properties).get('kind', '')}".lower()
+        is_road = "highway" in given or re.search("road|street|highway", words)
+        is_building = "building" in given or "building" in words
+        for part in shapely.get_parts(shapely.get_parts(feature.geometry)):
+            road = not is_building and (is_road or isinstance(part, shapely.LineString))
+            draft.surroundings.append(("road" if road else "building", part))
+    return draft
 
 
 def read_features(features: Iterable[Feature], source: object, crs: str | None) -> Draft:

@@ -16,7 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from instances.errors import InputError
 from instances.extras import require_library
 from instances.readers.draft import Draft, kind_of_layer
-from instances.readers.features import Feature, read_features
+from instances.readers.features import Collect, Feature
 from instances.readers.numbers import to_number
 from instances.readers.tables import MAX_ROWS
 
@@ -24,7 +24,7 @@ WGS84 = "EPSG:4326"
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
-def read_geojson(document: dict[str, Any], source: object) -> Draft:
+def read_geojson(document: dict[str, Any], source: object, collect: Collect) -> Draft:
     def features() -> Iterator[Feature]:
         for index, entry in enumerate(document.get("features", [document])):
             place = f"{source}: features[{index}]"
@@ -40,13 +40,13 @@ def read_geojson(document: dict[str, Any], source: object) -> Draft:
     layer = str(document.get("name") or "")
     # Before RFC 7946 a file could name its own system, and GIS programs still do.
     named = ((document.get("crs") or {}).get("properties") or {}).get("name")
-    draft = read_features(features(), source, named)
+    draft = collect(features(), source, named)
     draft.unit = None if named else "deg"
     return draft
 
 
-def read_kml(root: Element, source: object) -> Draft:
-    return read_features(_placemarks(root, source, ""), source, WGS84)
+def read_kml(root: Element, source: object, collect: Collect) -> Draft:
+    return collect(_placemarks(root, source, ""), source, WGS84)
 
 
 def _placemarks(element: Element, source: object, layer: str) -> Iterator[Feature]:
@@ -82,7 +82,7 @@ def _kml_shapes(placemark: Element, place: str) -> Iterator[BaseGeometry]:
             yield shapely.Polygon(points(outer, 3), holes)
 
 
-def read_datasets(files: dict[str, bytes], source: object) -> Draft:
+def read_datasets(files: dict[str, bytes], source: object, collect: Collect) -> Draft:
     """GeoPackages, and Shapefiles with their side files.
 
     GDAL sees only copies under names of our own, so a name cannot choose its driver or a path.
@@ -122,7 +122,7 @@ def read_datasets(files: dict[str, bytes], source: object) -> Draft:
         raise InputError(
             f"{source}: its layers are in different coordinate systems. Export them in one"
         )
-    return read_features(features, source, next(iter(systems), None))
+    return collect(features, source, next(iter(systems), None))
 
 
 def _copies(files: dict[str, bytes], folder: Path, source: object) -> Iterator[tuple[Path, str]]:

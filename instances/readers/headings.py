@@ -36,6 +36,13 @@ CABLES: Vocabulary = {
     "resistance": "resistance acresistance",
     "voltage_kv": "voltagekv voltage ratedvoltage",
 }
+WIND: Vocabulary = {
+    "direction": "winddirection direction dir wd wdir sectorcentre sectorcenter sector",
+    "speed": "windspeed speed ws wspd velocity",
+    "probability": "probability sectorprobability frequency freq share f p",
+    "scale": "weibulla weibullscale scale a c",
+    "shape": "weibullk weibullshape shape k",
+}
 
 _UNIT = re.compile(
     r"[(\[]([^()\[\]]*)[)\]]|[\s_,]+(?:in\s+)?((?:eur|usd|gbp|[€$£])?[\s_]*(?:/|per)[\s_]*k?m|k?m|ft|feet"

@@ -18,6 +18,7 @@ from instances.readers.gis import WGS84
 from instances.readers.intake import listed, warn
 from instances.readers.numbers import to_number
 
+_NO_ROADS = ("path", "footway", "cycleway", "bridleway", "steps", "track", "proposed")
 _KINDS = {"generator": "turbine", "substation": "substation", "plant": "border"}
 
 
@@ -34,7 +35,7 @@ class _Item:
         return next((self.tags[key] for key in keys if key in self.tags), "")
 
 
-def read_osm_xml(root: Element, source: object) -> Draft:
+def read_osm_xml(root: Element, source: object, surroundings: bool) -> Draft:
     items = {}
     for element in root:
         if element.tag in ("node", "way", "relation") and element.get("action") != "delete":
@@ -48,10 +49,10 @@ def read_osm_xml(root: Element, source: object) -> Draft:
             parts += [f"w{way.get('ref')}" for way in element.iterfind("member[@type='way']")]
             tags = {tag.get("k", ""): tag.get("v", "") for tag in element.iterfind("tag")}
             items[key] = _Item(tags, point, parts)
-    return read_features(_features(items, source), source, WGS84)
+    return _draft(items, source, surroundings)
 
 
-def read_osm_pbf(raw: bytes, source: object) -> Draft:
+def read_osm_pbf(raw: bytes, source: object, surroundings: bool) -> Draft:
     require_library("osmium", source)
     import osmium
 
@@ -67,7 +68,21 @@ def read_osm_pbf(raw: bytes, source: object) -> Draft:
                 raise InputError(f"{source}: has more than the limit of {MAX_VALUES:,} elements")
     except RuntimeError as error:
         raise InputError(f"{source}: cannot be read: {error}") from error
-    return read_features(_features(items, source), source, WGS84)
+    return _draft(items, source, surroundings)
+
+
+def _draft(items: dict[str, _Item], source: object, surroundings: bool) -> Draft:
+    if not surroundings:
+        return read_features(_features(items, source), source, WGS84)
+    draft = Draft(crs=WGS84)
+    for item in items.values():
+        points = [point for key in item.parts if key in items and (point := items[key].point)]
+        line = shapely.LineString(points) if len(points) > 1 else None
+        if item.tags.get("building", "no") != "no" and (shape := _geometry(item, items) or line):
+            draft.surroundings.append(("building", shape))
+        elif line and item.tags.get("highway", "path") not in _NO_ROADS:
+            draft.surroundings.append(("road", line))
+    return draft
 
 
 def _features(items: dict[str, _Item], source: object) -> Iterator[Feature]:

@@ -52,7 +52,7 @@ def settle_system(draft: Draft, crs: str | None, unit: Unit | None) -> None:
 
 
 def frame_for(draft: Draft) -> Frame:
-    points = np.array([(node.x, node.y) for node in draft.nodes])
+    points = np.array([(node.x, node.y) for node in draft.nodes] or draft.borders[0])
     return metric_frame(draft.crs, points) if draft.crs else Frame(None, None)
 
 

@@ -23,6 +23,7 @@ def read_windio(document: Entry) -> Draft:
     farm, site = farms[0], document["site"] or document
     draft = Draft(name=(document["name"] or farm["name"]).text(), unit="m")
     draft.borders = _outlines(site["boundaries"], draft)
+    draft.circles = list(range(len(list(site["boundaries"]["polygons"])), len(draft.borders)))
     draft.obstacles = _outlines(site["exclusions"], draft)
 
     turbines = _turbines(farm, draft)

@@ -1,0 +1,82 @@
+"""Layouts on the IEA Wind Task 37 cases in DATA/iea37, and what counting cables gains."""
+
+import csv
+import logging
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import cabling
+from benchmarks.common import data_parser, percent, print_header, print_row
+from instances.examples import example_system_file
+
+SEARCHES = (
+    *("anneal", "es", "adaptive-es", "ga", "ga:island", "ga:cellular", "ga:pool"),
+    *("ga:cellular,grid=20", "ga:cellular,grid=260"),
+)
+
+
+def cases(data: Path) -> dict[int, tuple[cabling.System, float]]:
+    with (data / "iea37" / "results.csv").open(encoding="utf-8") as file:
+        return {
+            int(row["turbines"]): (
+                cabling.load_system(data / "iea37" / f"iea37-{row['turbines']}.yaml"),
+                float(row["best_submitted_mwh"]),
+            )
+            for row in csv.DictReader(file)
+        }
+
+
+def records(data: Path, seconds: float) -> None:
+    print_header("Turbines", "Best submitted (MWh)", "Ours (MWh)", "Share (%)")
+    for turbines, (system, best) in cases(data).items():
+        ours = cabling.layout(system, wake="iea37", min_spacing=260, time_limit=seconds).energy
+        print_row(
+            turbines, f"{best:,.0f}", f"{ours.aep_mwh:,.0f}", f"{100 * ours.aep_mwh / best:.2f}"
+        )
+
+
+def searches(data: Path, seconds: float) -> None:
+    systems = cases(data)
+    print_header("Search", *(f"{turbines} turbines" for turbines in systems))
+    for search in SEARCHES:
+        shares = []
+        for system, best in systems.values():
+            placed = cabling.layout(
+                system, wake="iea37", min_spacing=260, search=search, time_limit=seconds
+            )
+            shares.append(f"{100 * placed.energy.aep_mwh / best:.2f}")
+        print_row(f"`{search}`", *shares)
+
+
+def cables(_: Path, seconds: float) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "site.yaml").write_bytes(example_system_file())
+        system = cabling.load_system(Path(folder, "site.yaml"))
+    print_header("Seed", "LCOE, `aep`", "LCOE, `lcoe`", "LCOE (%)", "Energy (%)", "Cables (%)")
+    rows = []
+    for seed in range(5):
+        after, together = (
+            (p.lcoe or 0, p.energy.aep_mwh, p.network.total_cost if p.network else 0)
+            for objective in ("aep", "lcoe")
+            for p in [
+                cabling.layout(system, objective, smoothing=True, seed=seed, time_limit=seconds)
+            ]
+        )
+        rows.append([after[0], together[0], *map(percent, together, after)])
+    for label, row in (*enumerate(rows), ("Mean", np.mean(rows, axis=0).tolist())):
+        print_row(label, *(f"{lcoe:.3f}" for lcoe in row[:2]), *(f"{c:+.2f}" for c in row[2:]))
+
+
+def main() -> None:
+    parser = data_parser(__doc__, time_limit=60)
+    tables = {"records": records, "searches": searches, "cables": cables}
+    parser.add_argument("table", choices=tables)
+    arguments = parser.parse_args()
+    logging.getLogger("cabling").setLevel(logging.ERROR)
+    tables[arguments.table](arguments.data, arguments.time_limit)
+
+
+if __name__ == "__main__":
+    main()

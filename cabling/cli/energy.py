@@ -1,0 +1,26 @@
+"""`cabling energy`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+import cabling
+from cabling.cli.inputs import Reading, with_options
+from cabling.cli.surroundings import SystemArgument, Weather
+
+_FOR_CABLES = ("topology", "clearance", "rule", "cables", "max_feeders", "substation")
+
+
+@with_options(Weather, Reading, without=(*_FOR_CABLES, "turbine_mw", "voltage_kv"))
+def energy(
+    weather: Weather,
+    reading: Reading,
+    system: SystemArgument,
+    json_: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Print a layout's annual energy, its wake loss and each turbine's yield."""
+    from cabling.yields import as_json, turbine_table
+
+    found = cabling.energy(weather.load(system, reading), **weather.wakes)
+    print(json.dumps(as_json(found), indent=2) if json_ else f"{found}\n\n{turbine_table(found)}")

@@ -1,0 +1,104 @@
+"""`cabling layout`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cabling
+from cabling.cli.inputs import Reading, option, pairs, with_options
+from cabling.cli.surroundings import SystemArgument, Weather
+from cabling.cli.terminal import watch_solve
+from cabling.outputs import PLOT_SUFFIXES, require_writable
+from instances.errors import InputError
+
+_SHOWN = {
+    "aep": "{:,.0f} MWh a year",
+    "lcoe": "LCOE {:,.3f}",
+    "npv": "NPV {:,.0f}",
+    "irr": "IRR {:.3%}",
+}
+
+
+@with_options(Weather, Reading)
+def layout(
+    weather: Weather,
+    reading: Reading,
+    system: SystemArgument,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FARM.json", help="Where to write the farm.")
+    ],
+    plot: Annotated[Path | None, option("FILE", "Where to draw it. By default FARM.png.")] = None,
+    network: Annotated[
+        Path | None, option("FILE", "Where to write its cables. By default FARM.network.json.")
+    ] = None,
+    objective: Annotated[
+        str, option("NAME", "aep; or lcoe, npv or irr, which count the cables.")
+    ] = "aep",
+    turbines: Annotated[int | None, option("N", "By default, as many as the system has.")] = None,
+    min_spacing: Annotated[float | None, option("M", "By default, four rotor diameters.")] = None,
+    setbacks: Annotated[
+        list[Path] | None, option("FILE", "Roads and buildings, as GIS or OSM. Repeatable.")
+    ] = None,
+    road_setback: Annotated[float | None, option("M", "By default, 1.5 hub heights.")] = None,
+    building_setback: Annotated[float, option("M", "The distance from buildings.")] = 500.0,
+    economics: Annotated[
+        list[str] | None, option("KEY=VALUE", "Such as energy_price=80. Repeatable.")
+    ] = None,
+    search: Annotated[
+        str, option("NAME", "anneal, es, adaptive-es or ga. Options may follow: ga:island,grid=50.")
+    ] = "anneal",
+    time_limit: Annotated[float | None, option("S", "Seconds in all. By default 30.")] = None,
+    iterations: Annotated[int | None, option("N", "Stop after N, which is repeatable.")] = None,
+    seed: Annotated[int, option("N", "Seed of the random numbers.")] = 0,
+    workers: Annotated[int | None, option("N", "Threads. By default, all cores.")] = None,
+) -> None:
+    """Place turbines on a site, and cable them. Ctrl-C keeps the best layout so far."""
+    from cabling.plotting import plot_with_setbacks
+    from cabling.writers import writer_for
+    from instances.validation import validate
+
+    money = validate(cabling.Economics, pairs("--economics", economics), "--economics")
+    distances = {"road_setback": road_setback, "building_setback": building_setback}
+    loaded = weather.load(system, reading, setbacks=setbacks or [], **distances)
+    site = loaded.site()
+    require_writable(output, (".json",))
+    if network and objective == "aep" and not (site.has_substation and site.has_cables):
+        raise InputError(f"--network: {system} needs a substation and cables to be cabled")
+    plot, network = (
+        plot or output.with_suffix(".png"),
+        network or output.with_suffix(".network.json"),
+    )
+    require_writable(plot, PLOT_SUFFIXES)
+    writer_for(network, site.farm)
+    if len({path.resolve() for path in (output, plot, network)}) < 3:
+        raise InputError("the farm, the plot and the network each need a file of their own")
+    for path in (output, plot, network):
+        reading.protect_inputs(path, system, *weather.files, *setbacks or [])
+
+    with watch_solve("layout", _SHOWN.get(objective, "")) as (progress, cancel):
+        placed = cabling.layout(
+            loaded,
+            objective,
+            turbines=turbines,
+            min_spacing=min_spacing,
+            **weather.wakes,
+            economics=money,
+            search=search,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+            cancel=cancel,
+        )
+    try:  # files first: a closed pipe must not cost them
+        cabling.save(placed.farm, output)
+        if placed.network:
+            cabling.save(placed.network, network, placed.farm)
+        plot_with_setbacks(placed.farm, placed.network, site.setbacks, plot)
+        written = [output, *[network] * bool(placed.network), plot]
+        print(f"Wrote {', '.join(map(str, written))}", file=sys.stderr)
+    finally:
+        print(placed)

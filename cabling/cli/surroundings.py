@@ -1,0 +1,49 @@
+"""The options that `energy` and `layout` share."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cabling.cli.inputs import Reading, option
+
+if TYPE_CHECKING:
+    from instances.system import System
+
+SystemArgument = Annotated[
+    Path,
+    typer.Argument(metavar="SYSTEM", help="A windIO system, or a farm or site in any format."),
+]
+
+
+@dataclass(frozen=True)
+class Weather:
+    wake: Annotated[str, option("NAME", "jensen or iea37.")] = "jensen"
+    wake_decay: Annotated[float | None, option("K", "Jensen's k. By default 0.075.")] = None
+    smoothing: Annotated[
+        bool, typer.Option("--smoothing", help="Fade Jensen's wakes out between directions.")
+    ] = False
+    turbine: Annotated[Path | None, option("FILE", "The turbine type, as windIO.")] = None
+    wind: Annotated[Path | None, option("FILE", "The wind, as windIO or a table.")] = None
+    wind_height: Annotated[float | None, option("M", "The height of the wind's speeds.")] = None
+    shear: Annotated[float | None, option("ALPHA", "The power law's exponent.")] = None
+    sectors: Annotated[int, option("N", "Sectors to fit a time series in.")] = 12
+    elevation: Annotated[Path | None, option("RASTER", "Heights above the sea, in metres.")] = None
+    roughness: Annotated[Path | None, option("RASTER", "Roughness lengths, in metres.")] = None
+
+    @property
+    def wakes(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("wake", "wake_decay", "smoothing")}
+
+    @property
+    def files(self) -> list[Path]:
+        return list(filter(None, (self.turbine, self.wind, self.elevation, self.roughness)))
+
+    def load(self, path: Path, reading: Reading, **more: object) -> "System":
+        from instances.readers.system import Surroundings, read_system
+        from instances.validation import validate
+
+        given = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in self.wakes}
+        surroundings = validate(Surroundings, given | more)
+        return read_system(path, reading.additions(), surroundings, reading.rules())

@@ -1,0 +1,41 @@
+"""The ground that is too near to roads and buildings."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from instances.errors import InputError
+from instances.projection import WGS84, Frame, converter
+from instances.readers.detect import read_any
+from instances.readers.draft import Draft, Hints
+from instances.readers.intake import warn
+
+_QUARTER = 8  # segments of a quarter circle
+
+
+def read_setbacks(
+    paths: Sequence[Path], distances: dict[str, float], site: BaseGeometry, frame: Frame
+) -> BaseGeometry:
+    """`distances` are by "road" and "building". A file without a system shares the farm's."""
+    zones: list[BaseGeometry] = []
+    for path in paths:
+        layer = read_any(path, Hints(surroundings=True))
+        if not isinstance(layer, Draft) or not layer.surroundings:
+            raise InputError(f"{path}: holds no roads or buildings")
+        kinds, shapes = map(np.array, zip(*layer.surroundings, strict=True))
+        in_degrees = layer.unit == "deg" and np.abs(shapely.total_bounds(shapes)).max() <= 360
+        crs = layer.crs or (WGS84 if in_degrees else frame.source_crs or frame.crs)
+        if crs == WGS84 and frame.crs is None:
+            raise InputError(
+                f"{path}: is in degrees, but the site is in no known system: give --crs"
+            )
+        shapes = shapely.make_valid(shapely.transform(shapes, converter(crs, frame.crs)))
+        # A polygon that stands for a circle must lie outside it.
+        reach = np.array([distances[kind] for kind in kinds]) / np.cos(np.pi / (2 * _QUARTER))
+        if not (near := shapely.dwithin(shapes, site, reach)).any():
+            warn(path, "none of its roads and buildings is near enough to the site to matter")
+        zones += list(shapely.buffer(shapes[near], reach[near], quad_segs=_QUARTER))
+    return shapely.union_all(zones)

@@ -1,0 +1,62 @@
+"""A wind farm before it is cabled: its wind, its turbine type, any layout, and its site."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from instances.farm import Farm
+from instances.turbine_type import TurbineType
+from instances.wind import Wind
+
+Floats = NDArray[np.float64]
+
+MAX_YIELD_TURBINES, MAX_PLACED_TURBINES = 2_000, 500
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """Values at the corners of square cells, by column and row."""
+
+    west: float
+    south: float
+    cell: float
+    shape: tuple[int, int]
+    elevation: Floats | None  # metres above the sea
+    mean_elevation: float  # of the site
+    ruggedness: Floats  # the range of heights around a raster's cell, over the cell's size
+    roughness: Floats | None  # the land cover's roughness length
+
+
+@dataclass(frozen=True)
+class Site:
+    farm: Farm  # all but its turbines counts
+    area: BaseGeometry  # where turbines may stand
+    setbacks: BaseGeometry
+    has_substation: bool  # or else the farm's is a placeholder
+    has_cables: bool
+
+
+@dataclass(frozen=True, repr=False)
+class System:
+    """What `load_system` reads, for `energy` and `layout`. Its fields are not public."""
+
+    name: str
+    ids: tuple[str, ...]
+    positions: Floats
+    turbine: TurbineType
+    wind: Wind
+    terrain: Terrain | None
+    site: Callable[[], Site]  # only a layout needs one, so only then can it be found wanting
+
+    @property
+    def hub_speeds(self) -> Floats:
+        height = self.wind.height or self.turbine.hub_height
+        return np.asarray(
+            self.wind.speeds * (self.turbine.hub_height / height) ** (self.wind.shear or 0)
+        )
+
+    def __repr__(self) -> str:
+        return f"System(name={self.name!r}, {len(self.ids)} turbines)"

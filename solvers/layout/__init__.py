@@ -1,0 +1,1 @@
+"""Energy yield, and where turbines should stand. The cabling solvers know nothing of it."""

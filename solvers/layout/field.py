@@ -1,0 +1,168 @@
+"""A layout with running totals, so that one turbine moves in O(turbines × directions).
+
+Wind speeds are summed beforehand: a table gives a direction's energy by the deficit at one
+reference thrust. That is exact for Jensen's wake, and for the Gaussian at a constant thrust.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.system import System
+from solvers.arrays import Floats, Longs, wide
+from solvers.compiled import inline, subroutine
+from solvers.layout.energy import MWH_PER_WATT
+from solvers.layout.terrain import Maps, maps_of, sample
+from solvers.layout.wakes import GAUSSIAN_GROWTH, WakeOptions, Wakes, squared_deficit, wakes_of
+
+_DEFICIT_STEPS, _SPEED_UP_STEPS = 512, 24
+_GAUSSIAN_REACH = 4.0  # standard deviations
+_ABSENT = 1e15  # metres aside, where no wake reaches
+
+
+class Climate(NamedTuple):
+    wakes: Wakes
+    maps: Maps
+    table: Floats  # MWh a year, by speed-up, direction and deficit
+    slowest: float  # the first speed-up in the table
+    per_speed_up: float  # rows of the table
+    # No wake reaches further aside than width + widening × the distance behind.
+    width: float
+    widening: float
+
+
+class Field(NamedTuple):
+    # By turbine:
+    points: Floats
+    level: Floats  # its speed-up, as a row of the table
+    decay: Floats
+    near: Longs  # scratch
+    # By direction and turbine:
+    along: Floats
+    across: Floats
+    shade: Floats  # the sum of the squared deficits
+    energy: Floats
+
+
+def climate_of(system: System, options: WakeOptions) -> Climate:
+    turbine, speeds, maps = system.turbine, system.hub_speeds, maps_of(system, options)
+    thrusts, chance = turbine.thrust(speeds), system.wind.probability
+    at_stake = chance.sum(axis=0) * (turbine.power(speeds) - turbine.power(0.9 * speeds)).clip(0)
+    reference = max(0.01, np.average(thrusts, weights=at_stake + 1e-12))
+    wakes = wakes_of(system, options, reference)
+    if wakes.gaussian:  # far downwind, its deficit is in proportion to the thrust
+        strength = thrusts / reference
+        width = _GAUSSIAN_REACH * turbine.diameter / math.sqrt(8)
+        widening = _GAUSSIAN_REACH * GAUSSIAN_GROWTH
+    else:
+        strength = (1 - np.sqrt(1 - thrusts)) / (1 - math.sqrt(1 - reference))
+        width, widening = turbine.diameter, maps.decay.max() + wakes.smoothing
+
+    low, high = maps.speed_up.min(), maps.speed_up.max()
+    speed_ups = np.linspace(low, high, _SPEED_UP_STEPS + 1 if high > low else 1)
+    left = (1 - np.outer(strength, np.arange(_DEFICIT_STEPS + 2) / _DEFICIT_STEPS)).clip(0)
+    table = [chance @ turbine.power(up * speeds[:, None] * left) for up in speed_ups]
+    rows = _SPEED_UP_STEPS / (high - low) if high > low else 0.0
+    figures = map(float, (low, rows, width, widening))
+    return Climate(wakes, maps, np.array([*table, table[-1]]) * MWH_PER_WATT, *figures)
+
+
+def empty_field(climate: Climate, room: int) -> Field:
+    shape = len(climate.wakes.downwind), room
+    by_turbine = np.zeros((room, 2)), np.zeros(room), np.zeros(room), np.zeros(room + 1, np.int64)
+    return Field(*by_turbine, np.zeros(shape), np.full(shape, _ABSENT), *np.zeros((2, *shape)))
+
+
+@inline
+def clear(field: Field) -> None:
+    for direction in range(len(field.across)):
+        for turbine in range(len(field.points)):
+            field.across[direction, turbine], field.energy[direction, turbine] = _ABSENT, 0.0
+
+
+@inline
+def own_energy(field: Field, turbine: int) -> float:
+    total = 0.0
+    for direction in range(len(field.energy)):
+        total += field.energy[direction, turbine]
+    return total
+
+
+@inline
+def lift(climate: Climate, field: Field, turbine: int) -> float:
+    """Take a turbine out, and return the change in energy. Its point stays as it is."""
+    return _visit(
+        climate, field, turbine, field.points[turbine, 0], field.points[turbine, 1], wide(-1)
+    )
+
+
+@inline
+def worth(climate: Climate, field: Field, turbine: int, x: float, y: float) -> float:
+    """The energy that a lifted turbine would add here."""
+    return _visit(climate, field, turbine, x, y, wide(0))
+
+
+@inline
+def drop(climate: Climate, field: Field, turbine: int, x: float, y: float) -> float:
+    """Put a lifted turbine here, and return the change in energy."""
+    field.points[turbine, 0], field.points[turbine, 1] = x, y
+    return _visit(climate, field, turbine, x, y, wide(1))
+
+
+@inline
+def _energy(climate: Climate, direction: int, level: float, shade: float) -> float:
+    place = min(math.sqrt(shade), 1.0) * _DEFICIT_STEPS
+    row, step, table = np.uint64(level), np.uint64(place), climate.table
+    next_step, part = step + np.uint64(1), place - step
+    low = (1 - part) * table[row, direction, step] + part * table[row, direction, next_step]
+    if level == row:
+        return float(low)
+    above = row + np.uint64(1)
+    high = (1 - part) * table[above, direction, step] + part * table[above, direction, next_step]
+    return float(low + (level - row) * (high - low))
+
+
+@subroutine
+def _visit(climate: Climate, field: Field, turbine: int, x: float, y: float, step: int) -> float:
+    wakes, maps, near, gain = climate.wakes, climate.maps, field.near, 0.0
+    level = max(0.0, sample(maps, maps.speed_up, x, y) - climate.slowest) * climate.per_speed_up
+    decay, sign = sample(maps, maps.decay, x, y), -1.0 if step < 0 else 1.0
+    for direction in range(len(wakes.downwind)):
+        east, north = wakes.downwind[direction, 0], wakes.downwind[direction, 1]
+        ahead, side = x * east + y * north, x * north - y * east
+        along, across = field.along[direction], field.across[direction]
+        shade, energy = field.shade[direction], field.energy[direction]
+        if step < 0:
+            gain -= energy[turbine]
+            across[turbine], energy[turbine] = _ABSENT, 0.0
+
+        count = np.uint64(0)
+        for other in range(len(along)):  # without a branch, which could not be predicted
+            near[count] = other
+            reach = climate.width + climate.widening * abs(along[other] - ahead)
+            count += np.uint64(abs(across[other] - side) < reach)
+        own = 0.0
+        for place in range(count):
+            met = np.uint64(near[place])
+            behind, aside = along[met] - ahead, abs(across[met] - side)
+            if behind > 1e-6:
+                shaded = max(0.0, shade[met] + sign * squared_deficit(wakes, behind, aside, decay))
+                left = _energy(climate, direction, field.level[met], shaded)
+                gain += left - energy[met]
+                if step != 0:
+                    shade[met], energy[met] = shaded, left
+            elif behind < -1e-6 and step >= 0:
+                own += squared_deficit(wakes, -behind, aside, field.decay[met])
+
+        left = _energy(climate, direction, level, own) if step >= 0 else 0.0
+        gain += left
+        if step > 0:
+            along[turbine], across[turbine], shade[turbine], energy[turbine] = (
+                ahead,
+                side,
+                own,
+                left,
+            )
+            field.level[turbine], field.decay[turbine] = level, decay
+    return gain

@@ -1,0 +1,88 @@
+"""A first layout, or why there is none; and lattices, which make good starts."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from instances.errors import InfeasibleError, NoNetworkError
+from solvers.arrays import Floats
+from solvers.layout.ground import Ground, first_fit
+
+_TRIES = 300
+_MOST_LATTICE_POINTS = 200_000
+
+
+def require_room(area: BaseGeometry, turbines: int, spacing: float) -> None:
+    """Refuse more turbines than geometry allows, with the arithmetic."""
+    if area.is_empty:
+        raise InfeasibleError("the obstacles and setbacks leave no room for a turbine")
+    # Oler's bound for a convex area, and that discs of half the spacing do not overlap.
+    hull = area.convex_hull
+    oler = 2 * hull.area / (math.sqrt(3) * spacing**2) + hull.length / (2 * spacing) + 1
+    discs = 1.01 * area.buffer(spacing / 2).area / (math.pi * spacing**2 / 4)
+    if turbines > (most := int(min(oler, discs))):
+        raise InfeasibleError(
+            f"the site cannot hold {turbines} turbines {spacing:g} m apart: its "
+            f"{area.area / 1e6:.3g} km² of free ground have room for {most} at the very most"
+        )
+
+
+def first_layout(
+    ground: Ground, turbines: int, rng: np.random.Generator, stopped: Callable[[], bool]
+) -> Floats:
+    """Random if that fits, or else packed from one side, or on a triangular lattice."""
+    most = 0
+    for attempt in range(_TRIES):
+        angle, wishes = (
+            rng.uniform(0, math.tau) if attempt > 8 else attempt // 2 * math.pi / 2,
+            None,
+        )
+        if attempt % 2 and not ground.grid:
+            sides = ground.spacing * (1 + 1e-9) * np.exp(1j * (angle + np.array([0, math.pi / 3])))
+            wishes = np.vstack([lattice(ground, sides, rng), ground.spots])
+        elif attempt:
+            wishes = ground.spots[np.argsort(ground.spots @ (math.cos(angle), math.sin(angle)))]
+        points = first_fit(ground, ground.spots if wishes is None else wishes, 0.0, turbines)
+        if (most := max(most, len(points))) == turbines:
+            return points
+        if stopped():
+            break
+    cells = f" on a grid of {ground.grid:g} m" if ground.grid else ""
+    raise NoNetworkError(
+        f"found room for only {most} of {turbines} turbines {ground.spacing:g} m apart{cells}. "
+        "Ask for fewer, or for less spacing"
+    )
+
+
+def lattice(ground: Ground, sides: NDArray[np.complex128], rng: np.random.Generator) -> Floats:
+    """The points, in and around the site, of a lattice with these two sides and a random shift."""
+    size = ground.cell * np.array(ground.centre_inside.shape)
+    basis, centre = (
+        np.column_stack([sides.real, sides.imag]),
+        size / 2 + (ground.west, ground.south),
+    )
+    half = size / 2 + np.abs(sides).min()
+    reach = np.ceil(half @ np.abs(np.linalg.inv(basis))).astype(int)
+    reach = np.minimum(reach, math.isqrt(_MOST_LATTICE_POINTS) // 2)
+    steps = np.indices(2 * reach + 1).reshape(2, -1).T - reach + rng.random(2)
+    offsets = steps @ basis
+    return np.asarray(offsets[(np.abs(offsets) <= half).all(axis=1)] + centre)
+
+
+def random_lattice(ground: Ground, area_each: float, rng: np.random.Generator) -> Floats:
+    """Of any direction and shear, with about `area_each` for each point."""
+    shape = complex(rng.uniform(-0.5, 0.5), np.exp(rng.uniform(-0.15, 1.2)))
+    first = math.sqrt(area_each / shape.imag) * np.exp(1j * rng.uniform(0, math.pi))
+    return lattice(ground, first * np.array([1, shape]), rng)
+
+
+def free_spot(area: BaseGeometry, points: Floats, distance: float) -> tuple[float, float]:
+    """The place in the area nearest its middle that keeps a distance from the points, if it can."""
+    while (free := area.difference(shapely.MultiPoint(points).buffer(distance))).is_empty:
+        distance /= 2
+    x, y = shapely.shortest_line(free, area.centroid).coords[0]
+    return x, y

@@ -1,0 +1,129 @@
+"""Lückehe's turbine-oriented evolution strategies. Each worker runs one of its own."""
+
+import math
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints, Longs
+from solvers.compiled import hot_kernel, inline
+from solvers.layout.field import drop, lift
+from solvers.layout.ground import has_room, settle
+from solvers.layout.scene import Scene, normal_pair, pick_up, put_down, random_spot, uniform
+from solvers.layout.task import Candidate, Task
+from solvers.search.randomness import below, new_seed, random_bits
+
+_OFFSPRING, _LEARNING_RATE = 50, 0.22
+_FIRST_TRAITS = 0.1, 0.5, 1.0  # the step, the chance of a replacement, and the turbines moved
+_MOST_MOVED = 8
+_LEAST_TRAIT = 1e-4
+
+
+class Strategy:
+    """Deterministic: (1 + 1), with a step that falls evenly from the size of the site to nothing.
+
+    Self-adaptive: (1 + 50), whose offspring inherit and mutate their own way of mutating.
+    """
+
+    def __init__(self, task: Task, start: Candidate, adaptive: bool) -> None:
+        workers = task.run.settings.workers
+        self._task, self._adaptive, self._parents = task, adaptive, [start] * workers
+        self._traits = np.tile(_FIRST_TRAITS, (workers, 1))
+        self._progress = 0.0
+
+    def advance(self, progress: float) -> list[Candidate]:
+        # Steps go on falling during the iteration, at the pace of the last.
+        steps = 1 - progress, max(0.0, 1 - 2 * progress + self._progress)
+        streams, self._progress = self._task.run.rng.spawn(len(self._parents)), progress
+        self._parents = self._task.on_workers(
+            lambda worker: self._evolve(worker, steps, streams[worker]), range(len(streams))
+        )
+        return self._parents
+
+    def _evolve(
+        self, worker: int, steps: tuple[float, float], rng: np.random.Generator
+    ) -> Candidate:
+        task, parent, traits = self._task, self._parents[worker], self._traits[worker]
+        scene, offspring = task.scene(parent), _OFFSPRING if self._adaptive else 1
+        moved, moves = np.zeros((2, _MOST_MOVED), np.int64), np.zeros((3, _MOST_MOVED, 2))
+        wiring = parent.cables.copy()
+        for step in np.linspace(*steps, 20):
+            if not self._adaptive:
+                traits[:] = max(step, _LEAST_TRAIT), 0, 1
+            if not task.run.stopped():
+                generations = max(1, task.trials // (80 * offspring))
+                scratch = moved, moves, wiring.parent, wiring.price
+                _generations(scene, traits, generations, offspring, new_seed(rng), *scratch)
+        child = task.assess(scene.field.points)
+        return child if child.merit > -np.inf else parent
+
+
+@inline
+def _mutated(share: float, normal: float) -> float:
+    """Bäck and Schütz's mutation, which stays between 0 and 1."""
+    mutated = 1 / (1 + (1 - share) / share * math.exp(_LEARNING_RATE * normal))
+    return min(max(mutated, _LEAST_TRAIT), 1 - _LEAST_TRAIT)
+
+
+@hot_kernel
+def _generations(
+    scene: Scene,
+    traits: Floats,
+    generations: int,
+    offspring: int,
+    seed: int,
+    moved: Longs,
+    moves: Floats,
+    parent: Ints,
+    price: Floats,
+) -> None:
+    """Row 0 of `moved` and `moves` is the child's, and row 1 the best child's; row 2 undoes."""
+    points, ground, cables = scene.field.points, scene.ground, scene.cables
+    width, height = ground.centre_inside.shape
+    for generation in range(generations):
+        best, best_count, step, replacing, wanted = 0.0, 0, traits[0], traits[1], int(traits[2])
+        for turbine in range(len(parent) if cables.counted else 0):
+            parent[turbine], price[turbine] = cables.parent[turbine], cables.price[turbine]
+        for child in range(offspring):
+            counter = seed + 64 * (generation * offspring + child)
+            own_step, own_replacing, own_wanted = step, replacing, wanted
+            if offspring > 1:
+                one, other = normal_pair(counter)
+                own_step, own_replacing = _mutated(step, one), _mutated(replacing, other)
+                die = below(random_bits(counter + 2), 6)
+                own_wanted = min(max(wanted + int(die == 0) - int(die == 1), 1), _MOST_MOVED)
+
+            gain, count = 0.0, 0
+            while count < own_wanted and gain > -np.inf:
+                counter += 5
+                turbine = below(random_bits(counter), len(points))
+                x, y = random_spot(ground, counter + 1)
+                allowed = True
+                if uniform(counter + 2) >= own_replacing:
+                    east, north = normal_pair(counter + 3)
+                    x = points[turbine, 0] + own_step * ground.cell * width * east
+                    y = points[turbine, 1] + own_step * ground.cell * height * north
+                    allowed, x, y = settle(ground, x, y, 0.0)
+                if allowed and has_room(ground, points, len(points), turbine, x, y):
+                    moved[0, count], moves[0, count, 0], moves[0, count, 1] = turbine, x, y
+                    moves[2, count, 0], moves[2, count, 1] = points[turbine, 0], points[turbine, 1]
+                    gain -= pick_up(scene, turbine)
+                    gain += put_down(scene, turbine, x, y)
+                    count += 1
+                else:
+                    gain = -np.inf  # the death penalty
+
+            for move in range(count - 1, -1, -1):
+                turbine = moved[0, move]
+                lift(scene.climate, scene.field, turbine)
+                drop(scene.climate, scene.field, turbine, moves[2, move, 0], moves[2, move, 1])
+            for turbine in range(len(parent) if cables.counted and count else 0):
+                cables.parent[turbine], cables.price[turbine] = parent[turbine], price[turbine]
+            if gain > best:
+                best, best_count = gain, count
+                traits[0], traits[1], traits[2] = own_step, own_replacing, own_wanted
+                for move in range(count):
+                    moved[1, move] = moved[0, move]
+                    moves[1, move, 0], moves[1, move, 1] = moves[0, move, 0], moves[0, move, 1]
+        for move in range(best_count):
+            pick_up(scene, moved[1, move])
+            put_down(scene, moved[1, move], moves[1, move, 0], moves[1, move, 1])
