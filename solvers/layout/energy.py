@@ -25,7 +25,7 @@ def annual_yields(system: System, points: Floats, options: WakeOptions) -> tuple
         return out
 
     thrusts = turbine.thrust(speeds)
-    levels = np.unique(thrusts)
+    levels = np.union1d(thrusts, 0.0)
     if options.wake == "jensen":  # its deficit is a factor for the thrust times one for the place
         levels, strength = np.array([0.0, 1.0]), 1 - np.sqrt(1 - thrusts)
     else:

@@ -55,9 +55,8 @@ class Genetic:
     def _parents(self) -> Longs:
         """Two for each place, by roulette within its circle, on merit above the worst there."""
         circles = self._circles
-        if (
-            self._arrangement == "pool"
-        ):  # each owner of places draws its parents from the whole pool
+        # Each owner of places draws its parents from the whole pool.
+        if self._arrangement == "pool":
             draws = self._rng.integers(len(circles), size=(_DEMES, -(-len(circles) // _DEMES)))
             circles = draws[np.arange(len(circles)) % _DEMES]
         merits = self._merits[circles]

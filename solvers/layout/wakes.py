@@ -88,6 +88,8 @@ def combine_deficits(wakes: Wakes, points: Floats, decay: Floats, out: Floats) -
                 x = points[turbine, 0] - points[other, 0]
                 y = points[turbine, 1] - points[other, 1]
                 behind = x * east + y * north
-                if behind > 1e-6:  # abreast is not behind
-                    total += squared_deficit(wakes, behind, abs(x * north - y * east), decay[other])
+                aside = abs(x * north - y * east)
+                # Abreast is not behind; and so far aside, the Gaussian is below rounding.
+                if behind > 1e-6 and not (wakes.gaussian and aside > 4 * wakes.diameter + behind):
+                    total += squared_deficit(wakes, behind, aside, decay[other])
             out[direction, turbine] = math.sqrt(total)
