@@ -22,7 +22,7 @@ from solvers.registry import SOLVERS, load_kernels, require_honoured
 from solvers.result import to_network, with_bounds
 from solvers.run import Progress, Run
 
-_FINISHING = 1e-4  # seconds a turbine that checking the result takes out of the time limit
+_FINISHING = 2e-4  # seconds a turbine that checking and drawing take out of the time limit
 _BOUND_SECONDS = 60.0  # for a bound, if no limit is given
 _PREVIEW_INTERVAL = 0.25  # seconds, and longer on a large farm
 
@@ -140,7 +140,7 @@ def attempt(
         limit = method.time_limit(turbines) if method.time_limit else None
         limit = max(limit or 0, _BOUND_SECONDS) if settings.bound else limit
     if limit is not None:
-        settings = replace(settings, time_limit=limit - min(limit / 4, _FINISHING * turbines))
+        settings = replace(settings, time_limit=limit - min(limit / 3, _FINISHING * turbines))
 
     prepare(choice.name, farm.rules.topology == "ring", settings.bound)
     shown, next_preview = None, 0.0

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from instances.farm import Farm
-from solvers.features import may_bend
 from solvers.run import Run
 
 if TYPE_CHECKING:
@@ -22,13 +21,9 @@ class Finisher:
     def __init__(self, farm: Farm, run: Run) -> None:
         self._farm, self._run, self._started = farm, run, False
         self._cost, self._improved = float("inf"), 0
-        # Elsewhere the relaxation's solutions are seldom networks.
-        rules = farm.rules
-        self._useful = (
-            len(farm.turbines) <= _LARGEST
-            and not (run.settings.bound or farm.mixed_ratings or rules.clearance)
-            and (rules.crossings == "allow" or not may_bend(farm))
-        )
+        # With these, the relaxation's solutions are seldom networks at its price.
+        loose = farm.mixed_ratings or farm.rules.clearance or farm.rules.buffer
+        self._useful = len(farm.turbines) <= _LARGEST and not (loose or run.settings.bound)
 
     @cached_property
     def _prover(self) -> "Prover":
