@@ -1,6 +1,7 @@
 """Redraws the pictures in docs/images."""
 
 import json
+import tempfile
 from pathlib import Path
 
 import matplotlib
@@ -8,9 +9,19 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import cabling
+from instances.examples import example_system_file
 
 IMAGES = Path(__file__).parent / "images"
 matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "cabling"})
+
+
+def layout() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "site.yaml").write_bytes(example_system_file())
+        system = cabling.load_system(Path(folder, "site.yaml"))
+    placed = cabling.layout(system, "lcoe", smoothing=True, iterations=20, workers=2)
+    figure = cabling.plot(placed.farm, placed.network)
+    figure.savefig(IMAGES / "layout.png", dpi=90, bbox_inches="tight")
 
 
 def crossings() -> None:
@@ -112,6 +123,7 @@ def example() -> None:
 
 
 if __name__ == "__main__":
+    layout()
     crossings()
     rules()
     example()
