@@ -32,21 +32,29 @@ class Choice:
     settings: Settings
 
 
-def choose(solver: str, options: Mapping[str, object] | None = None, **settings: object) -> Choice:
-    """Check a solver's name, options and settings. What `solver` itself says comes first."""
-    name, _, rest = (part.strip() for part in str(solver).partition(":"))
-    if name not in SOLVERS:
-        raise InputError(f'solver: must be one of {", ".join(SOLVERS)}, not "{name}"')
-    method, given = SOLVERS[name], dict(options or {})
+def split_options(text: str, bare: str) -> tuple[str, dict[str, str]]:
+    """The name and options of `name:word,key=value`. A word alone is the option `bare`."""
+    name, _, rest = (part.strip() for part in str(text).partition(":"))
+    options: dict[str, str] = {}
     for item in filter(None, map(str.strip, rest.split(","))):
         key, equals, value = (part.strip() for part in item.partition("="))
-        given |= {key.replace("-", "_"): value} if equals else {"preset": key}
+        options |= {key.replace("-", "_"): value} if equals else {bare: key}
+    return name, options
+
+
+def choose(solver: str, options: Mapping[str, object] | None = None, **settings: object) -> Choice:
+    """Check a solver's name, options and settings. What `solver` itself says comes first."""
+    name, written = split_options(solver, bare="preset")
+    if name not in SOLVERS:
+        raise InputError(f'solver: must be one of {", ".join(SOLVERS)}, not "{name}"')
+    method, given = SOLVERS[name], {**(options or {}), **written}
 
     settings = {key: value for key, value in settings.items() if value is not None}
     settings |= {key: given.pop(key) for key in _Limits.model_fields if key in given}
     limits = validate(_Limits, {"neighbours": method.neighbours, **settings})
     limits.bound |= limits.gap is not None
     if given and not method.options.model_fields:
+        rest = str(solver).partition(":")[2].strip()
         raise InputError(f'solver {name}: has no presets or options, so not "{rest or options}"')
     presets = method.options.presets
     if (preset := given.pop("preset", None)) is not None:

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from threading import Event
-from typing import Annotated, Any
+from typing import Annotated
 
 import shapely
 from pydantic import Field
 
 from cabling.checker.placement import placement_faults
-from cabling.choice import choose
+from cabling.choice import choose, split_options
 from cabling.solving import announcing_compilation, first_faults, prepare, solve, usable_cores
 from cabling.yields import Energy, energy_at, require_system
 from instances.economics import Economics
@@ -160,13 +160,14 @@ def layout(
 
 def _cable(farm: Farm, settings: Settings) -> Network | None:
     """A layout is worth keeping even if it cannot be cabled."""
-    limits: dict[str, Any] = {key: getattr(settings, key) for key in ("seed", "workers")}
-    if settings.time_limit:
-        limits["time_limit"] = settings.time_limit
-    else:
-        limits["iterations"] = settings.iterations
     with suppress(NoNetworkError):
-        return solve(farm, **limits)
+        return solve(
+            farm,
+            time_limit=settings.time_limit,
+            iterations=None if settings.time_limit else settings.iterations,
+            seed=settings.seed,
+            workers=settings.workers,
+        )
     try:
         return solve(farm, "quick", time_limit=_LAST_RESORT)
     except NoNetworkError as error:
@@ -175,14 +176,10 @@ def _cable(farm: Farm, settings: Settings) -> Network | None:
 
 
 def _search_options(text: str) -> SearchOptions:
-    name, _, rest = (part.strip() for part in str(text).partition(":"))
-    given = {"search": name}
-    for item in filter(None, map(str.strip, rest.split(","))):
-        key, equals, value = (part.strip() for part in item.partition("="))
-        given |= {key: value} if equals else {"arrangement": key}
+    name, given = split_options(text, bare="arrangement")
     if name != "ga" and (only_ga := given.keys() & {"arrangement", "population"}):
         raise InputError(f"search: only ga has the option {min(only_ga)}")
-    return validate(SearchOptions, given)
+    return validate(SearchOptions, {"search": name, **given})
 
 
 def _brief(system: System, site: Site, request: _Request) -> Brief:

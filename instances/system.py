@@ -4,14 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from instances.farm import Farm
 from instances.turbine_type import TurbineType
-from instances.wind import Wind
-
-Floats = NDArray[np.float64]
+from instances.wind import Floats, Wind
 
 MAX_YIELD_TURBINES, MAX_PLACED_TURBINES = 2_000, 500
 

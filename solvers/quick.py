@@ -10,6 +10,7 @@ from solvers.search.region import cut_region, feeders_near, least_visited
 from solvers.search.start import first_solution
 from solvers.search.tree import grow_tree
 
+NEIGHBOURS = 8
 _DESCENT = Schedule(hot=0.15, cold=0.02, stages=150)
 _REGION = 200  # turbines
 

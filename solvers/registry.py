@@ -49,7 +49,7 @@ def _heuristic(thorough: bool) -> Solve:
 
 SOLVERS = {
     "hybrid": Solver(_heuristic(thorough=True)),
-    "quick": Solver(_heuristic(thorough=False), neighbours=8, time_limit=None),
+    "quick": Solver(_heuristic(thorough=False), neighbours=quick.NEIGHBOURS, time_limit=None),
     "ga": Solver(ga.solve, GaOptions, neighbours=6, lacks=features.BEYOND_THE_GRAPH),
     "milp": Solver(
         milp.solve,

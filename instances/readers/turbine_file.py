@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from instances.readers.entries import Entry
-from instances.turbine_type import Cubic, Curve, Floats, Tabulated, TurbineType
+from instances.turbine_type import Cubic, Curve, Tabulated, TurbineType
+from instances.wind import Floats
 
 _AIR_DENSITY = 1.225  # kg/m³
 _SPECIFIC_POWER = 20, 2_000  # W/m²: a turbine outside these has its power in another unit

@@ -33,7 +33,7 @@ from solvers.layout.task import Candidate, Task, moved_to
 from solvers.layout.wakes import WakeOptions
 from solvers.run import Run, Settings
 
-_MARGIN = 1e-3  # metres inside the area and beyond the spacing, so that rounding breaks neither
+_MARGIN = 1e-3  # metres inside the area, so that rounding puts no turbine outside
 _GIVEN_PULL = 1.0  # metres by which a given turbine may be outside
 
 

@@ -37,16 +37,14 @@ def first_layout(
     """Random if that fits, or else packed from one side, or on a triangular lattice."""
     most = 0
     for attempt in range(_TRIES):
-        angle, wishes = (
-            rng.uniform(0, math.tau) if attempt > 8 else attempt // 2 * math.pi / 2,
-            None,
-        )
+        angle = rng.uniform(0, math.tau) if attempt > 8 else attempt // 2 * math.pi / 2
+        wishes = ground.spots
         if attempt % 2 and not ground.grid:
             sides = ground.spacing * (1 + 1e-9) * np.exp(1j * (angle + np.array([0, math.pi / 3])))
             wishes = np.vstack([lattice(ground, sides, rng), ground.spots])
         elif attempt:
             wishes = ground.spots[np.argsort(ground.spots @ (math.cos(angle), math.sin(angle)))]
-        points = first_fit(ground, ground.spots if wishes is None else wishes, 0.0, turbines)
+        points = first_fit(ground, wishes, 0.0, turbines)
         if (most := max(most, len(points))) == turbines:
             return points
         if stopped():

@@ -71,7 +71,7 @@ class Task:
             return Candidate(points, energy, energy, cables)
         limit = self.run.settings.time_limit
         left = None if limit is None else max(0, limit - self.run.seconds) + _GRACE
-        wiring = Run(Settings(time_limit=left, neighbours=8))
+        wiring = Run(Settings(time_limit=left, neighbours=quick.NEIGHBOURS))
         with suppress(NoNetworkError):
             quick.solve(moved_to(self.farm, points), wiring, Options())
         if wiring.best is None:
