@@ -35,6 +35,7 @@ def load(
     sheet: str | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
+    farm: str | None = None,
 ) -> Farm:
     """Read a farm in any format, which is told from the file's content.
 
@@ -52,6 +53,7 @@ def load(
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
+        farm=farm,
     )
     return read_farm(Path(path), more)[0]
 
@@ -120,5 +122,6 @@ def additions(
     if more["crs"] is not None:
         parse_crs(crs := str(more["crs"]))
         more["crs"] = f"EPSG:{crs}" if crs.isdigit() else crs
-    hints = Hints(dict(columns or {}), *(more.pop(key) for key in ("sheet", "encoding", "decimal")))
+    said = {key: more.pop(key, None) for key in ("sheet", "encoding", "decimal", "farm")}
+    hints = Hints(dict(columns or {}), **said)
     return Additions(several(cables), several(substations), several(site), hints=hints, **more)

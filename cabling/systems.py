@@ -14,7 +14,7 @@ from instances.validation import validate
 
 _FARM_OPTIONS = (
     *("cables", "substations", "site", "columns", "max_feeders", "turbine_mw", "voltage_kv"),
-    *("crs", "units", "sheet", "decimal", "encoding"),
+    *("crs", "units", "sheet", "decimal", "encoding", "farm"),
 )
 
 

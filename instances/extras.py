@@ -11,6 +11,7 @@ _EXTRA_OF = {
     "osmium": "gis",
     "pulp": "pulp",
     "pyogrio": "gis",
+    "python_calamine": "excel",
     "rasterio": "gis",
 }
 

@@ -12,6 +12,7 @@ import typer
 
 import cabling
 from instances.errors import InfeasibleError, InputError
+from instances.rule_text import parse_rules
 
 if TYPE_CHECKING:
     from instances.readers.additions import Additions
@@ -51,6 +52,9 @@ class Reading:
     sheet: Annotated[str | None, option("NAME", "The workbook's sheet of turbines.")] = None
     decimal: Annotated[str | None, option(".|,", "The decimal mark, if in doubt.")] = None
     encoding: Annotated[str | None, option("NAME", "The text encoding, such as cp1250.")] = None
+    farm_name: Annotated[
+        str | None, typer.Option("--farm", metavar="NAME", help="One of a windIO file's farms.")
+    ] = None
 
     def load(
         self, path: Path, to_solve: bool = False
@@ -70,11 +74,9 @@ class Reading:
         return farm, existing_network(farm, edges, path) if edges else None
 
     def rules(self) -> dict[str, object]:
-        rules: dict[str, object] = {"topology": self.topology, "clearance": self.clearance}
-        rules = {key: value for key, value in rules.items() if value is not None}
-        return rules | {
-            k: None if v == "none" else v for k, v in pairs("--rule", self.rule).items()
-        }
+        named = {"topology": self.topology, "clearance": self.clearance}
+        items = [f"{key}={value}" for key, value in named.items() if value is not None]
+        return parse_rules(items) | parse_rules(self.rule or [])
 
     def load_network(self, path: Path, farm: "cabling.Farm") -> "cabling.Network":
         from cabling.files import read_network
@@ -104,6 +106,7 @@ class Reading:
             substations=self.substation,
             site=self.site,
             columns=pairs("--column", self.column),
+            farm=self.farm_name,
             **{key: getattr(self, key) for key in keys},
         )
 

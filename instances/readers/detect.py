@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from instances.errors import InputError
-from instances.readers import gis, lists, osm
+from instances.readers import dxf, floris, gis, lists, osm
 from instances.readers.documents import parse_json, parse_xml, parse_yaml, resolved
 from instances.readers.draft import Draft, Hints, UnknownFormatError
 from instances.readers.entries import Entry
@@ -20,7 +20,7 @@ from instances.readers.windio import is_windio, read_windio
 
 # A key of one of the YAML formats. A list's title may look like YAML too: "Turbines: 80".
 _YAML_KEY = re.compile(
-    r"^((wind_farm|layouts|boundaries|cost_per_km):|turbines: *(\||$))",
+    r"^((wind_farm|layouts|boundaries|cost_per_km|floris_version):|turbines: *(\||$))",
     re.MULTILINE | re.IGNORECASE,
 )
 _GEOJSON_TYPES = ("FeatureCollection", "Feature", "Polygon", "MultiPolygon", "MultiPoint", "Point")
@@ -49,6 +49,8 @@ def _read(path: Path, hints: Hints) -> Draft | Any:
         return gis.read_datasets(parts, path, _collector(hints))
     if b"OSMHeader" in raw[:20]:
         return osm.read_osm_pbf(raw, path, hints.surroundings)
+    if dxf.is_dxf(raw):
+        return dxf.read_dxf(raw, path, hints, _collector(hints))
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or encrypted Excel file. Save it as .xlsx or CSV")
 
@@ -97,11 +99,20 @@ def _read_xml(text: str, path: Path, hints: Hints) -> Draft:
 
 
 def _read_document(value: Any, path: Path, hints: Hints) -> Draft | Any:
+    found = _read_foreign_document(value, path, hints)
+    if isinstance(found, Draft):
+        found.document = value
+    return found
+
+
+def _read_foreign_document(value: Any, path: Path, hints: Hints) -> Draft | Any:
     document = Entry(value, f"{path}: ")
     if isinstance(value, dict) and value.get("type") in _GEOJSON_TYPES:
         return gis.read_geojson(value, path, _collector(hints))
     if is_windio(document):
-        return read_windio(document)
+        return read_windio(document, hints)
+    if floris.is_floris(document):
+        return floris.read_floris(document)
     if is_orbit_cable(document):
         return read_orbit_cable(document)
     if is_optiwindnet(document) and not any(

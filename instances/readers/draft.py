@@ -34,6 +34,7 @@ class Hints:
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    farm: str | None = None  # one of the several in a windIO file
     surroundings: bool = False  # it is a map of roads and buildings
 
 
@@ -71,6 +72,7 @@ class Draft:
     edges: list[Edge] = field(default_factory=list)
     circles: list[int] = field(default_factory=list)  # the borders that stand for one
     surroundings: list[tuple[str, Any]] = field(default_factory=list)  # "road" or "building", shape
+    document: Any = None  # the content of a JSON or YAML file
 
 
 def kind_in(text: object) -> Kind | None:

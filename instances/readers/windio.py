@@ -2,7 +2,7 @@
 
 import math
 
-from instances.readers.draft import Draft, Edge, Node, Point
+from instances.readers.draft import Draft, Edge, Hints, Node, Point
 from instances.readers.entries import Entry
 from instances.readers.intake import warn
 
@@ -14,7 +14,7 @@ def is_windio(document: Entry) -> bool:
     return any(key in document for key in ("wind_farm", "layouts", "boundaries"))
 
 
-def read_windio(document: Entry) -> Draft:
+def read_windio(document: Entry, hints: Hints) -> Draft:
     farms = list(document["wind_farm"] or document)
     if len(farms) > 1:
         raise document["wind_farm"].error(
