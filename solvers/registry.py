@@ -13,6 +13,7 @@ from solvers.ga import solver as ga
 from solvers.ga.options import GaOptions
 from solvers.hybrid import islands
 from solvers.milp import solver as milp
+from solvers.milp.loading import require_ortools
 from solvers.rings import solver as rings
 from solvers.run import Options, Run, Settings
 from solvers.siting import Solve, solve_with_siting
@@ -74,6 +75,8 @@ def require_honoured(name: str, farm: Farm, has_start: bool = False) -> None:
 @cache
 def load_kernels(part: str) -> None:
     """Compile the kernels of a solver, "rings" or "bound", or load them, on a tiny farm."""
+    if part == "bound":
+        require_ortools("bound")
     grid = [(500.0 * column, 500.0 * row) for column in range(3) for row in range(1, 3)]
     farm, run = Farm.from_arrays(grid, (0, 0), [(2, 1.0)]), Run(Settings(iterations=1))
     if part == "ga":

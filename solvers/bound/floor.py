@@ -25,8 +25,11 @@ def floor_bound(farm: Farm) -> float:
     # The shortest tree lies within the Delaunay links, which are among these.
     one, other = near_pairs(layout, 8).T
     lengths = np.append(np.hypot(*(layout[one] - layout[other]).T), homeward)
-    ends = np.append(one, np.arange(root)), np.append(other, np.full(root, root))
-    shortest = minimum_spanning_tree(coo_array((lengths, ends), (root + 1,) * 2).tocsr()).sum()
+    # Before SciPy 1.17, the spanning tree takes only 32-bit indices.
+    tails = np.append(one, np.arange(root)).astype(np.int32)
+    heads = np.append(other, np.full(root, root)).astype(np.int32)
+    graph = coo_array((lengths, (tails, heads)), shape=(root + 1, root + 1))
+    shortest = minimum_spanning_tree(graph.tocsr()).sum()
 
     loads = np.arange(1, len(price) + 1)
     slopes = np.linspace(0, (price / loads).min(), _SLOPES)

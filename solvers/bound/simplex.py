@@ -1,7 +1,8 @@
 """One linear program, solved by GLOP from an earlier basis.
 
 It goes through the solver's messages, since a Python object for each column would take longer
-than the solve. The solver releases the GIL, and can be interrupted.
+than the solve. The solver releases the GIL, and can be interrupted. That binding is private to
+OR-Tools, so pyproject.toml allows only the releases that it has been tested with.
 """
 
 from typing import NamedTuple

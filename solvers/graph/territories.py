@@ -5,6 +5,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from solvers.arrays import Flags, Floats, Ints, Longs
+from solvers.graph.assignment import least_assignment
 
 _REACH = 6  # substations that a turbine gains in one round
 _DIRECTIONS = 300
@@ -33,7 +34,7 @@ def nearest_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
         keys = np.union1d(keys, cheaper)
         turbine, site = np.divmod(keys, len(sites))
         distance = np.rint(np.hypot(*(layout[turbine] - sites[site]).T))
-        taken = _least_flow(turbine, site, distance, intake)
+        taken = least_assignment(turbine, site, distance, intake)
         home, own = site[taken], distance[taken]
         toll = _tolls(home[turbine], site, own[turbine] - distance, len(sites))
         paid = own + toll[home]
@@ -66,20 +67,6 @@ def _cheaper_sites(layout: Floats, sites: Floats, toll: Floats, paid: Floats) ->
         cheaper = np.take_along_axis(price, few, axis=1) < paid[some, None] - 1  # past rounding
         found.append((some[:, None] * len(sites) + few)[cheaper])
     return np.concatenate(found)
-
-
-def _least_flow(turbine: Longs, site: Longs, distance: Floats, intake: Ints) -> Flags:
-    """Which of these assignments are taken, one for each turbine."""
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
-
-    count, flow = int(turbine[-1]) + 1, SimpleMinCostFlow()
-    arcs = flow.add_arcs_with_capacity_and_unit_cost(
-        turbine, count + site, np.ones(len(site), np.int64), distance.astype(np.int64)
-    )
-    supplies = np.concatenate([np.ones(count, np.int64), -intake])
-    flow.set_nodes_supplies(np.arange(len(supplies)), supplies)
-    flow.solve_max_flow_with_min_cost()
-    return np.asarray(flow.flows(arcs) > 0)
 
 
 def _tolls(home: Longs, other: Longs, saving: Floats, sites: int) -> Floats:

@@ -3,10 +3,12 @@
 That finds optima which no annealing is likely to, and ends the run once the best is proven.
 """
 
+import logging
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from instances.farm import Farm
+from solvers.milp.loading import ortools_fault
 from solvers.run import Run
 
 if TYPE_CHECKING:
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 _LARGEST = 150  # turbines
 _PATIENCE = 12  # iterations without a better network
 _WORK = 14_000  # rounds × turbines², which take about as long as an iteration of breeding
+_WITHOUT_PROOF = "warning: the search goes on without branch and cut, and may miss the optimum: %s"
 
 
 class Finisher:
@@ -38,6 +41,10 @@ class Finisher:
             self._cost, self._improved = cost, run.iteration
         stalled = self._useful and run.iteration > self._improved + _PATIENCE
         if not stalled or (run.settings.workers == 1 and run.iteration % 2):
+            return False
+        if fault := ortools_fault():
+            self._useful = False
+            logging.getLogger("cabling").warning(_WITHOUT_PROOF, fault)
             return False
         self._started = True
         return not self._prover.over

@@ -15,6 +15,7 @@ from contextlib import contextmanager, suppress
 from queue import SimpleQueue
 from typing import IO
 
+from solvers.milp.loading import keep_highspy_out
 from solvers.milp.search import Job, Round, search
 
 # A round, the error that ended the search, or None when the process has ended.
@@ -72,6 +73,7 @@ def _end_with_parent() -> None:
 
 
 def _serve() -> None:
+    keep_highspy_out()
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # engines print
     job = pickle.load(sys.stdin.buffer)
