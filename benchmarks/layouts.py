@@ -60,9 +60,7 @@ def cables(_: Path, seconds: float) -> None:
         after, together = (
             (p.lcoe or 0, p.energy.aep_mwh, p.network.total_cost if p.network else 0)
             for objective in ("aep", "lcoe")
-            for p in [
-                cabling.layout(system, objective, smoothing=True, seed=seed, time_limit=seconds)
-            ]
+            for p in [cabling.layout(system, objective, seed=seed, time_limit=seconds)]
         )
         rows.append([after[0], together[0], *map(percent, together, after)])
     for label, row in (*enumerate(rows), ("Mean", np.mean(rows, axis=0).tolist())):

@@ -13,12 +13,13 @@ from pydantic import Field
 from cabling.checker.placement import placement_faults
 from cabling.choice import choose, split_options
 from cabling.solving import announcing_compilation, first_faults, prepare, solve, usable_cores
+from cabling.yield_basis import warn_of_doubts
 from cabling.yields import Energy, energy_at, require_system
 from instances.economics import Economics
 from instances.errors import InputError, NoNetworkError
 from instances.farm import Farm, Turbine
 from instances.fields import Number, Whole
-from instances.readers.intake import warn
+from instances.readers.intake import listed, warn
 from instances.system import MAX_PLACED_TURBINES, Site, System
 from instances.validation import validate
 from solvers.arrays import Floats
@@ -27,7 +28,7 @@ from solvers.layout.objectives import Objective, Project
 from solvers.layout.optimiser import Brief, SearchOptions, load_kernels, optimise
 from solvers.layout.packing import free_spot
 from solvers.layout.task import Candidate, moved_to
-from solvers.layout.wakes import WakeOptions
+from solvers.layout.wakes import SEARCH_STEP, WakeOptions
 from solvers.network import Network
 from solvers.registry import time_for_size
 from solvers.run import Progress, Run, Settings
@@ -76,6 +77,7 @@ def layout(
     wake: str = "jensen",
     wake_decay: float | None = None,
     smoothing: bool = False,
+    integrate: bool | None = None,
     economics: Economics | None = None,
     search: str = "anneal",
     time_limit: float | None = None,
@@ -93,18 +95,24 @@ def layout(
             that lacks a substation or cables is not cabled.
         turbines: how many; by default as many as the system has.
         min_spacing: in metres; by default four rotor diameters.
-        wake, wake_decay, smoothing: as for `energy`.
+        wake, wake_decay, smoothing, integrate: as for `energy`.
         economics: the money beside the cables.
         search: "anneal", "es", "adaptive-es" or "ga". Options follow a colon: "ga:island,grid=50".
         time_limit, iterations, seed, workers, cancel: as for `solve`. With no limit, 30 s.
         progress: as for `solve`, but its `cost` is the objective's value.
 
     Raises:
-        InputError: an argument is wrong, or the system has no border.
+        InputError: an argument is wrong, or the system has no border or several turbine types.
         InfeasibleError: the site provably cannot hold the turbines, or take their power.
         NoNetworkError: no room for the turbines, or no network for the first layout, was found.
     """
     require_system(system)
+    if system.mixed:
+        names = listed([kind.name for kind in system.fleet(0)])
+        raise InputError(
+            f"{system.name}: has several turbine types ({names}), but a layout is made for one. "
+            "Give that with --turbine"
+        )
     if turbines is None and not system.ids:
         raise InputError(f"{system.name}: has no turbines yet. Say how many with --turbines")
     asked = {
@@ -113,9 +121,9 @@ def layout(
         "min_spacing": _SPACING * system.turbine.diameter if min_spacing is None else min_spacing,
         "economics": economics or Economics(),
     }
-    request = validate(
-        _Request, asked | {"wake": wake, "wake_decay": wake_decay, "smoothing": smoothing}
-    )
+    wakes = {"wake": wake, "wake_decay": wake_decay, "smoothing": smoothing, "integrate": integrate}
+    request = validate(_Request, asked | wakes)
+    warn_of_doubts(system, request)
     options, site = _search_options(search), system.site()
     workers = usable_cores() if workers is None else workers
     limits = choose(
@@ -203,7 +211,8 @@ def _brief(system: System, site: Site, request: _Request) -> Brief:
         area=area,
         spacing=request.min_spacing,
         given=system.positions,
-        climate=climate_of(system, request),
+        climate=climate_of(system, request, SEARCH_STEP),
+        fine_climate=climate_of(system, request),
         objective=request.objective,
         project=Project(request.economics, count * system.turbine.rated_watts / 1e6),
         cabled=request.objective != "aep" or (site.has_substation and site.has_cables),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from cabling.solving import announcing_compilation
 from cabling.summarising import counted, table
+from cabling.yield_basis import warn_of_crowding, warn_of_doubts
 from instances.errors import InputError
 from instances.system import MAX_YIELD_TURBINES, System
 from instances.validation import validate
@@ -44,6 +45,7 @@ def energy(
     *,
     wake_decay: float | None = None,
     smoothing: bool = False,
+    integrate: bool | None = None,
 ) -> Energy:
     """The annual energy of the system's layout.
 
@@ -51,24 +53,29 @@ def energy(
         system: from `load_system`.
         wake: "jensen", or "iea37" for the Gaussian of that case study.
         wake_decay: Jensen's k. By default 0.075, or what the roughness raster gives.
-        smoothing: fade Jensen's wakes out over the angle between two wind directions.
+        smoothing: Lückehe's model, which fades Jensen's wakes out over the angle between two
+            wind directions. It overstates the wake loss.
+        integrate: whether the wind blows from all across each direction's sector. By default it
+            does for Weibull sectors and time series, with the plain Jensen wake.
     """
     require_system(system)
-    options = validate(
-        WakeOptions, {"wake": wake, "wake_decay": wake_decay, "smoothing": smoothing}
-    )
+    wakes = {"wake": wake, "wake_decay": wake_decay, "smoothing": smoothing, "integrate": integrate}
+    options = validate(WakeOptions, wakes)
     if not 0 < len(system.ids) <= MAX_YIELD_TURBINES:
         raise InputError(
             f"{system.name}: has {len(system.ids):,} turbines, but energy is computed for 1 to "
             f"{MAX_YIELD_TURBINES:,}"
         )
+    warn_of_doubts(system, options)
+    warn_of_crowding(system)
     return energy_at(system, system.ids, system.positions, options)
 
 
 def energy_at(system: System, ids: Sequence[str], points: Floats, options: WakeOptions) -> Energy:
     with announcing_compilation():
         net, gross = annual_yields(system, points, options)
-    flat_out = len(ids) * system.turbine.rated_watts * MWH_PER_WATT
+    fleet = system.fleet(len(ids))
+    flat_out = sum(kind.rated_watts * len(places) for kind, places in fleet.items()) * MWH_PER_WATT
     by_turbine = (dict(zip(ids, each.tolist(), strict=True)) for each in (net, gross))
     return Energy(float(net.sum()), float(gross.sum()), float(net.sum() / flat_out), *by_turbine)
 

@@ -1,11 +1,12 @@
-"""A wind farm before it is cabled: its wind, its turbine type, any layout, and its site."""
+"""A wind farm before it is cabled: its wind, its turbine types, any layout, and its site."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
+from instances.compass import Compass
 from instances.farm import Farm
 from instances.turbine_type import TurbineType
 from instances.wind import Floats, Wind
@@ -47,13 +48,19 @@ class System:
     wind: Wind
     terrain: Terrain | None
     site: Callable[[], Site]  # only a layout needs one, so only then can it be found wanting
+    compass: Compass = field(default_factory=Compass)
+    mixed: tuple[TurbineType, ...] = ()  # each turbine's type, unless all are `turbine`
 
-    @property
-    def hub_speeds(self) -> Floats:
-        height = self.wind.height or self.turbine.hub_height
-        return np.asarray(
-            self.wind.speeds * (self.turbine.hub_height / height) ** (self.wind.shear or 0)
-        )
+    def fleet(self, turbines: int) -> dict[TurbineType, list[int]]:
+        """Each type, with the places in a layout of the turbines that have it."""
+        places: dict[TurbineType, list[int]] = {}
+        for place, kind in enumerate(self.mixed or [self.turbine] * turbines):
+            places.setdefault(kind, []).append(place)
+        return places
+
+    def hub_speeds(self, turbine: TurbineType) -> Floats:
+        ratio = turbine.hub_height / (self.wind.height or turbine.hub_height)
+        return np.asarray(self.wind.speeds * ratio ** (self.wind.shear or 0))
 
     def __repr__(self) -> str:
         return f"System(name={self.name!r}, {len(self.ids)} turbines)"

@@ -10,13 +10,14 @@ from instances.wind import Floats
 Curve = Callable[[Floats], Floats]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TurbineType:
     diameter: float
     hub_height: float
     rated_watts: float
     power: Curve  # in watts
     thrust: Curve  # the coefficient, from 0 to 1
+    name: str = ""
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ MAX_DIRECTIONS, MAX_SPEEDS = 720, 1_000
 SECTORS = 12  # for a time series
 _EDGES = np.linspace(0, 50, 501)  # m/s
 _FEWEST_FITTED = 20  # samples in a sector
+_ROUNDING = 0.1  # of a sector's width: people write 22.5° steps as 0, 23, 45, 68
 
 
 @dataclass(frozen=True)
@@ -20,22 +21,65 @@ class Wind:
     probability: Floats  # by direction and speed
     height: float | None = None  # of the speeds, unless that is the hub's
     shear: float | None = None  # the power law's exponent
+    is_rose: bool = False  # each direction is the centre of a sector, not a single flow case
+    samples: int = 0  # of the time series that it was made from
+
+    @property
+    def mean_speed(self) -> float:
+        return float(self.probability.sum(axis=0) @ self.speeds)
+
+    @property
+    def is_even(self) -> bool:
+        """Whether the directions are evenly spaced all round the compass."""
+        gaps = self._gaps()
+        return bool(np.ptp(gaps) <= _ROUNDING * gaps.min())
+
+    def sectors(self) -> tuple[Floats, Floats]:
+        """The bearing at which each direction's sector starts, and its width.
+
+        Each reaches halfway to its neighbours. But where uneven gaps are all multiples of the
+        smallest, sectors without wind were left out, and the others have that width.
+        """
+        gaps, count = self._gaps(), len(self.directions)
+        steps = gaps / gaps.min()
+        if not self.is_even and np.abs(steps - steps.round()).max() <= _ROUNDING:
+            widths = np.full(count, 360 / steps.round().sum())
+            return self.directions - widths / 2, widths
+        place = np.argsort(np.argsort(self.directions % 360))
+        before, after = np.roll(gaps, 1)[place], gaps[place]
+        return self.directions - before / 2, (before + after) / 2
+
+    def across_sectors(self, step: float) -> tuple[Floats, NDArray[np.int64]]:
+        """Bearings that fill each sector evenly, at most `step` apart, and the sector of each."""
+        starts, widths = self.sectors()
+        counts = np.ceil(widths / step - 1e-9).astype(np.int64).clip(1)
+        sector = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
+        within = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
+        return starts[sector] + within * widths[sector], sector
+
+    def _gaps(self) -> Floats:
+        ordered = np.sort(self.directions % 360)
+        return np.diff(ordered, append=ordered[0] + 360)
 
 
 def weibull_wind(directions: Floats, share: Floats, scale: Floats, shape: Floats) -> Wind:
     with np.errstate(over="ignore"):
         above = np.exp(-((_EDGES / scale[:, None]) ** shape[:, None]))
-    return Wind(directions, (_EDGES[1:] + _EDGES[:-1]) / 2, -np.diff(above) * share[:, None])
+    speeds, probability = (_EDGES[1:] + _EDGES[:-1]) / 2, -np.diff(above) * share[:, None]
+    return Wind(directions, speeds, probability, is_rose=len(directions) > 1)
 
 
 def fitted_wind(directions: Floats, speeds: Floats, sectors: int) -> Wind:
     """A Weibull distribution for each sector, by maximum likelihood. Calms give no energy.
 
-    A sector with too few samples for a fit keeps them as they are.
+    A sector with too few samples for a fit keeps their speeds as they are. Samples that are too
+    few for any fit, or that list each pair of a direction and a speed once, are flow cases.
     """
     from scipy.stats import weibull_min
 
     sector = np.floor(directions / 360 * sectors + 0.5).astype(int) % sectors
+    if cases := _flow_cases(directions, speeds, np.bincount(sector).max() < _FEWEST_FITTED):
+        return cases
     rows, centres = [], np.arange(sectors) * 360 / sectors
     for number in range(sectors):
         blowing = speeds[(sector == number) & (speeds > 0)]
@@ -45,4 +89,19 @@ def fitted_wind(directions: Floats, speeds: Floats, sectors: int) -> Wind:
         shape, _, scale = weibull_min.fit(blowing, 2.0, floc=0, scale=blowing.mean())
         figures = (np.array([each]) for each in (0, len(blowing) / len(speeds), scale, shape))
         rows.append(weibull_wind(*figures).probability[0])
-    return Wind(centres, (_EDGES[1:] + _EDGES[:-1]) / 2, np.array(rows))
+    middles = (_EDGES[1:] + _EDGES[:-1]) / 2
+    return Wind(centres, middles, np.array(rows), is_rose=True, samples=len(speeds))
+
+
+def _flow_cases(directions: Floats, speeds: Floats, are_few: bool) -> Wind | None:
+    """The samples as equally likely cases, unless they are a series that is worth fitting."""
+    (bearings, row), (levels, column) = (
+        np.unique(values, return_inverse=True) for values in (directions % 360, speeds)
+    )
+    if len(bearings) > MAX_DIRECTIONS or len(levels) > MAX_SPEEDS:
+        return None
+    counts = np.zeros((len(bearings), len(levels)))
+    np.add.at(counts, (row, column), 1)
+    if not (are_few or len(bearings) == 1 or (counts == 1).all()):
+        return None
+    return Wind(bearings, levels, counts / len(speeds), samples=len(speeds))

@@ -42,7 +42,9 @@ def move(climate, field, turbine, x, y):
 
 
 @pytest.mark.parametrize("terrain", [False, True])
-@pytest.mark.parametrize("wakes", [{}, {"smoothing": True}, {"wake": "iea37"}])
+@pytest.mark.parametrize(
+    "wakes", [{}, {"integrate": False}, {"smoothing": True}, {"wake": "iea37"}]
+)
 def test_moving_one_turbine_agrees_with_a_full_recomputation(tmp_path, wakes, terrain):
     rng, options = np.random.default_rng(0), WakeOptions(**wakes)
     maps = {
@@ -116,13 +118,13 @@ SEARCHES = ["anneal", "es", "adaptive-es", "ga", "ga:island", "ga:cellular", "ga
 def test_each_search_keeps_the_rules_improves_and_repeats(tmp_path, search):
     loaded = system(tmp_path, ROW, ROSE, site=HOLE)
     settings = {"min_spacing": 300, "search": search, "iterations": 6, "workers": 2}
-    placed, again = (cabling.layout(loaded, smoothing=True, **settings) for _ in range(2))
+    placed, again = (cabling.layout(loaded, **settings) for _ in range(2))
     points = points_of(placed)
     assert placed == again
     assert pdist(points).min() >= 300 - 1e-7
     assert ((points >= 0) & (points <= 2000)).all()
     assert not ((np.abs(points[:, 0] - 1000) < 400) & (points[:, 1] > 1200)).any()
-    assert placed.energy.wake_loss < 0.5 * cabling.energy(loaded, smoothing=True).wake_loss
+    assert placed.energy.wake_loss < 0.5 * cabling.energy(loaded).wake_loss
     if "grid" in search:
         cells = points / float(search.partition("=")[2]) - 0.5
         assert cells == pytest.approx(cells.round(), abs=1e-3)
@@ -132,11 +134,11 @@ def test_each_search_keeps_the_rules_improves_and_repeats(tmp_path, search):
 def test_on_a_coarse_grid_it_finds_the_best_of_all_layouts(tmp_path, search):
     loaded = system(tmp_path, ROW[:4], ROSE)
     cells = 500.0 * (np.indices((4, 4)).reshape(2, -1).T + 0.5)
-    options = WakeOptions(smoothing=True)
+    options = WakeOptions()
     climate = climate_of(loaded, options)
     field = empty_field(climate, 4)
     best = max(lay_out(climate, field, np.array(four)) for four in itertools.combinations(cells, 4))
-    placed = cabling.layout(loaded, smoothing=True, search=f"{search}:grid=500", iterations=5)
+    placed = cabling.layout(loaded, search=f"{search}:grid=500", iterations=5)
     assert placed.energy.aep_mwh == pytest.approx(best, rel=2e-5)
 
 
@@ -145,7 +147,7 @@ def test_on_a_coarse_grid_it_finds_the_best_of_all_layouts(tmp_path, search):
 )
 def test_counting_cables_beats_cabling_afterwards(tmp_path, objective, search):
     loaded = system(tmp_path, ROW, ROSE, **GRID)
-    settings = {"smoothing": True, "search": search, "iterations": 8, "workers": 1}
+    settings = {"search": search, "iterations": 8, "workers": 1}
     settings["economics"] = Economics(capex_per_mw=2e5, opex_per_mw=0, energy_price=10)
     after, together = (cabling.layout(loaded, each, **settings) for each in ("aep", objective))
     assert cabling.check(together.farm, together.network)

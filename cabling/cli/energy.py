@@ -22,5 +22,9 @@ def energy(
     """Print a layout's annual energy, its wake loss and each turbine's yield."""
     from cabling.yields import as_json, turbine_table
 
-    found = cabling.energy(weather.load(system, reading), **weather.wakes)
-    print(json.dumps(as_json(found), indent=2) if json_ else f"{found}\n\n{turbine_table(found)}")
+    loaded = weather.load(system, reading)
+    found = cabling.energy(loaded, **weather.wakes)
+    if json_:
+        print(json.dumps(as_json(found), indent=2))
+    else:
+        print(weather.basis(loaded), found, turbine_table(found), sep="\n\n")

@@ -101,4 +101,4 @@ def layout(
         written = [output, *[network] * bool(placed.network), plot]
         print(f"Wrote {', '.join(map(str, written))}", file=sys.stderr)
     finally:
-        print(placed)
+        print(weather.basis(loaded), placed, sep="\n\n")

@@ -22,9 +22,17 @@ class Weather:
     wake: Annotated[str, option("NAME", "jensen or iea37.")] = "jensen"
     wake_decay: Annotated[float | None, option("K", "Jensen's k. By default 0.075.")] = None
     smoothing: Annotated[
-        bool, typer.Option("--smoothing", help="Fade Jensen's wakes out between directions.")
+        bool, typer.Option("--smoothing", help="Lückehe's wide wakes, which overstate the loss.")
     ] = False
-    turbine: Annotated[Path | None, option("FILE", "The turbine type, as windIO.")] = None
+    integrate: Annotated[
+        bool | None,
+        typer.Option(
+            "--integrate/--no-integrate",
+            help="Spread each direction over its sector. By default, for Weibull sectors.",
+            show_default=False,
+        ),
+    ] = None
+    turbine: Annotated[Path | None, option("FILE", "The turbine type, as windIO or FLORIS.")] = None
     wind: Annotated[Path | None, option("FILE", "The wind, as windIO or a table.")] = None
     wind_height: Annotated[float | None, option("M", "The height of the wind's speeds.")] = None
     shear: Annotated[float | None, option("ALPHA", "The power law's exponent.")] = None
@@ -34,11 +42,19 @@ class Weather:
 
     @property
     def wakes(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("wake", "wake_decay", "smoothing")}
+        return {key: getattr(self, key) for key in ("wake", "wake_decay", "smoothing", "integrate")}
 
     @property
     def files(self) -> list[Path]:
         return list(filter(None, (self.turbine, self.wind, self.elevation, self.roughness)))
+
+    def basis(self, system: "System") -> str:
+        """What the energy is computed from, in a few lines."""
+        from cabling.yield_basis import basis_of
+        from instances.validation import validate
+        from solvers.layout.wakes import WakeOptions
+
+        return basis_of(system, validate(WakeOptions, self.wakes))
 
     def load(self, path: Path, reading: Reading, **more: object) -> "System":
         from instances.readers.system import Surroundings, read_system

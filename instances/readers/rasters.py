@@ -1,7 +1,6 @@
 """Elevation and roughness from GeoTIFF or Esri ASCII files, resampled over the site."""
 
 import math
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +10,11 @@ from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from instances.errors import InputError
-from instances.extras import require_library
-from instances.projection import Frame, Points, converter
-from instances.readers.intake import decode, read_bytes, warn
+from instances.projection import Frame, Points
+from instances.readers.intake import warn
+from instances.readers.raster_file import read_window
 from instances.system import Terrain
 
-_MOST_CELLS = 25_000_000  # of a raster, under the site
 _STEPS = 400  # of the resampled grid, along the site's longer side
 _RANGES = {"elevation": (-500, 9_000), "roughness": (1e-6, 10)}
 
@@ -31,7 +29,7 @@ def read_terrain(
     shape = math.ceil((east - west) / cell) + 2, math.ceil((north - south) / cell) + 2
     points = np.indices(shape, float).reshape(2, -1).T * cell + np.array([west, south])
     inside = shapely.intersects_xy(site, points)
-    if not inside.any():  # one turbine, or one row
+    if inside.sum() < _STEPS:  # one turbine or one row, which few points hit, and those by chance
         inside = np.asarray(shapely.dwithin(site, shapely.points(points), cell))
 
     heights, ruggedness, lengths, mean = None, np.zeros(len(points)), None, 0.0
@@ -54,7 +52,7 @@ def _sample(
     path: Path, kind: str, points: Points, inside: Any, frame: Frame
 ) -> tuple[Points, Points]:
     """The values at the points; and the range of the nine cells around each, over a cell's size."""
-    values, places = _read_window(path, points, frame)
+    values, places = read_window(path, points, frame)
     known = np.isfinite(values)
     cell = np.rint(places).astype(int)
     within = (places > -0.501).all(axis=0) & (np.array(values.shape) - 0.499 > places.T).all(axis=1)
@@ -66,6 +64,10 @@ def _sample(
     used = values[tuple(cell)][inside]
     if (odd := used[(used < 0 if low > 0 else used < low) | (used > high)]).size:
         raise InputError(f"{path}: {odd[0]:g} is no {kind} in metres")
+    if kind == "roughness" and used.min() >= 1 and (used == used.round()).all():
+        warn(
+            path, "has only whole numbers, as classes of land cover do, but they are read as metres"
+        )
 
     nearest = ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True)
     values = values[tuple(nearest)].clip(low, high)
@@ -77,41 +79,3 @@ def _sample(
         ndimage.map_coordinates(each, places, order=1, mode="nearest") for each in (values, spread)
     )
     return sampled, ranges * per_metre
-
-
-def _read_window(path: Path, points: Points, frame: Frame) -> tuple[Points, Points]:
-    """The raster's part under the points, and their (row, column) in it, by the cells' centres.
-
-    GDAL gets the bytes and a driver, so the file can lead it to no other.
-    """
-    require_library("rasterio", path)
-    import rasterio
-
-    raw, side = read_bytes(path), path.with_suffix(".prj")
-    is_tiff = raw[:2] in (b"II", b"MM")
-    if not is_tiff:
-        raw = (decode(raw, path).lstrip() + "\n").encode()
-    try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            rasterio.MemoryFile(raw) as file,
-            file.open(driver="GTiff" if is_tiff else "AAIGrid") as raster,
-        ):
-            crs = raster.crs.to_wkt() if raster.crs else None
-            crs = crs or (decode(read_bytes(side), side) if side.is_file() else frame.source_crs)
-            x, y = converter(frame.crs, crs)(points).T
-            a, b, c, d, e, f = (~raster.transform)[:6]
-            places = np.array([d * x + e * y + f, a * x + b * y + c]) - 0.5
-            first = np.floor(places.min(axis=1) - 2).clip(0, raster.shape).astype(int)
-            last = np.ceil(places.max(axis=1) + 3).clip(0, raster.shape).astype(int)
-            if not 0 < (last - first).prod() <= _MOST_CELLS:
-                raise InputError(
-                    f"{path}: lies beside the site. Is it in other coordinates?"
-                    if (last <= first).any()
-                    else f"{path}: has over the limit of {_MOST_CELLS:,} cells under the site"
-                )
-            window = tuple(zip(first.tolist(), last.tolist(), strict=True))
-            values = raster.read(1, window=window, masked=True).astype(float).filled(np.nan)
-            return values * raster.scales[0] + raster.offsets[0], places - first[:, None]
-    except rasterio.errors.RasterioError as error:
-        raise InputError(f"{path}: is no GeoTIFF or Esri ASCII grid, or is damaged") from error

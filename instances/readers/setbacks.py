@@ -8,7 +8,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from instances.errors import InputError
-from instances.projection import WGS84, Frame, converter
+from instances.projection import WGS84, Frame, converter, parse_crs
+from instances.readers.additions import naming
 from instances.readers.detect import read_any
 from instances.readers.draft import Draft, Hints
 from instances.readers.intake import warn
@@ -17,22 +18,29 @@ _QUARTER = 8  # segments of a quarter circle
 
 
 def read_setbacks(
-    paths: Sequence[Path], distances: dict[str, float], site: BaseGeometry, frame: Frame
+    paths: Sequence[Path],
+    distances: dict[str, float],
+    site: BaseGeometry,
+    frame: Frame,
+    encoding: str | None,
 ) -> BaseGeometry:
     """`distances` are by "road" and "building". A file without a system shares the farm's."""
     zones: list[BaseGeometry] = []
     for path in paths:
-        layer = read_any(path, Hints(surroundings=True))
+        layer = read_any(path, Hints(encoding=encoding, surroundings=True))
         if not isinstance(layer, Draft) or not layer.surroundings:
             raise InputError(f"{path}: holds no roads or buildings")
         kinds, shapes = map(np.array, zip(*layer.surroundings, strict=True))
         in_degrees = layer.unit == "deg" and np.abs(shapely.total_bounds(shapes)).max() <= 360
         crs = layer.crs or (WGS84 if in_degrees else frame.source_crs or frame.crs)
-        if crs == WGS84 and frame.crs is None:
+        if crs and frame.crs is None and parse_crs(crs).is_geographic:
             raise InputError(
                 f"{path}: is in degrees, but the site is in no known system: give --crs"
             )
-        shapes = shapely.make_valid(shapely.transform(shapes, converter(crs, frame.crs)))
+        if crs and frame.crs is None:
+            warn(path, "names its coordinate system, so the site is taken to be in that too")
+        with naming(path):
+            shapes = shapely.make_valid(shapely.transform(shapes, converter(crs, frame.crs)))
         # A polygon that stands for a circle must lie outside it.
         reach = np.array([distances[kind] for kind in kinds]) / np.cos(np.pi / (2 * _QUARTER))
         if not (near := shapely.dwithin(shapes, site, reach)).any():

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,29 +12,32 @@ import shapely
 from pydantic import Field
 from shapely.geometry.base import BaseGeometry
 
+from instances.compass import compass_at
 from instances.errors import InputError
 from instances.fields import Number, Strict, Whole
 from instances.projection import Frame
 from instances.readers.additions import Additions
 from instances.readers.assembly import assemble, gather
+from instances.readers.companions import (
+    at_height,
+    read_wind,
+    turbine_types,
+    warn_of_unused_settings,
+)
 from instances.readers.detect import read_any
-from instances.readers.documents import parse_json, parse_yaml, resolved
 from instances.readers.draft import Draft, Node
 from instances.readers.entries import Entry
-from instances.readers.intake import read_text, warn
+from instances.readers.intake import warn
 from instances.readers.rasters import read_terrain
 from instances.readers.setbacks import read_setbacks
-from instances.readers.turbine_file import read_turbine, turbine_in
-from instances.readers.wind_resource import read_wind_table, wind_of_resource
 from instances.system import Site, System
 from instances.turbine_type import TurbineType
-from instances.wind import MAX_DIRECTIONS, SECTORS, Wind
+from instances.wind import MAX_DIRECTIONS, SECTORS
 
 _PLACEHOLDER_CABLES = (
     {"name": "placeholder small", "capacity": 4, "cost": 300},
     {"name": "placeholder large", "capacity": 8, "cost": 500},
 )
-_SHEAR = 1 / 7
 _ROAD_SETBACK = 1.5  # hub heights
 
 _Metres = Annotated[Number, Field(ge=0, le=1e5)]
@@ -67,12 +70,18 @@ class _Source:
 def read_system(
     path: Path, more: Additions, given: Surroundings, rules: Mapping[str, object] | None = None
 ) -> System:
-    source = _Source(path, more, *gather(read_any(path, more.hints), path, more))
-    own, draft = _document(path, more), source.draft
-    turbine = _turbine(
-        given.turbine or path, _document(given.turbine, more) if given.turbine else own
-    )
-    wind = _wind(path, own, given, more, turbine)
+    found = read_any(path, more.hints)
+    own = Entry(found.document if isinstance(found, Draft) else found, f"{path}: ")
+    source = _Source(path, more, *gather(found, path, more))
+    draft = source.draft
+    fleet = turbine_types(path, own, draft, given.turbine, more.hints)
+    turbine, hubs = fleet[0], {kind.hub_height for kind in fleet}
+    wind = read_wind(path, own, given.wind, more.hints, given.sectors)
+    wind = at_height(wind, given.wind_height, given.shear, hubs, given.wind or path)
+    warn_of_unused_settings(own, wind, hubs)
+    if given.sectors != SECTORS and not (wind.is_rose and wind.samples):
+        warn(given.wind or path, "--sectors is not used, since no time series is fitted")
+
     nodes = [node for node in draft.nodes if node.kind == "turbine"]
     positions = np.array([(node.x, node.y) for node in nodes]).reshape(-1, 2)
     borders = [shapely.Polygon(outline).buffer(0) for outline in draft.borders]
@@ -88,47 +97,9 @@ def read_system(
         wind=wind,
         terrain=read_terrain(given.elevation, given.roughness, extent, source.frame),
         site=cache(lambda: _site(source, given, turbine, rules or {})),
+        compass=compass_at(source.frame.crs, extent.centroid.x, extent.centroid.y),
+        mixed=tuple(fleet) if len(fleet) > 1 else (),
     )
-
-
-def _document(path: Path, more: Additions) -> Entry:
-    """A YAML or JSON file's content. For any other file, it is false."""
-    value = None
-    if path.suffix.lower() in (".yaml", ".yml"):
-        value = resolved(parse_yaml(read_text(path, more.hints.encoding), path))
-    elif path.suffix.lower() == ".json":
-        value = parse_json(read_text(path, more.hints.encoding), path)
-    return Entry(value, f"{path}: ")
-
-
-def _turbine(path: Path, document: Entry) -> TurbineType:
-    if not (entry := turbine_in(document)):
-        raise InputError(f"{path}: describes no turbine type. Give a windIO one with --turbine")
-    return read_turbine(entry)
-
-
-def _wind(
-    path: Path, own: Entry, given: Surroundings, more: Additions, turbine: TurbineType
-) -> Wind:
-    document, path = (_document(given.wind, more), given.wind) if given.wind else (own, path)
-    holder = document["site"] or document
-    if resource := (holder["energy_resource"] or holder)["wind_resource"]:
-        wind = wind_of_resource(resource, given.sectors)
-    elif given.wind and not document:
-        wind = read_wind_table(given.wind, more.hints, given.sectors)
-    else:
-        raise InputError(f"{path}: has no wind_resource. Give one, or a table, with --wind")
-
-    height, shear = (
-        given.wind_height or wind.height,
-        wind.shear if given.shear is None else given.shear,
-    )
-    if given.shear and not height:
-        raise InputError(f"{path}: --shear needs the height of the wind's speeds: --wind-height")
-    if shear is None and height not in (None, turbine.hub_height):
-        warn(path, f"no shear is given, so 1/7 takes the wind from {height:g} m to the hub")
-        shear = _SHEAR
-    return replace(wind, height=height, shear=shear)
 
 
 def _site(
@@ -147,7 +118,9 @@ def _site(
         raise InputError(f"{path}: the border leaves no ground beside the obstacles")
     road = _ROAD_SETBACK * turbine.hub_height if given.road_setback is None else given.road_setback
     distances = {"road": road, "building": given.building_setback}
-    setbacks = read_setbacks(given.setbacks, distances, ground, source.frame)
+    setbacks = read_setbacks(
+        given.setbacks, distances, ground, source.frame, source.more.hints.encoding
+    )
 
     sites = [node for node in draft.nodes if node.kind == "substation"]
     x, y = shapely.shortest_line(ground, ground.centroid).coords[0]
@@ -156,7 +129,8 @@ def _site(
     free = ground.difference(shapely.MultiPoint([(s.x, s.y) for s in stations]).buffer(2))
     spot = (ground if free.is_empty else free).representative_point()
     draft.nodes = [Node(str(path), spot.x, spot.y, "any turbine", "turbine"), *stations]
-    draft.electrical.setdefault("turbine_mw", turbine.rated_watts / 1e6)
+    if given.turbine or not draft.electrical.get("turbine_mw"):
+        draft.electrical["turbine_mw"] = turbine.rated_watts / 1e6
     has_cables = bool(draft.cables or source.more.cables)
     draft.cables = draft.cables if has_cables else list(_PLACEHOLDER_CABLES)
     for key in ("required_links", "forbidden_links"):

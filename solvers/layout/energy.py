@@ -1,43 +1,85 @@
 """A layout's annual energy, computed in full. Thrust is taken at the free wind's speed."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from instances.system import System
+from instances.turbine_type import TurbineType
 from solvers.arrays import Floats
 from solvers.layout.terrain import maps_of, sample_all
-from solvers.layout.wakes import WakeOptions, combine_deficits, wakes_of
+from solvers.layout.wakes import FINE_STEP, WakeOptions, Wakes, combine_deficits, wakes_of
 
 MWH_PER_WATT = 8760 / 1e6
 _THRUST_LEVELS = 12  # with more thrust coefficients than these, the Gaussian is interpolated
 
 
+@dataclass(frozen=True)
+class _Group:
+    """The turbines of one type."""
+
+    turbine: TurbineType
+    places: list[int]  # in the layout
+    wakes: Wakes
+    speeds: Floats  # the wind's, at the hub
+    thrusts: Floats  # at those speeds
+    # By turbine:
+    points: Floats
+    speed_up: Floats
+    decay: Floats
+
+
 def annual_yields(system: System, points: Floats, options: WakeOptions) -> tuple[Floats, Floats]:
     """Each turbine's MWh a year, with wakes and without."""
-    turbine, wind, speeds = system.turbine, system.wind, system.hub_speeds
-    speed_up, decay = np.empty((2, len(points)))
-    points = np.array(points, dtype=float, order="C")
-    sample_all(maps_of(system, options), points, speed_up, decay)
-
-    def deficits(thrust: float) -> Floats:
-        out = np.empty((len(wind.directions), len(points)))
-        combine_deficits(wakes_of(system, options, thrust), points, decay, out)
-        return out
-
-    thrusts = turbine.thrust(speeds)
-    levels = np.union1d(thrusts, 0.0)
-    if options.wake == "jensen":  # its deficit is a factor for the thrust times one for the place
-        levels, strength = np.array([0.0, 1.0]), 1 - np.sqrt(1 - thrusts)
-    else:
-        strength = thrusts
-        if not 1 < len(levels) <= _THRUST_LEVELS:
-            levels = np.union1d(np.linspace(0, 1, _THRUST_LEVELS), levels[-1])
-    known = [deficits(level) if level else 0 * speed_up for level in levels]
-    deficit_at = CubicSpline(levels, np.broadcast_arrays(*known))
+    fleet = system.fleet(len(points))
+    groups = [_group(system, kind, places, points, options) for kind, places in fleet.items()]
+    sector = groups[0].wakes.sector
+    chances = (system.wind.probability / np.bincount(sector)[:, None])[sector].T
 
     net, gross = np.zeros((2, len(points)))
-    for speed, level, chance in zip(speeds, strength, wind.probability.T, strict=True):
-        free = speed * speed_up
-        net += chance @ turbine.power(free * (1 - deficit_at(level).clip(0, 1)))
-        gross += chance.sum() * turbine.power(free)
+    for group in groups:
+        casts = [(source.thrusts, _deficits(source, group)) for source in groups]
+        for case, chance in enumerate(chances):
+            free = group.speeds[case] * group.speed_up
+            unwaked = chance.sum() * group.turbine.power(free)
+            gross[group.places] += unwaked
+            if squares := [at(thrusts[case]) ** 2 for thrusts, at in casts if thrusts[case]]:
+                left = 1 - np.sqrt(sum(squares)).clip(max=1)
+                net[group.places] += chance @ group.turbine.power(free * left)
+            else:
+                net[group.places] += unwaked
     return net * MWH_PER_WATT, gross * MWH_PER_WATT
+
+
+def _group(
+    system: System, turbine: TurbineType, places: list[int], layout: Floats, options: WakeOptions
+) -> _Group:
+    points = np.array(layout[places], dtype=float, order="C")
+    speed_up, decay = np.empty((2, len(points)))
+    sample_all(maps_of(system, turbine, options), points, speed_up, decay)
+    wakes, speeds = wakes_of(system, turbine, options, 1.0, FINE_STEP), system.hub_speeds(turbine)
+    return _Group(turbine, places, wakes, speeds, turbine.thrust(speeds), points, speed_up, decay)
+
+
+def _deficits(sources: _Group, targets: _Group) -> Callable[[float], Floats]:
+    """For a thrust of the sources, the deficit that they cause, by direction and target."""
+    rotor = float(targets.turbine.diameter / 2)
+    rise = float(targets.turbine.hub_height - sources.turbine.hub_height)
+
+    def computed(thrust: float) -> Floats:
+        out = np.zeros((len(sources.wakes.downwind), len(targets.points)))
+        if thrust:
+            wakes = sources.wakes._replace(thrust=float(thrust))
+            combine_deficits(wakes, sources.points, sources.decay, targets.points, rotor, rise, out)
+        return out
+
+    if not sources.wakes.gaussian:  # it is a factor for the thrust times one for the place
+        by_place = computed(1.0)
+        return lambda thrust: np.asarray((1 - np.sqrt(1 - thrust)) * by_place)
+    levels = np.union1d(sources.thrusts, 0.0)
+    if not 1 < len(levels) <= _THRUST_LEVELS:
+        levels = np.union1d(np.linspace(0, 1, _THRUST_LEVELS), levels[-1])
+    spline = CubicSpline(levels, [computed(level) for level in levels])
+    return lambda thrust: np.asarray(spline(thrust).clip(0))

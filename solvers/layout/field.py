@@ -14,7 +14,14 @@ from solvers.arrays import Floats, Longs, wide
 from solvers.compiled import inline, subroutine
 from solvers.layout.energy import MWH_PER_WATT
 from solvers.layout.terrain import Maps, maps_of, sample
-from solvers.layout.wakes import GAUSSIAN_GROWTH, WakeOptions, Wakes, squared_deficit, wakes_of
+from solvers.layout.wakes import (
+    FINE_STEP,
+    GAUSSIAN_GROWTH,
+    WakeOptions,
+    Wakes,
+    squared_deficit,
+    wakes_of,
+)
 
 _DEFICIT_STEPS, _SPEED_UP_STEPS = 512, 24
 _GAUSSIAN_REACH = 4.0  # standard deviations
@@ -24,7 +31,7 @@ _ABSENT = 1e15  # metres aside, where no wake reaches
 class Climate(NamedTuple):
     wakes: Wakes
     maps: Maps
-    table: Floats  # MWh a year, by speed-up, direction and deficit
+    table: Floats  # MWh a year, from one direction, by speed-up, sector and deficit
     slowest: float  # the first speed-up in the table
     per_speed_up: float  # rows of the table
     # No wake reaches further aside than width + widening × the distance behind.
@@ -45,12 +52,15 @@ class Field(NamedTuple):
     energy: Floats
 
 
-def climate_of(system: System, options: WakeOptions) -> Climate:
-    turbine, speeds, maps = system.turbine, system.hub_speeds, maps_of(system, options)
+def climate_of(system: System, options: WakeOptions, step: float = FINE_STEP) -> Climate:
+    """`step` is the most degrees between two directions, if sectors are integrated."""
+    turbine = system.turbine
+    speeds, maps = system.hub_speeds(turbine), maps_of(system, turbine, options)
     thrusts, chance = turbine.thrust(speeds), system.wind.probability
     at_stake = chance.sum(axis=0) * (turbine.power(speeds) - turbine.power(0.9 * speeds)).clip(0)
     reference = max(0.01, np.average(thrusts, weights=at_stake + 1e-12))
-    wakes = wakes_of(system, options, reference)
+    wakes = wakes_of(system, turbine, options, reference, step)
+    chance = chance / np.bincount(wakes.sector)[:, None]
     if wakes.gaussian:  # far downwind, its deficit is in proportion to the thrust
         strength = thrusts / reference
         width = _GAUSSIAN_REACH * turbine.diameter / math.sqrt(8)
@@ -111,15 +121,15 @@ def drop(climate: Climate, field: Field, turbine: int, x: float, y: float) -> fl
 
 
 @inline
-def _energy(climate: Climate, direction: int, level: float, shade: float) -> float:
+def _energy(climate: Climate, sector: np.uint64, level: float, shade: float) -> float:
     place = min(math.sqrt(shade), 1.0) * _DEFICIT_STEPS
     row, step, table = np.uint64(level), np.uint64(place), climate.table
     next_step, part = step + np.uint64(1), place - step
-    low = (1 - part) * table[row, direction, step] + part * table[row, direction, next_step]
+    low = (1 - part) * table[row, sector, step] + part * table[row, sector, next_step]
     if level == row:
         return float(low)
     above = row + np.uint64(1)
-    high = (1 - part) * table[above, direction, step] + part * table[above, direction, next_step]
+    high = (1 - part) * table[above, sector, step] + part * table[above, sector, next_step]
     return float(low + (level - row) * (high - low))
 
 
@@ -128,8 +138,10 @@ def _visit(climate: Climate, field: Field, turbine: int, x: float, y: float, ste
     wakes, maps, near, gain = climate.wakes, climate.maps, field.near, 0.0
     level = max(0.0, sample(maps, maps.speed_up, x, y) - climate.slowest) * climate.per_speed_up
     decay, sign = sample(maps, maps.decay, x, y), -1.0 if step < 0 else 1.0
+    rotor = wakes.diameter / 2
     for direction in range(len(wakes.downwind)):
         east, north = wakes.downwind[direction, 0], wakes.downwind[direction, 1]
+        sector = np.uint64(wakes.sector[direction])
         ahead, side = x * east + y * north, x * north - y * east
         along, across = field.along[direction], field.across[direction]
         shade, energy = field.shade[direction], field.energy[direction]
@@ -147,15 +159,16 @@ def _visit(climate: Climate, field: Field, turbine: int, x: float, y: float, ste
             met = np.uint64(near[place])
             behind, aside = along[met] - ahead, abs(across[met] - side)
             if behind > 1e-6:
-                shaded = max(0.0, shade[met] + sign * squared_deficit(wakes, behind, aside, decay))
-                left = _energy(climate, direction, field.level[met], shaded)
+                cast = squared_deficit(wakes, behind, aside, decay, rotor)
+                shaded = max(0.0, shade[met] + sign * cast)
+                left = _energy(climate, sector, field.level[met], shaded)
                 gain += left - energy[met]
                 if step != 0:
                     shade[met], energy[met] = shaded, left
             elif behind < -1e-6 and step >= 0:
-                own += squared_deficit(wakes, -behind, aside, field.decay[met])
+                own += squared_deficit(wakes, -behind, aside, field.decay[met], rotor)
 
-        left = _energy(climate, direction, level, own) if step >= 0 else 0.0
+        left = _energy(climate, sector, level, own) if step >= 0 else 0.0
         gain += left
         if step > 0:
             along[turbine], across[turbine], shade[turbine], energy[turbine] = (

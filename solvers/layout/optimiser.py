@@ -64,7 +64,8 @@ class Brief:
     area: BaseGeometry  # where they may stand
     spacing: float
     given: Floats  # a layout to start from, if it keeps the rules
-    climate: Climate
+    climate: Climate  # in which moves are tried
+    fine_climate: Climate  # in which layouts are judged
     objective: Objective
     project: Project
     cabled: bool = False  # in the end, whatever the objective
@@ -89,8 +90,8 @@ def optimise(
         require_feasible(moved_to(brief.farm, points))
 
     with ThreadPoolExecutor(run.settings.workers) as threads:
-        parts = brief.climate, ground, area.area, brief.farm, brief.objective, brief.project
-        task = Task(*parts, brief.work, run, threads)
+        parts = ground, area.area, brief.farm, brief.objective, brief.project
+        task = Task(brief.climate, brief.fine_climate, *parts, brief.work, run, threads)
         try:
             if (best := task.assess(points)).merit == -np.inf:
                 raise NoNetworkError("the first layout could not be cabled. Loosen the rules")
@@ -118,6 +119,5 @@ def load_kernels(search: str) -> None:
     rough_cost(no_cables(2), points, np.zeros(2))
     climate, project = climate_of(system, WakeOptions()), Project(Economics(), 1)
     options, run = SearchOptions.model_validate({"search": search}), Run(Settings(iterations=2))
-    optimise(
-        Brief(farm, area, 10, points, climate, "aep", project, work=0), options, run, lambda _: None
-    )
+    brief = Brief(farm, area, 10, points, climate, climate, "aep", project, work=0)
+    optimise(brief, options, run, lambda _: None)

@@ -37,7 +37,8 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Task:
-    climate: Climate
+    climate: Climate  # in which moves are tried
+    fine_climate: Climate  # in which layouts are judged
     ground: Ground
     area: float  # m²
     farm: Farm  # with the right number of turbines, anywhere
@@ -66,7 +67,7 @@ class Task:
 
     def assess(self, points: Floats) -> Candidate:
         points, cables = points.copy(), no_cables(self.turbines)
-        energy = lay_out(self.climate, empty_field(self.climate, self.turbines), points)
+        energy = lay_out(self.fine_climate, empty_field(self.fine_climate, self.turbines), points)
         if self.objective == "aep":
             return Candidate(points, energy, energy, cables)
         limit = self.run.settings.time_limit

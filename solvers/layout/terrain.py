@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.system import System
+from instances.turbine_type import TurbineType
 from solvers.arrays import Floats
 from solvers.compiled import hot_kernel, inline
 from solvers.layout.wakes import ONSHORE_DECAY, WakeOptions
@@ -27,7 +28,7 @@ def air_density(elevation: Floats) -> Floats:
     return np.asarray((1 - 0.0065 * elevation / 288.15) ** 4.255)
 
 
-def maps_of(system: System, options: WakeOptions) -> Maps:
+def maps_of(system: System, turbine: TurbineType, options: WakeOptions) -> Maps:
     terrain, decay = system.terrain, options.wake_decay or ONSHORE_DECAY
     if terrain is None:
         return Maps(0.0, 0.0, 1.0, np.ones((2, 2)), np.full((2, 2), float(decay)))
@@ -38,7 +39,7 @@ def maps_of(system: System, options: WakeOptions) -> Maps:
         speed_up *= np.cbrt(air_density(terrain.elevation))
     if terrain.roughness is not None and options.wake_decay is None:
         roughness = terrain.roughness * (1 + terrain.ruggedness)
-        decays = 0.5 / np.log(np.maximum(system.turbine.hub_height / roughness, np.e))
+        decays = 0.5 / np.log(np.maximum(turbine.hub_height / roughness, np.e))
     return Maps(terrain.west, terrain.south, terrain.cell, speed_up, decays)
 
 
