@@ -1,15 +1,14 @@
-"""Where work runs: in local processes, or on a dask.distributed cluster.
+"""Where work runs: what every executor offers, and the one with local processes.
 
 `call` blocks its thread until the work ends. Work that takes its process down harms no other.
 """
 
-import asyncio
+import math
 import multiprocessing
 import os
 import signal
 import threading
 import time
-import uuid
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -19,31 +18,51 @@ from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
 
-from instances.errors import CablingError, InputError
-from instances.extras import require_library
+from instances.errors import CablingError
+from solvers.milp.loading import keep_highspy_out
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _MOST_AT_ONCE = 1024
+_CANCEL_PATIENCE = 60  # seconds that work gets to stop when asked
+
+MOST_TRIES = 3  # of work whose worker dies
 
 
 class ExecutorLostError(CablingError):
     """No more work can run, through no fault of the job."""
 
 
+class WorkerLostError(ChildProcessError):
+    """A cluster's worker ended or left while it had the work."""
+
+    def __init__(self, message: str = "the worker died, or left the cluster") -> None:
+        super().__init__(message)
+
+
+def overdue(seconds: float) -> TimeoutError:
+    return TimeoutError(f"the work took over {int(seconds)} s, and was ended")
+
+
 @dataclass(frozen=True)
 class Line:
-    """Joins running work to its caller: news goes out, and a wish to stop comes in."""
+    """Joins running work to its caller: news goes out, and a wish to stop comes in.
 
-    send: Callable[[Any], None] = lambda _: None
+    News is JSON values by their kind. Of each kind, the caller may get only the latest.
+    """
+
+    send: Callable[[dict[str, Any]], object] = lambda _: None
     cancel: threading.Event = field(default_factory=threading.Event)
 
 
 class Executor(Protocol):
     def slots(self) -> int:
         """How many calls should be under way at once."""
+
+    def fault(self) -> str | None:
+        """Why no work can run just now, if none can."""
 
     def call(
         self, work: Callable[[Job, Line], Result], job: Job, line: Line, patience: float | None
@@ -91,6 +110,9 @@ class LocalExecutor:
     def slots(self) -> int:
         return self._processes
 
+    def fault(self) -> str | None:
+        return "the workers have been shut down" if self._closed else None
+
     def call(
         self, work: Callable[[Job, Line], Result], job: Job, line: Line, patience: float | None
     ) -> Result:
@@ -104,7 +126,7 @@ class LocalExecutor:
                 raise
         finally:
             self._idle.put(worker)
-        raise ExecutorLostError("the workers have been shut down")
+        raise ExecutorLostError(self.fault())
 
     def close(self) -> None:
         self._closed = True
@@ -126,14 +148,15 @@ class _Worker:
             process.start()
             self._process = process
             far_end.close()
-        deadline, told = time.monotonic() + (patience or float("inf")), False
+        started, told = time.monotonic(), False
+        deadline = started + (patience or math.inf)
         kind, value = "hung", None
         try:
             self._pipe.send((work, job))
             while time.monotonic() < deadline and kind not in ("result", "error"):
                 if line.cancel.is_set() and not told:
                     self._pipe.send(None)
-                    told = True
+                    deadline, told = min(deadline, time.monotonic() + _CANCEL_PATIENCE), True
                 if self._pipe.poll(0.05):
                     kind, value = self._pipe.recv()
                     if kind == "news":
@@ -148,7 +171,7 @@ class _Worker:
         if isinstance(value, Exception):
             raise value
         self.kill()
-        raise TimeoutError(f"the work took over {patience:g} s, and was ended")
+        raise overdue(time.monotonic() - started)
 
     def kill(self) -> None:
         if self._process is not None:
@@ -158,6 +181,7 @@ class _Worker:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    keep_highspy_out()
     inbox: SimpleQueue[tuple[Any, Any, Line]] = SimpleQueue()
 
     def listen() -> None:
@@ -183,80 +207,3 @@ def _serve(pipe: Connection) -> None:
             except Exception as error:
                 answer = "error", RuntimeError(f"{type(error).__name__}: {error}")
             pipe.send(answer)
-
-
-class ClusterExecutor:
-    """The scheduler gives a dead worker's jobs to the others, a few times at most."""
-
-    def __init__(self, address: str, threads_each: int = 1) -> None:
-        require_library("distributed", "--scheduler")
-        from distributed import Client
-        from distributed.comm import connect
-
-        async def probe() -> None:
-            await (await connect(address, timeout=10)).close()
-
-        try:
-            asyncio.run(probe())  # a client that fails to connect hangs, and prints, as it is freed
-            self._client = Client(address, timeout=10, set_as_default=False)
-        except (OSError, TypeError, ValueError) as error:
-            raise InputError(f"--scheduler: cannot reach {address}: {error}") from error
-        self._address, self._threads_each = address, threads_each
-
-    def slots(self) -> int:
-        """What the cluster has cores for now: it may grow or shrink."""
-        try:
-            return max(
-                1, sum(int(n) // self._threads_each for n in self._client.nthreads().values())
-            )
-        except Exception as error:
-            raise self._lost() from error
-
-    def call(
-        self, work: Callable[[Job, Line], Result], job: Job, line: Line, patience: float | None
-    ) -> Result:
-        """Dask cannot end a hung task, so `patience` is not used."""
-        from distributed import Event
-
-        topic = f"cabling-{uuid.uuid4().hex}"
-        try:
-            self._client.subscribe_topic(topic, lambda event: line.send(event[1]))
-            stop = Event(topic, self._client)
-            future = self._client.submit(_work_on_cluster, work, job, topic, pure=False)
-            while not future.done():
-                time.sleep(0.05)
-                if line.cancel.is_set():
-                    stop.set()
-            result: Result = future.result()
-            stop.clear()
-            self._client.unsubscribe_topic(topic)
-        except BaseException as error:  # a lost future raises CancelledError, which is no Exception
-            if self._client.status != "running" or not isinstance(error, Exception):
-                raise self._lost() from error
-            raise
-        return result
-
-    def close(self) -> None:
-        with suppress(Exception):
-            self._client.close()
-
-    def _lost(self) -> ExecutorLostError:
-        return ExecutorLostError(f"lost the scheduler at {self._address}")
-
-
-def _work_on_cluster(work: Callable[[Job, Line], Result], job: Job, topic: str) -> Result:
-    from distributed import Event, get_client, get_worker
-
-    worker, stop, ended = get_worker(), Event(topic, get_client()), threading.Event()
-    line = Line(lambda news: worker.log_event(topic, news))
-
-    def watch() -> None:
-        while not ended.wait(0.25):
-            if stop.is_set():
-                line.cancel.set()
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        return work(job, line)
-    finally:
-        ended.set()

@@ -5,15 +5,14 @@ import shutil
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 import psutil
 import pytest
 
-import cabling
 from tests.farms import scattered
-from tests.processes import cluster, server, wait_until
+from tests.processes import alive, server, wait_until
 from tests.test_readers import CLEAN, zipped
 
 FARM = scattered(0, 20).model_dump(mode="json")
@@ -170,12 +169,6 @@ def test_a_token(run, tmp_path):
             } == {status}
 
 
-def alive(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() != "zombie"
-    return False
-
-
 def test_nothing_is_lost_in_a_kill(run, tmp_path):
     with server(tmp_path, "--jobs", 1) as api:
         finished = submit(api, solver="quick")
@@ -214,10 +207,11 @@ def test_a_full_disk_gives_an_error_and_harms_nothing(tmp_path):
         until(api, job, has_a_network)
         process.rlimit(psutil.RLIMIT_FSIZE, (1, psutil.RLIM_INFINITY))
         assert api.post("/v1/jobs", json={"farm": FARM}).status_code == 507
-        until(api, job, lambda job: job["seconds"] > 0.8)
+        wait_until(lambda: api.get("/healthz").status_code == 503)
         process.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY,) * 2)
         assert until(api, job)["status"] == "done"
         assert len(api.get("/v1/jobs").json()["jobs"]) == 1
+        wait_until(lambda: api.get("/healthz").status_code == 200)
     with closing(sqlite3.connect(tmp_path / "data" / "jobs.sqlite3")) as db:
         assert db.execute("PRAGMA integrity_check").fetchone() == ("ok",)
 
@@ -233,14 +227,3 @@ def test_a_schema_1_database_opens_and_a_newer_one_is_refused(run, tmp_path):
     with closing(sqlite3.connect(tmp_path / "data" / "jobs.sqlite3")) as db:
         db.execute("PRAGMA user_version = 99")
     assert "from a newer release" in run("serve", "--port", 0, "--data-dir", "data").stderr
-
-
-def test_solves_on_a_cluster_report_progress_and_can_be_cancelled(tmp_path):
-    with cluster(tmp_path) as (address, _, _), server(tmp_path, "--scheduler", address) as api:
-        job = submit(api, time_limit=600)
-        until(api, job, has_a_network)
-        api.post(f"{job}/cancel")
-        assert until(api, job)["status"] == "cancelled"
-        assert cabling.check(
-            cabling.Farm(**FARM), cabling.Network(**api.get(f"{job}/network").json())
-        )

@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 
 from cabling.bench.record import Record
 from cabling.bench.store import RunFolder
 from cabling.bench.tasks import Task, perform
-from cabling.executors import ClusterExecutor, Executor, Line, LocalExecutor, run_all
+from cabling.cluster import cluster_executor
+from cabling.executors import MOST_TRIES, Executor, Line, LocalExecutor, WorkerLostError, run_all
 from cabling.solving import prepare, usable_cores
 
 _TABLE_INTERVAL = 0.02  # seconds between two rewrites of the table, for each 100 of its rows
@@ -25,14 +26,12 @@ def run_batch(
     threads = max(task.choice.settings.workers for task in tasks)
     executor: Executor
     if scheduler:
-        executor = ClusterExecutor(scheduler, threads)
+        executor = cluster_executor(scheduler, threads)
     else:
         for name in sorted({task.choice.name for task in tasks}):
             prepare(name, False)  # once here, not in every worker at the same time
         executor = LocalExecutor(processes or max(1, usable_cores() // threads))
-    results = run_all(
-        executor, lambda task: executor.call(perform, task, Line(), task.patience), tasks
-    )
+    results = run_all(executor, lambda task: _try(executor, task), tasks)
 
     written = 0.0
     try:
@@ -47,3 +46,11 @@ def run_batch(
                 on_record(result)
     finally:
         folder.write_table()
+
+
+def _try(executor: Executor, task: Task) -> Record:
+    """A solve whose worker leaves the cluster goes to another."""
+    for _ in range(MOST_TRIES - 1):
+        with suppress(WorkerLostError):
+            return executor.call(perform, task, Line(), task.patience)
+    return executor.call(perform, task, Line(), task.patience)

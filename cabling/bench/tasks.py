@@ -28,8 +28,8 @@ _STATUS_OF: dict[type, Status] = {
     NoNetworkError: "no_network",
 }
 _FARM_SUFFIXES = (
-    *(".json", ".yaml", ".yml", ".csv", ".tsv", ".xlsx", ".turb", ".graphml"),
-    *(".geojson", ".kml", ".kmz", ".gpkg", ".shp", ".zip", ".osm", ".pbf"),
+    *(".json", ".yaml", ".yml", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".turb", ".graphml"),
+    *(".geojson", ".kml", ".kmz", ".gpkg", ".shp", ".zip", ".osm", ".pbf", ".dxf"),
 )
 _TRACE_STEP = 1.02  # of two improvements closer in time than this ratio, the later is kept
 

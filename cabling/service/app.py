@@ -1,11 +1,13 @@
 """Puts the service together, and runs it."""
 
 import logging
+import signal
 import socket
 import sqlite3
 import threading
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from types import FrameType
 from typing import get_args
 
 import uvicorn
@@ -17,13 +19,14 @@ from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
 import cabling
-from cabling.executors import ClusterExecutor, Executor, Line, LocalExecutor
+from cabling.cluster import cluster_executor
+from cabling.executors import Executor, Line, LocalExecutor
 from cabling.service import work
 from cabling.service.core import Service
 from cabling.service.guard import Guard, failure, is_loopback
 from cabling.service.routes import router
 from cabling.service.runner import Runner
-from cabling.service.schemas import ApiError, Status
+from cabling.service.schemas import ApiError, Failure, Status
 from cabling.service.store import Store
 from cabling.solving import usable_cores
 from instances.errors import InputError
@@ -46,34 +49,62 @@ def serve(
         raise InputError(f"--host {host}: others could reach it, so set a token in CABLING_TOKEN")
     if token is not None and len(token) < _SHORTEST_TOKEN:
         raise InputError(f"the token must have at least {_SHORTEST_TOKEN} characters")
-    store = Store(folder)
+    logging.basicConfig(format="%(asctime)s %(message)s")
+    logging.getLogger("cabling.service").setLevel(logging.INFO)
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        for number in _stop_signals():
+            signal.signal(number, signal.default_int_handler)
+        store = Store(folder)
+        stack.callback(store.close)
+        listener = _listen(host, port)
+        executor = (
+            cluster_executor(scheduler) if scheduler else LocalExecutor(jobs or usable_cores())
+        )
+        helpers = LocalExecutor(_HELPERS)
+        stack.callback(helpers.close)
+        _warm_up(helpers, solving=False)
+        if not scheduler:
+            _warm_up(executor, solving=True)
+        runner = Runner(store, executor)
+        stack.callback(runner.stop)
+        app = create_app(Service(store, runner, helpers, max_queue, usable_cores()), token)
+        server = _Server(app, runner.stopping)
+        # From here on a signal only asks the server to stop, so it cannot cut the closing short.
+        for number in _stop_signals():
+            signal.signal(number, server.handle_exit)
+        shown = f"[{host}]" if ":" in host else host
+        print(f"Serving on http://{shown}:{listener.getsockname()[1]}", flush=True)
+        server.run([listener])
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, app: FastAPI, stopping: threading.Event) -> None:
+        super().__init__(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2))
+        self._stopping = stopping
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        if not self.should_exit:
+            self.should_exit = True
+            self._stopping.set()
+
+
+def _stop_signals() -> list[int]:
+    """Ctrl-C, a service manager's request, and a closed terminal unless nohup hides that."""
+    if threading.current_thread() is not threading.main_thread():
+        return []
+    hangup = getattr(signal, "SIGHUP", None)
+    heard = [hangup] if hangup and signal.getsignal(hangup) is not signal.SIG_IGN else []
+    return [signal.SIGINT, signal.SIGTERM, *heard]
+
+
+def _listen(host: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family, backlog=1024)
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     except OSError as error:
         raise InputError(f"cannot listen on {host}:{port}: {error.strerror}") from error
-
-    logging.basicConfig(format="%(asctime)s %(message)s")
-    logging.getLogger("cabling.service").setLevel(logging.INFO)
-    executor = ClusterExecutor(scheduler) if scheduler else LocalExecutor(jobs or usable_cores())
-    helpers = LocalExecutor(_HELPERS)
-    _warm_up(helpers, solving=False)
-    if not scheduler:
-        _warm_up(executor, solving=True)
-    runner = Runner(store, executor)
-    app = create_app(Service(store, runner, helpers, max_queue, usable_cores()), token)
-    config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
-    print(
-        f"Serving on http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}",
-        flush=True,
-    )
-    try:
-        with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
-    finally:
-        runner.stop()
-        helpers.close()
+    return listener
 
 
 def _warm_up(executor: Executor, solving: bool) -> None:
@@ -104,8 +135,11 @@ def create_app(service: Service, token: str | None) -> FastAPI:
     def page() -> FileResponse:
         return FileResponse(_WEB / "index.html")
 
-    @app.get("/healthz", tags=["operations"])
+    @app.get("/healthz", tags=["operations"], responses={503: {"model": Failure}})
     async def health() -> dict[str, str]:
+        """Whether jobs can run. While they cannot, the server still queues them."""
+        if fault := service.runner.fault():
+            raise ApiError(503, fault)
         return {"status": "ok"}
 
     @app.get("/metrics", tags=["operations"], response_class=PlainTextResponse)

@@ -8,14 +8,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from cabling.executors import Executor, ExecutorLostError, Line
+from cabling.executors import MOST_TRIES, Executor, ExecutorLostError, Line
 from cabling.service import work
 from cabling.service.schemas import ApiError, Job
 from cabling.service.store import Ending, NewJob, Store
 
-MAX_CRASHES = 3
-
 Result = TypeVar("Result")
+
+_SIGNAL_LAG = 0.5  # seconds
 
 _log = logging.getLogger("cabling.service")
 
@@ -34,11 +34,16 @@ class Runner:
         self.crashes = 0
         self.stopping = threading.Event()
         self._store, self._executor = store, executor
+        self._unstored: set[object] = set()  # the writes that the disk has refused so far
         self._wake, self._claiming = threading.Event(), threading.Lock()
         threading.Thread(target=self._dispatch, daemon=True).start()
 
     def wake(self) -> None:
         self._wake.set()
+
+    def fault(self) -> str | None:
+        """Why jobs cannot run or end just now, if they cannot."""
+        return "the job database cannot be written" if self._unstored else self._executor.fault()
 
     def cancel(self, job_id: str) -> None:
         with self._claiming:
@@ -58,7 +63,9 @@ class Runner:
             try:
                 while len(self.live) < self._executor.slots() and self._start_next():
                     pass
-            except (ExecutorLostError, sqlite3.Error) as error:
+            except ExecutorLostError:
+                pass  # the executor logs the outage once, and jobs wait in the queue
+            except sqlite3.Error as error:
                 _log.error("no job can start: %s", error)
             self._wake.wait(2)
 
@@ -89,25 +96,33 @@ class Runner:
 
     def _solve(self, job: Job, live: Live) -> Ending:
         task = NewJob(job.name, job.turbines, self._store.farm(job.id), job.options)
-        patience = 2 * (work.choice_for(job.options).settings.time_limit or 120) + 300
         try:
+            patience = 2 * (work.choice_for(job.options).settings.time_limit or 120) + 300
             return self._executor.call(
                 work.solve, task, Line(live.news.update, live.cancel), patience
             )
         except ExecutorLostError:
-            self.stopping.wait(2)
+            live.cancel.wait(1)
             return Ending("queued")
         except Exception as error:
+            # A service manager signals the workers together with the server, which is no crash.
+            if self.stopping.wait(_SIGNAL_LAG):
+                return Ending("queued")
+            _log.warning("job %s crashed: %r", job.id, str(error))
             self.crashes += 1
             crashes = self._insist(lambda: self._store.count_crash(job.id)) or 0
-            return Ending("queued") if crashes < MAX_CRASHES else Ending("failed", str(error))
+            return Ending("queued") if crashes < MOST_TRIES else Ending("failed", str(error))
 
     def _insist(self, write: Callable[[], Result]) -> Result | None:
         """Try until the disk takes it: a finished result must not be dropped."""
-        while not self.stopping.is_set():
-            try:
-                return write()
-            except sqlite3.OperationalError as error:
-                _log.error("cannot write to the job database: %s", error)
-                self.stopping.wait(1)
-        return None
+        try:
+            while not self.stopping.is_set():
+                try:
+                    return write()
+                except sqlite3.OperationalError as error:
+                    _log.error("cannot write to the job database: %s", error)
+                    self._unstored.add(write)
+                    self.stopping.wait(1)
+            return None
+        finally:
+            self._unstored.discard(write)

@@ -1,11 +1,16 @@
-"""The job database. Every change is one transaction, on disk before it returns."""
+"""The job database. Every change is one transaction, on disk before it returns.
 
+SQLite first writes a change to a second file, whose name ends in -wal. A checkpoint copies it into
+the database's own file, which is the one that people back up.
+"""
+
+import logging
 import sqlite3
 import threading
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +21,9 @@ from cabling.service.schemas import ApiError, Job, JobOptions, Status
 from instances.errors import InputError
 
 SCHEMA_VERSION = 1
+OLDEST_SQLITE = (3, 35)  # the first with RETURNING
+
+_CHECKPOINT_INTERVAL = 1  # seconds
 
 # Farms and records stand apart, so that reading a status never pages through them.
 _SCHEMA = """
@@ -59,7 +67,13 @@ class Ending:
 class Store:
     def __init__(self, folder: Path) -> None:
         """Take the folder for this process, and queue again whatever a crash left running."""
+        if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+            raise InputError(
+                "the job database needs SQLite {}.{} or newer, but this Python has {}.{}. Use a "
+                "newer build of Python".format(*OLDEST_SQLITE, *sqlite3.sqlite_version_info)
+            )
         make_folder(folder)
+        self._writing, self._closed = threading.Lock(), threading.Event()
         self._path, self._local = folder / "jobs.sqlite3", threading.local()
         self._lock = FileLock(folder / "lock", timeout=0, thread_local=False)
         try:
@@ -78,6 +92,30 @@ class Store:
             raise InputError(f"{folder}: another server is using this folder") from error
         except (OSError, sqlite3.Error) as error:
             raise InputError(f"{self._path}: cannot be opened: {error}") from error
+        threading.Thread(target=self._keep_file_current, daemon=True).start()
+
+    def close(self) -> None:
+        """Refuse further changes, and leave every job in the database's own file."""
+        with self._writing:
+            self._closed.set()
+            try:
+                busy = self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+                obstacle = "another program is reading it" if busy else None
+            except sqlite3.Error as error:
+                obstacle = str(error)
+        if obstacle:
+            message = "%s is complete only together with its -wal file: %s"
+            logging.getLogger("cabling.service").error(message, self._path, obstacle)
+        self._db.close()
+        del self._local.db
+        self._lock.release()
+
+    def _keep_file_current(self) -> None:
+        """So that the file lacks little even after a kill, which leaves no time to close it."""
+        while not self._closed.wait(_CHECKPOINT_INTERVAL):
+            # On a full disk the changes stay in the -wal file until the next time.
+            with self._writing, suppress(sqlite3.Error):
+                self._db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
 
     @property
     def _db(self) -> sqlite3.Connection:
@@ -91,9 +129,12 @@ class Store:
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        self._db.execute("BEGIN IMMEDIATE")
-        with self._db as db:
-            yield db
+        with self._writing:
+            if self._closed.is_set():
+                raise sqlite3.OperationalError("the server is shutting down")
+            self._db.execute("BEGIN IMMEDIATE")
+            with self._db as db:
+                yield db
 
     def add(
         self, jobs: list[NewJob], batch: bool, key: str | None, digest: str, max_queue: int
@@ -148,14 +189,17 @@ class Store:
         return int(rows[0][0]) if rows else 0
 
     def cancel(self, job_id: str) -> None:
-        self._db.execute(
-            "UPDATE jobs SET cancelling = 1, status = iif(status = 'queued', 'cancelled', status)"
-            " WHERE id = ? AND status IN ('queued', 'running')",
-            [job_id],
-        )
+        with self._transaction() as db:
+            db.execute(
+                "UPDATE jobs SET cancelling = 1,"
+                " status = iif(status = 'queued', 'cancelled', status)"
+                " WHERE id = ? AND status IN ('queued', 'running')",
+                [job_id],
+            )
 
     def delete(self, job_id: str) -> None:
-        self._db.execute("DELETE FROM jobs WHERE id = ?", [job_id])
+        with self._transaction() as db:
+            db.execute("DELETE FROM jobs WHERE id = ?", [job_id])
 
     def job(self, job_id: str) -> Job:
         return _job(self._one("SELECT * FROM jobs WHERE id = ?", job_id))
