@@ -15,7 +15,9 @@ from instances.projection import parse_crs
 from instances.readers.additions import Additions
 from instances.readers.assembly import read_edges, read_farm
 from instances.readers.draft import Hints
-from instances.readers.headings import CABLES, NODES, WIND
+from instances.readers.quantities import TURBINE_POWER, VOLTAGE
+from instances.readers.units import named_unit
+from instances.readers.vocabulary import CABLES, NODES, SCHEDULE, WIND
 from instances.validation import validate
 from solvers.network import Network
 
@@ -30,7 +32,7 @@ def load(
     turbine_mw: float | None = None,
     voltage_kv: float | None = None,
     crs: str | int | None = None,
-    units: Literal["m", "km", "ft", "deg"] | None = None,
+    units: str | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     decimal: Literal[".", ","] | None = None,
@@ -112,13 +114,19 @@ def additions(
             else tuple(given)
         )
 
-    for key, allowed in (("units", ("m", "km", "ft", "deg")), ("decimal", (".", ","))):
-        if more[key] not in (None, *allowed):
-            raise InputError(f"{key}: must be {' or '.join(map(repr, allowed))}, not {more[key]!r}")
-    if unknown := set(columns or ()) - NODES.keys() - CABLES.keys() - WIND.keys():
-        raise InputError(
-            f'columns: "{min(unknown)}" is none of {", ".join({**NODES, **CABLES, **WIND})}'
-        )
+    if more["decimal"] not in (None, ".", ","):
+        raise InputError(f"decimal: must be '.' or ',', not {more['decimal']!r}")
+    if more["units"] is not None:
+        unit = named_unit(str(more["units"]))
+        if unit is None or unit.dimension not in ("length", "angle") or unit.per or unit.scale != 1:
+            raise InputError(f"units: must be m, km, ft, us-ft, mi or deg, not {more['units']!r}")
+        more["units"] = unit.name
+    for key, quantity in (("turbine_mw", TURBINE_POWER), ("voltage_kv", VOLTAGE)):
+        if isinstance(more[key], int | float) and more[key] > quantity.high:
+            quantity.require_plausible(more[key], f"--{key.replace('_', '-')}")
+    meanings = {**NODES, **CABLES, **SCHEDULE, **WIND}
+    if unknown := set(columns or ()) - meanings.keys():
+        raise InputError(f'columns: "{min(unknown)}" is none of {", ".join(meanings)}')
     if more["crs"] is not None:
         parse_crs(crs := str(more["crs"]))
         more["crs"] = f"EPSG:{crs}" if crs.isdigit() else crs

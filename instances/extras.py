@@ -13,6 +13,7 @@ _EXTRA_OF = {
     "pyogrio": "gis",
     "python_calamine": "excel",
     "rasterio": "gis",
+    "xlrd": "excel",
 }
 
 

@@ -97,7 +97,7 @@ def test_a_list_as_people_save_it(load, content):
         (CLEAN.replace("424800", "n/a"), "row 3, column \"x\": must be a number, not 'n/a'"),
         (CLEAN.replace("423974.5", "423974,5"), "row 2: has more values than headings"),
         (CLEAN.replace("NA,", "007,"), 'row 3: duplicate id "007", also in row 2'),
-        (CLEAN + "Checked by us\n", 'row 6, column "x": is blank'),
+        (CLEAN + "A4,turbine\n", 'row 6, column "x": is blank'),
         (CLEAN.replace("Rød", "Дюна").encode("cp1251"), "line 4: .* give --encoding"),
         ("id;x;y\nA;423,974;0\nOSS;1,500;900\n", "may be thousands or a decimal"),
         ("id,x,x,y\nA,1,2,3\n", "could each be the x"),

@@ -1,13 +1,16 @@
-"""What the user adds to a farm's file: cables, substations and outlines."""
+"""What the user adds to a farm's file: the options, substations and outlines."""
 
 import math
 import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+import shapely
 
 from instances.errors import InputError
 from instances.farm import Cable, Substation, Turbine
@@ -18,12 +21,14 @@ from instances.readers.draft import (
     Hints,
     Node,
     Point,
+    Role,
     Unit,
     UnknownFormatError,
-    kind_in,
 )
+from instances.readers.intake import listed, warn
+from instances.readers.kinds import kind_in, kind_of_layer
 from instances.readers.numbers import is_angle, to_degrees, to_number
-from instances.readers.placing import project, settle_system
+from instances.readers.placing import metres_in, project, settle_system
 from instances.validation import validate
 
 StrPath = str | os.PathLike[str]
@@ -49,7 +54,8 @@ def naming(path: Path) -> Iterator[None]:
     try:
         yield
     except (TypeError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from error
+        is_placed = str(error).startswith((f"{path}:", "--"))
+        raise InputError(str(error) if is_placed else f"{path}: {error}") from error
 
 
 def draft_of(fields: Any, path: Path) -> Draft:
@@ -103,57 +109,73 @@ def as_point(entry: StrPath | Point, first: Node) -> Point | None:
 
 def add_layer(draft: Draft, path: Path, outlines: bool, frame: Frame, more: Additions) -> None:
     """Add a second file's outlines, or its substations. Without a system it shares the farm's."""
-    layer = read_any(path, Hints(encoding=more.hints.encoding, decimal=more.hints.decimal))
+    role: Role = "site" if outlines else "substations"
+    layer = read_any(path, replace(more.hints, role=role, sheet=None))
     if not isinstance(layer, Draft):
         layer = draft_of(layer, path)
-    if outlines:
-        if layer.nodes and not (layer.borders or layer.obstacles):  # a list of corners
-            kind = layer.obstacles if kind_in(path.stem) == "obstacle" else layer.borders
-            kind.append([(node.x, node.y) for node in layer.nodes])
-        layer.nodes = []
-    else:
-        marked = any(node.kind == "substation" for node in layer.nodes)
-        layer.nodes = [n for n in layer.nodes if n.kind != "turbine" and (n.kind or not marked)]
-        for node in layer.nodes:
-            node.kind = node.kind or "substation"
-    if not (layer.nodes or (outlines and (layer.borders or layer.obstacles))):
+    _keep_outlines(layer, path) if outlines else _keep_substations(layer, path)
+    if not layer.has_positions:
         raise InputError(f"{path}: holds no {'border or obstacle' if outlines else 'substation'}")
     with naming(path):
-        shared = None if layer.crs or (layer.unit == "deg" and more.units != "km") else draft.crs
-        settle_system(layer, shared, None if layer.crs else more.units)
+        is_own = layer.crs or layer.named_crs or (layer.unit == "deg" and more.units != "km")
+        if not is_own and not layer.unit and not more.units:
+            layer.unit = _likelier_unit(layer, draft, path)
+        layer.crs = layer.crs or (None if is_own else draft.crs)
+        unit = more.units if not is_own and layer.unit in (None, "deg") else None
+        settle_system(layer, None, unit, path)
+        if not layer.crs and draft.crs:  # the system that it names does not fit
+            layer.unit, layer.named_crs = "m", None
+            settle_system(layer, draft.crs, None, path)
         project(layer, frame)
+    draft.circles += [len(draft.borders) + index for index in layer.circles]
     draft.nodes += layer.nodes
-    draft.borders += layer.borders * outlines
-    draft.obstacles += layer.obstacles * outlines
+    draft.borders += layer.borders
+    draft.obstacles += layer.obstacles
+    draft.areas += layer.areas
+    draft.currencies |= layer.currencies
 
 
-def add_cables(draft: Draft, path: Path, more: Additions) -> None:
-    given = list(more.cables)
-    if not given and not draft.cables and path.with_suffix(".cbl").is_file():
-        given = [path.with_suffix(".cbl")]
-    if given:
-        draft.cables = []
-    for entry in given:
-        if isinstance(entry, Cable):
-            draft.cables.append(entry.model_dump())
-            continue
-        found = read_any(
-            Path(entry), Hints(more.hints.columns, None, more.hints.encoding, more.hints.decimal)
+def _keep_outlines(layer: Draft, path: Path) -> None:
+    named = kind_in(path.stem)
+    corners, layer.nodes = layer.nodes, []
+    if corners and not layer.has_positions:
+        outlines = layer.obstacles if named == "obstacle" else layer.borders
+        outlines.append([(node.x, node.y) for node in corners])
+    elif corners:
+        warn(path, f"--site takes outlines, so its {len(corners):,} points are left out")
+    if named == "obstacle":
+        layer.obstacles += [area.rings[0] for area in layer.areas]
+        layer.areas = []
+
+
+def _keep_substations(layer: Draft, path: Path) -> None:
+    """All its points, but for those that say that they are something else."""
+    kinds = [node.kind or kind_of_layer(node.layer) for node in layer.nodes]
+    if "substation" not in kinds and None in kinds:
+        kinds = [kind or kind_in(node.id) for kind, node in zip(kinds, layer.nodes, strict=True)]
+    wanted = "substation" if "substation" in kinds else None
+    pairs = list(zip(layer.nodes, kinds, strict=True))
+    if not layer.nodes:  # its areas are the substations' compounds
+        centres = [(area.place, shapely.Polygon(area.rings[0]).centroid) for area in layer.areas]
+        pairs = [(Node(place, centre.x, centre.y), None) for place, centre in centres]
+    if others := [node.id or node.place for node, kind in pairs if kind != wanted]:
+        warn(path, f"left out, as they are no substations: {listed(others)}")
+    layer.nodes = [replace(node, kind="substation") for node, kind in pairs if kind == wanted]
+    layer.borders, layer.obstacles, layer.areas, layer.edges, layer.circles = [], [], [], [], []
+
+
+def _likelier_unit(layer: Draft, farm: Draft, path: Path) -> Unit | None:
+    """The unit of the farm's file, if that brings a file without one nearer than metres do."""
+    if farm.unit in (None, "m", "deg") or not farm.nodes:
+        return None
+    first = layer.nodes[0] if layer.nodes else None
+    lines = [*layer.borders, *layer.obstacles, *(area.rings[0] for area in layer.areas)]
+    x, y = (first.x, first.y) if first else lines[0][0]
+    scale, middle = metres_in(farm.unit), np.median([(n.x, n.y) for n in farm.nodes], axis=0)
+    if not farm.crs and math.dist((x, y), middle) < math.dist((x * scale, y * scale), middle):
+        warn(
+            path, f"states no unit, and is read in metres, though the farm's file is in {farm.unit}"
         )
-        if not isinstance(found, Draft):  # a farm file, or a bare list of cables
-            found = Draft(cables=found.get("cables", []) if isinstance(found, dict) else found)
-        if not found.cables or not isinstance(found.cables, list):
-            raise InputError(f"{entry}: holds no cables")
-        for index, cable in enumerate(found.cables):
-            draft.cables.append(validate(Cable, cable, f"{entry}: cable {index + 1}").model_dump())
-        if (voltage := found.electrical.get("voltage_kv")) is not None:
-            if entry is not given[0] and draft.electrical.get("voltage_kv", voltage) != voltage:
-                raise InputError(f"{entry}: the cables differ in voltage, but a farm has one")
-            draft.electrical["voltage_kv"] = voltage
-    if not draft.cables:
-        raise InputError(
-            f"{path}: has no cables. Add them with --cables FILE, such as a CSV file with the "
-            "headings name, capacity and cost"
-        )
-    overrides = {"turbine_mw": more.turbine_mw, "voltage_kv": more.voltage_kv}
-    draft.electrical |= {key: value for key, value in overrides.items() if value is not None}
+        return None
+    warn(path, f"states no unit, and is read in {farm.unit}, as the farm's file is")
+    return farm.unit

@@ -1,29 +1,23 @@
 """Makes a farm from one file and what the user adds to it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from typing import Any
-
-import shapely
 
 from instances.errors import InputError
 from instances.farm import MAX_SUBSTATIONS, MAX_TURBINES, Farm
 from instances.projection import Frame, parse_crs
-from instances.readers.additions import (
-    Additions,
-    add_cables,
-    add_layer,
-    as_point,
-    draft_of,
-    is_file,
-    naming,
-)
+from instances.readers.additions import Additions, add_layer, as_point, draft_of, is_file, naming
+from instances.readers.areas import one_border, settle_areas
+from instances.readers.catalogue import add_cables
 from instances.readers.detect import read_any
-from instances.readers.draft import Draft, Edge, Hints, Node, Point, UnknownFormatError, kind_in
+from instances.readers.draft import Draft, Edge, Hints, Node, UnknownFormatError
 from instances.readers.intake import listed, warn
+from instances.readers.naming import settle_ids, settle_kinds
 from instances.readers.placing import frame_for, project, settle_system
+from instances.readers.plausibility import check_strays, warn_of_odd_ratings
+from instances.readers.vocabulary import SCHEDULE
 from instances.validation import validate
 
 _FIELDS = {"turbine": ("rating_mw",), "substation": ("max_turbines", "max_feeders", "build_cost")}
@@ -36,10 +30,32 @@ def read_farm(path: Path, more: Additions) -> tuple[Farm, list[Edge]]:
     if "links" in fields and "turbines" not in fields:
         raise InputError(f"{path}: is a network file, but a farm file is needed here")
     unaided = replace(more, hints=Hints()) == Additions() and not _is_geographic(fields.get("crs"))
+    edges = []
     if unaided and not isinstance(found, Draft):
-        return validate(Farm, found, str(path)), []
-    draft, frame, fields = gather(found, path, more, needs_turbines=True)
-    return assemble(draft, frame, fields, path, more), _edges_by_id(draft)
+        farm = validate(Farm, found, str(path))
+        check_strays(_nodes_of(farm, path), in_degrees=False, is_strict=False)
+    else:
+        draft, frame, fields = gather(found, path, more, needs_turbines=True)
+        farm, edges = assemble(draft, frame, fields, path, more), _edges_by_id(draft)
+    require_hints_used(more.hints, path, later=SCHEDULE)
+    warn_of_odd_ratings(farm, path)
+    return farm, edges
+
+
+def require_hints_used(hints: Hints, path: Path, later: Collection[str] = ()) -> None:
+    """Name each option that no file had a use for. Columns of `later` meanings may yet come."""
+    for meaning, heading in hints.columns.items():
+        if meaning not in later and f"column {meaning}" not in hints.used:
+            if hints.headings:
+                seen = listed([f'"{each}"' for each in hints.headings], 15)
+                raise InputError(
+                    f'{path}: there is no column "{heading}" for --column {meaning}, in it or in '
+                    f"the files beside it that could have one. They have {seen}"
+                )
+            warn(path, f"--column {meaning} is not used: the file has no columns")
+    for option, kind in (("sheet", "sheets or layers"), ("farm", "farms to choose from")):
+        if getattr(hints, option) and option not in hints.used:
+            warn(path, f"--{option} is not used: the file has no {kind}")
 
 
 def gather(
@@ -48,7 +64,7 @@ def gather(
     """A file's content with the added nodes and outlines, in metres; and a farm file's fields."""
     fields = dict(found) if isinstance(found, dict) else {}
     draft = found if isinstance(found, Draft) else draft_of(found, path)
-    if not draft.nodes and (needs_turbines or not draft.borders):
+    if not draft.nodes and (needs_turbines or not (draft.borders or draft.areas)):
         raise UnknownFormatError(f"{path}: holds no turbines")
     if len(draft.nodes) > MAX_TURBINES + MAX_SUBSTATIONS:
         raise InputError(
@@ -56,20 +72,28 @@ def gather(
         )
 
     system = more.crs or draft.crs
+    outlines = [*draft.borders, *(area.rings[0] for area in draft.areas)]
+    first = draft.nodes[0] if draft.nodes else Node("", *outlines[0][0])
+    settle_kinds(draft, path)
     for entry in more.substations:
-        if point := as_point(
-            entry, draft.nodes[0] if draft.nodes else Node("", *draft.borders[0][0])
-        ):
+        if point := as_point(entry, first):
             draft.nodes.append(Node("--substation", *point, kind="substation"))
     with naming(path):
         if fields and not more.units and not _is_geographic(system):
             frame = Frame(system, fields.get("source_crs"))  # our own file's metres are as they are
+            if more.crs and draft.crs not in (None, more.crs):
+                warn(path, f"--crs {more.crs[:80]} replaces the file's {str(draft.crs)[:80]}")
         else:
-            settle_system(draft, more.crs, more.units)
+            settle_system(draft, more.crs, more.units, path)
             project(draft, frame := frame_for(draft))
+    own = len(draft.nodes)
     for file in [*(s for s in more.substations if is_file(s)), *more.site]:
         add_layer(draft, Path(str(file)), file in more.site, frame, more)
-    _name_nodes(draft, path)
+    settle_ids(draft, path)
+    if fields or len(draft.nodes) > own:
+        check_strays(draft.nodes, in_degrees=False, is_strict=not fields)
+    with naming(path):
+        settle_areas(draft)
     return draft, frame, fields
 
 
@@ -80,23 +104,25 @@ def assemble(
     is_native = bool(fields)
     fields |= {"name": str(draft.name or path.stem)[:200], **vars(frame)}
     fields |= {"cables": draft.cables, "electrical": draft.electrical or None}
-    fields |= {"border": _one_border(draft, path), "obstacles": draft.obstacles}
+    with naming(path):
+        fields |= {"border": one_border(draft, path), "obstacles": draft.obstacles}
     fields |= _node_fields(draft, path, more, keep_ratings=is_native)
     return validate(Farm, fields, str(path))
 
 
 def read_edges(path: Path, farm: Farm | None, more: Additions) -> tuple[Any, bool]:
     """A foreign file's existing design, in the farm's system, and True; or else its plain value."""
-    draft = read_any(path, more.hints)
+    draft = read_any(path, replace(more.hints, role="design"))
     if not isinstance(draft, Draft):
         return draft, False
     if farm is None:
         return draft.edges, True
     with naming(path):
         if any(edge.bends for edge in draft.edges):
-            settle_system(draft, None, more.units)
+            settle_system(draft, None, more.units, path)
             project(draft, Frame(farm.crs, None))
-    _name_nodes(draft, path)
+    settle_kinds(draft, path)
+    settle_ids(draft, path)
     # Some formats have no ids for substations, so the farm's go by their order.
     sites = [node for node in draft.nodes if node.kind == "substation"]
     if len(sites) == len(farm.substations) and not {s.id for s in sites} & {
@@ -122,44 +148,17 @@ def _is_geographic(crs: object) -> bool:
         return False
 
 
-def _name_nodes(draft: Draft, path: Path) -> None:
-    """Settle each node's kind and id."""
-    if others := [node.id or node.place for node in draft.nodes if node.kind == "other"]:
-        warn(path, f"left out, as they are neither turbine nor substation: {listed(others)}")
-    draft.nodes = [node for node in draft.nodes if node.kind != "other"]
-    guessed = [node for node in draft.nodes if not node.kind and kind_in(node.id) == "substation"]
-    # Rows named SS1, SS2, … could also be a string of turbines.
-    if guessed and len(guessed) < len(draft.nodes) / 2 + 1:
-        warn(
-            path,
-            f"read as substations, going by their ids: {listed([n.id or '' for n in guessed])}",
+def _nodes_of(farm: Farm, path: Path) -> list[Node]:
+    return [
+        Node(
+            str(path),
+            node.x,
+            node.y,
+            node.id,
+            "turbine" if index < len(farm.turbines) else "substation",
         )
-        for node in guessed:
-            node.kind = "substation"
-    taken = {node.id for node in draft.nodes}
-    fresh = {"turbine": map("T{}".format, count(1)), "substation": map("S{}".format, count(1))}
-    places: dict[str, str] = {}
-    for node in draft.nodes:
-        node.kind = node.kind or "turbine"
-        node.id = node.id or next(name for name in fresh[node.kind] if name not in taken)
-        if node.id in places:
-            raise InputError(f'{node.place}: duplicate id "{node.id}", also in {places[node.id]}')
-        places[node.id] = node.place.removeprefix(f"{path}: ")
-
-
-def _one_border(draft: Draft, path: Path) -> Sequence[Point] | None:
-    if len(draft.borders) <= 1:
-        return draft.borders[0] if draft.borders else None
-    with naming(path):
-        united = shapely.union_all(
-            [shapely.Polygon(outline).buffer(0) for outline in draft.borders]
-        )
-    if not isinstance(united, shapely.Polygon):
-        warn(path, "the border has separate parts, so cables may run anywhere in their convex hull")
-        united = united.convex_hull
-    outer, *holes = ([(x, y) for x, y in ring.coords] for ring in shapely.get_rings(united))
-    draft.obstacles += holes
-    return outer
+        for index, node in enumerate(farm.nodes)
+    ]
 
 
 def _node_fields(draft: Draft, path: Path, more: Additions, keep_ratings: bool) -> dict[str, Any]:
@@ -175,12 +174,21 @@ def _node_fields(draft: Draft, path: Path, more: Additions, keep_ratings: bool) 
     unusable = counted and len(set(ratings)) > 1 and not keep_ratings
     if unusable:
         warn(path, "the cables count turbines, so the turbines' different ratings are left out")
+    own = {node.fields["rating_mw"] for node in turbines if "rating_mw" in node.fields}
+    if more.turbine_mw and own - {more.turbine_mw}:
+        stated = listed([f"{rating:g}" for rating in sorted(own)])
+        warn(path, f"--turbine-mw {more.turbine_mw:g} replaces the file's {stated} MW")
+    if misplaced := [n.id or "" for n in turbines if n.fields.keys() & {*_FIELDS["substation"]}]:
+        warn(path, f"limits and build costs are left out for turbines: {listed(misplaced)}")
     for node in turbines if unusable or more.turbine_mw else ():
         node.fields.pop("rating_mw", None)
 
     for site in sites:
         if more.max_feeders is not None:
+            if (limit := site.fields.get("max_feeders")) not in (None, more.max_feeders):
+                warn(site.place, f"--max-feeders {more.max_feeders} replaces its {limit:g}")
             site.fields["max_feeders"] = more.max_feeders
+        _take_rating_as_capacity(site, ratings)
         if (megawatts := site.fields.pop("capacity_mw", None)) is not None:
             if min(ratings, default=0) <= 0:
                 raise InputError(
@@ -196,3 +204,17 @@ def _node_fields(draft: Draft, path: Path, more: Additions, keep_ratings: bool) 
         ]
         for (kind, keys), nodes in zip(_FIELDS.items(), (turbines, sites), strict=True)
     }
+
+
+def _take_rating_as_capacity(site: Node, ratings: list[float]) -> None:
+    """In a column of ratings, a substation's is what it can take."""
+    if (megawatts := site.fields.pop("rating_mw", None)) is None:
+        return
+    if (
+        "max_turbines" not in site.fields
+        and 0 < min(ratings, default=0) <= max(ratings) < megawatts
+    ):
+        warn(site.place, f"the substation's rating of {megawatts:g} MW is read as its limit")
+        site.fields["capacity_mw"] = megawatts
+    else:
+        warn(site.place, f"the substation's rating of {megawatts:g} MW is left out")

@@ -3,23 +3,37 @@
 from pathlib import Path
 
 from instances.errors import InputError
+from instances.readers.draft import Hints
+from instances.readers.headers import Layout
+from instances.readers.headings import Meaning
 from instances.readers.intake import read_text
-from instances.readers.tables import find_table, text_sheets
+from instances.readers.quantities import MONEY
+from instances.readers.sheets import text_sheets
+from instances.readers.tables import find_text_tables
 
-_HEADINGS = {"name": "instance site name", "cost": "bestknown bestcost cost"}
+_COSTS = Layout(
+    {"name": Meaning("instance site name"), "cost": Meaning("bestknown bestcost cost", MONEY)},
+    lambda found: ("name", "cost") if len(found) == 2 else (),
+    is_numeric=False,
+)
 
 
 def read_best_known(path: Path) -> dict[str, float]:
     """Costs by instance, from a CSV file with the headings `instance` and `best_known`."""
-    sheets = text_sheets(read_text(path), path)
-    tables = (find_table(sheet, _HEADINGS, lambda found: len(found) == 2) for sheet in sheets)
-    if (table := next(filter(None, tables), None)) is None:
+    if not (tables := find_text_tables(text_sheets(read_text(path), path), [_COSTS], Hints())):
         raise InputError(f'{path}: needs a row with the headings "instance" and "best_known"')
-    costs: dict[str, float] = {}
-    for place, cells in table.rows:
-        if not cells["name"] or cells["name"] in costs:
-            raise InputError(f'{place}: the instance "{cells["name"]}" is blank, or appears twice')
-        costs[cells["name"]] = table.number(place, cells, "cost")
-        if costs[cells["name"]] <= 0:
-            raise InputError(f"{place}: the cost must be greater than 0")
+    table, costs = tables[0], dict[str, float]()
+    names, prices = table.column("name"), table.column("cost")
+    with table.reading() as faults:
+        for record in table.records:
+            with faults.caught():
+                name = record.row.cell(names.index)
+                if not name or name in costs:
+                    raise InputError(
+                        f'{record.place}: the instance "{name}" is blank, or appears twice'
+                    )
+                costs[name] = prices.value(record.row.cell(prices.index), record.place)
+                if costs[name] <= 0:
+                    raise InputError(f"{record.place}: the cost must be greater than 0")
+    table.account([*map(str, table.block.headings)])
     return costs

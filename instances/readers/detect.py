@@ -1,6 +1,7 @@
 """Tells a file's format from its content, and reads it."""
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +12,21 @@ from instances.readers.draft import Draft, Hints, UnknownFormatError
 from instances.readers.entries import Entry
 from instances.readers.features import Collect, read_features, read_surroundings
 from instances.readers.graphml import read_graphml
-from instances.readers.intake import decode, read_bytes, unzip
+from instances.readers.intake import decode, is_within_reach, read_bytes, unzip
 from instances.readers.optiwindnet import is_optiwindnet, read_optiwindnet
 from instances.readers.orbit_cable import is_orbit_cable, read_orbit_cable
-from instances.readers.tables import excel_sheets, text_sheets
+from instances.readers.sheets import text_sheets
 from instances.readers.testbed import is_testbed, read_testbed
 from instances.readers.windio import is_windio, read_windio
+from instances.readers.workbooks import workbook_sheets
 
 # A key of one of the YAML formats. A list's title may look like YAML too: "Turbines: 80".
 _YAML_KEY = re.compile(
     r"^((wind_farm|layouts|boundaries|cost_per_km|floris_version):|turbines: *(\||$))",
     re.MULTILINE | re.IGNORECASE,
 )
+# A list's first heading, such as <Label>, that would pass for XML or JSON.
+_BRACKETED_HEADING = re.compile(r"[<\[][^\W\d][\w #.]{0,40}[>\]] *([,;|\t]| [^\s<])")
 _GEOJSON_TYPES = ("FeatureCollection", "Feature", "Polygon", "MultiPolygon", "MultiPoint", "Point")
 
 
@@ -43,26 +47,32 @@ def _read(path: Path, hints: Hints) -> Draft | Any:
     if raw.startswith(b"PK\3\4"):
         return _read_archive(raw, path, hints)
     if raw.startswith(b"SQLite format 3"):
-        return gis.read_datasets({path.name: raw}, path, _collector(hints))
+        parts, log = {path.name: raw}, path.with_name(f"{path.name}-wal")
+        parts |= {log.name: read_bytes(log)} if log.is_file() and is_within_reach(log) else {}
+        return _read_datasets(parts, path, hints)
     if raw.startswith(b"\0\0\x27\x0a"):
         parts = {part.name: read_bytes(part) for part in gis.shapefile_parts(path)}
-        return gis.read_datasets(parts, path, _collector(hints))
+        return _read_datasets(parts, path, hints)
     if b"OSMHeader" in raw[:20]:
-        return osm.read_osm_pbf(raw, path, hints.surroundings)
+        return osm.read_osm_pbf(raw, path, hints)
     if dxf.is_dxf(raw):
         return dxf.read_dxf(raw, path, hints, _collector(hints))
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: is an old or encrypted Excel file. Save it as .xlsx or CSV")
+    if (sheets := workbook_sheets(raw, path)) is not None:
+        return lists.read_workbook(sheets, path, hints)
+    return _read_text(decode(raw, path, hints.encoding), path, hints)
 
-    text = decode(raw, path, hints.encoding)
-    first = re.sub(r"\A(\s*(#|//).*\n)*\s*", "", text[:100_000])[:1]
-    if first == "<":
-        return _read_xml(text, path, hints)
-    if first in ("{", "[") and path.suffix.lower() not in (".yaml", ".yml"):
-        return _read_document(parse_json(text, path), path, hints)
-    if is_testbed(text):
+
+def _read_text(text: str, path: Path, hints: Hints) -> Draft | Any:
+    start = re.sub(r"\A(\s*(#|//).*\n)*\s*", "", text[:100_000])
+    is_yaml = path.suffix.lower() in (".yaml", ".yml")
+    if not _BRACKETED_HEADING.match(start):
+        if start.startswith("<"):
+            return _read_xml(text, path, hints)
+        if start.startswith(("{", "[")) and not is_yaml:
+            return _read_document(parse_json(text, path), path, hints)
+    if is_testbed(text, path, hints.role == "cables"):
         return read_testbed(text, path)
-    if path.suffix.lower() in (".yaml", ".yml") or _YAML_KEY.search(text):
+    if is_yaml or _YAML_KEY.search(text):
         return _read_document(resolved(parse_yaml(text, path)), path, hints)
     try:
         return lists.read_text_list(text_sheets(text, path), hints)
@@ -72,19 +82,23 @@ def _read(path: Path, hints: Hints) -> Draft | Any:
         raise
 
 
+def _read_datasets(files: dict[str, bytes], path: Path, hints: Hints) -> Draft:
+    return gis.read_datasets(files, path, _collector(hints), hints.columns.values())
+
+
 def _read_archive(raw: bytes, path: Path, hints: Hints) -> Draft:
     files = {name: data for name, data in unzip(raw, path).items() if "__MACOSX" not in name}
-    if "xl/workbook.xml" in files:
-        return lists.read_workbook(excel_sheets(raw, path), path, hints)
+    if (sheets := workbook_sheets(raw, path, files)) is not None:
+        return lists.read_workbook(sheets, path, hints)
     if kml := [name for name in files if name.lower().endswith(".kml")]:
         return _read_xml(decode(files[kml[0]], path), path, hints)
     if any(name.lower().endswith((".shp", ".gpkg")) for name in files):
-        return gis.read_datasets(files, path, _collector(hints))
+        return _read_datasets(files, path, hints)
     raise UnknownFormatError(f"{path}: the archive holds no workbook, KML, Shapefile or GeoPackage")
 
 
 def _collector(hints: Hints) -> Collect:
-    return read_surroundings if hints.surroundings else read_features
+    return read_surroundings if hints.surroundings else partial(read_features, hints=hints)
 
 
 def _read_xml(text: str, path: Path, hints: Hints) -> Draft:
@@ -92,10 +106,11 @@ def _read_xml(text: str, path: Path, hints: Hints) -> Draft:
     if root.tag == "kml":
         return gis.read_kml(root, path, _collector(hints))
     if root.tag == "osm":
-        return osm.read_osm_xml(root, path, hints.surroundings)
+        return osm.read_osm_xml(root, path, hints)
     if root.tag == "graphml":
         return read_graphml(root, path)
-    raise UnknownFormatError(f"{path}: <{root.tag}> is no KML, OpenStreetMap or GraphML")
+    advice = ". Open it in a spreadsheet, and save it as .xlsx" * (root.tag in ("Workbook", "html"))
+    raise UnknownFormatError(f"{path}: <{root.tag}> is no KML, OpenStreetMap or GraphML{advice}")
 
 
 def _read_document(value: Any, path: Path, hints: Hints) -> Draft | Any:
@@ -109,7 +124,10 @@ def _read_foreign_document(value: Any, path: Path, hints: Hints) -> Draft | Any:
     document = Entry(value, f"{path}: ")
     if isinstance(value, dict) and value.get("type") in _GEOJSON_TYPES:
         return gis.read_geojson(value, path, _collector(hints))
+    if osm.is_overpass(value):
+        return osm.read_overpass(value, path, hints)
     if is_windio(document):
+        hints.used.add("farm")
         return read_windio(document, hints)
     if floris.is_floris(document):
         return floris.read_floris(document)

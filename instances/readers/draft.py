@@ -1,25 +1,20 @@
 """What a reader finds in a file, before anything is added, projected or checked."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from instances.errors import InputError
-from instances.readers.headings import plain
+from instances.readers.headings import Heading, plain
+from instances.readers.intake import listed
+from instances.readers.kinds import Kind as Kind
+from instances.readers.kinds import kind_in as kind_in
+from instances.readers.kinds import kind_of_layer as kind_of_layer
+from instances.readers.kinds import kind_of_type as kind_of_type
 
 Point = tuple[float, float]
-Kind = Literal["turbine", "substation", "border", "obstacle", "other"]
-Unit = Literal["m", "km", "ft", "deg"]
-
-_WORDS: dict[Kind, str] = {
-    "substation": r"sub ?stations?|oss|osp|ohvs|ss|transformer|umspannwerk",
-    "obstacle": r"obstacles?|exclusions?|no ?go|keep ?out|wrecks?|constraints?",
-    "border": r"borders?|boundary|boundaries|extents?|outline|lease|plant",
-    "other": r"(met ?)?masts?|lidar|buoys?|landfall",
-    "turbine": r"(wind ?)?turbines?|wtgs?|wt|wea|generators?",
-}
-_CODES: dict[str, Kind] = {"t": "turbine", "1": "turbine", "s": "substation", "-1": "substation"}
+Unit = str  # "deg", or the short name of a length, such as "m" or "usft"
+Role = Literal["farm", "cables", "substations", "site", "design"]
 
 
 class UnknownFormatError(InputError):
@@ -36,6 +31,29 @@ class Hints:
     decimal: str | None = None
     farm: str | None = None  # one of the several in a windIO file
     surroundings: bool = False  # it is a map of roads and buildings
+    role: Role = "farm"  # what the file was given for
+    # Shared by all the files of one command, so that an option that none of them used is noticed.
+    used: set[str] = field(default_factory=set, compare=False)
+    headings: dict[str, None] = field(default_factory=dict, compare=False)
+
+    def note_columns(self, headings: Iterable[Heading], meanings: Collection[str]) -> None:
+        """Record a file's headings, and which of the user's it has."""
+        headings = list(headings)
+        self.headings.update(dict.fromkeys(str(each) for each in headings if each.text))
+        for meaning, name in self.columns.items():
+            if meaning in meanings and any(each.is_named(name) for each in headings):
+                self.used.add(f"column {meaning}")
+
+    def chosen_sheets(self, names: Sequence[str], source: object) -> list[str]:
+        """The sheets or layers that --sheet names: one, or several with commas between."""
+        if not self.sheet:
+            return []
+        self.used.add("sheet")
+        known = {plain(name): name for name in names}
+        wanted = [self.sheet] if plain(self.sheet) in known else self.sheet.split(",")
+        if absent := [name for name in wanted if plain(name) not in known]:
+            raise InputError(f'{source}: has no sheet "{absent[0]}", only {listed([*names], 12)}')
+        return [known[plain(name)] for name in wanted]
 
 
 @dataclass
@@ -46,6 +64,18 @@ class Node:
     id: str | None = None
     kind: Kind | None = None
     fields: dict[str, Any] = field(default_factory=dict)  # more of Turbine's or Substation's
+    # What may tell its kind, if that is not stated:
+    type: str = ""
+    label: str = ""  # a name beside its id
+    layer: str = ""  # the name of its sheet, layer or section
+
+
+@dataclass(frozen=True)
+class Area:
+    """A polygon that may be a border or an obstacle. The nodes decide."""
+
+    place: str
+    rings: tuple[list[Point], ...]  # its outline, then its holes
 
 
 @dataclass(frozen=True)
@@ -73,22 +103,24 @@ class Draft:
     circles: list[int] = field(default_factory=list)  # the borders that stand for one
     surroundings: list[tuple[str, Any]] = field(default_factory=list)  # "road" or "building", shape
     document: Any = None  # the content of a JSON or YAML file
+    areas: list[Area] = field(default_factory=list)
+    named_crs: str | None = None  # that a heading or a note mentions; it counts if it fits
+    currencies: set[str] = field(default_factory=set)
 
+    @property
+    def has_positions(self) -> bool:
+        return bool(self.nodes or self.borders or self.obstacles or self.areas)
 
-def kind_in(text: object) -> Kind | None:
-    """What a type, a layer's name or an id says that a thing is."""
-    words = re.sub(r"[\W\d_]+", " ", str(text or "")[:200].lower())
-    found = (kind for kind, pattern in _WORDS.items() if re.search(rf"\b({pattern})\b", words))
-    return next(found, None)
-
-
-def kind_of_type(text: str) -> Kind | None:
-    return _CODES.get(text.strip().lower()) or kind_in(text) or kind_in(plain(text))
-
-
-def kind_of_layer(name: str) -> Kind | None:
-    """A layer of "turbines and substations" says nothing about any one of them."""
-    both = all(
-        re.search(_WORDS[kind].split("|")[0], name.lower()) for kind in ("turbine", "substation")
-    )
-    return None if both else kind_in(name)
+    def absorb(self, part: "Draft", source: object) -> None:
+        """Add another list of the same file."""
+        if part.has_positions:
+            if self.has_positions and (self.unit or "m") != (part.unit or "m"):
+                raise InputError(f"{source}: the coordinates are in more than one unit")
+            if len({self.named_crs, part.named_crs} - {None}) > 1:
+                raise InputError(
+                    f"{source}: is in {part.named_crs}, but another list is in {self.named_crs}"
+                )
+            self.unit, self.named_crs = part.unit or self.unit, self.named_crs or part.named_crs
+        for key in ("nodes", "borders", "obstacles", "cables", "edges"):
+            getattr(self, key).extend(getattr(part, key))
+        self.currencies |= part.currencies

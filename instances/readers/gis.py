@@ -3,7 +3,7 @@
 import re
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -15,12 +15,13 @@ from shapely.geometry.base import BaseGeometry
 
 from instances.errors import InputError
 from instances.extras import require_library
-from instances.readers.draft import Draft, kind_of_layer
+from instances.projection import WGS84
+from instances.readers.draft import Draft
 from instances.readers.features import Collect, Feature
+from instances.readers.kinds import kind_of_layer
 from instances.readers.numbers import to_number
-from instances.readers.tables import MAX_ROWS
+from instances.readers.sheets import MAX_ROWS
 
-WGS84 = "EPSG:4326"
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
@@ -62,7 +63,7 @@ def _placemarks(element: Element, source: object, layer: str) -> Iterator[Featur
         yield Feature(f'{source}: network link "{name}"', None, {})
     else:
         for child in element:
-            named = element.tag == "Folder" and kind_of_layer(name)
+            named = element.tag == "Folder" and (kind_of_layer(name) or not kind_of_layer(layer))
             yield from _placemarks(child, source, name if named else layer)
 
 
@@ -82,7 +83,9 @@ def _kml_shapes(placemark: Element, place: str) -> Iterator[BaseGeometry]:
             yield shapely.Polygon(points(outer, 3), holes)
 
 
-def read_datasets(files: dict[str, bytes], source: object, collect: Collect) -> Draft:
+def read_datasets(
+    files: dict[str, bytes], source: object, collect: Collect, asked: Collection[str] = ()
+) -> Draft:
     """GeoPackages, and Shapefiles with their side files.
 
     GDAL sees only copies under names of our own, so a name cannot choose its driver or a path.
@@ -99,8 +102,8 @@ def read_datasets(files: dict[str, bytes], source: object, collect: Collect) -> 
                 for layer, geometry_type in pyogrio.list_layers(copy):
                     if geometry_type is None:
                         continue
-                    meta, _, shapes, columns = raw.read(
-                        copy, layer=layer, max_features=MAX_ROWS + 1
+                    meta, numbers, shapes, columns = raw.read(
+                        copy, layer=layer, max_features=MAX_ROWS + 1, return_fids=True
                     )
                     if len(shapes) > MAX_ROWS:
                         raise InputError(
@@ -112,6 +115,8 @@ def read_datasets(files: dict[str, bytes], source: object, collect: Collect) -> 
                         properties = {
                             k: c[index] for k, c in zip(meta["fields"], columns, strict=True)
                         }
+                        if "fid" in asked:  # a GeoPackage's key is none of its fields
+                            properties.setdefault("fid", numbers[index])
                         place = f'{source}: layer "{name}", feature {index + 1}'
                         features.append(Feature(place, shapely.from_wkb(wkb), properties, name))
             except RuntimeError as error:
@@ -131,6 +136,9 @@ def _copies(files: dict[str, bytes], folder: Path, source: object) -> Iterator[t
         path = PurePosixPath(name)
         if content.startswith(b"SQLite format 3"):
             (copy := folder / f"{index}.gpkg").write_bytes(content)
+            # While a GIS program has it open, the latest edits are in this file alone.
+            if log := lower.get(f"{name.lower()}-wal"):
+                (folder / f"{index}.gpkg-wal").write_bytes(log)
             yield copy, path.stem
         elif path.suffix.lower() == ".shp" and content.startswith(b"\0\0\x27\x0a"):
             for suffix in _SHAPEFILE_PARTS:

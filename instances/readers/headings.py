@@ -1,74 +1,192 @@
-"""Column headings and property names, as people write them."""
+"""Finds what column headings and property names mean.
+
+A heading is a name, perhaps with a unit and more words. It is *sure* if those words are known to
+be harmless, as in "Rated voltage". Otherwise it is a guess, which a sure heading beats and which
+the user is told of.
+"""
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
-# For each meaning, its names from the most to the least certain.
-Vocabulary = Mapping[str, str]
+from instances.readers.quantities import Quantity, UnknownUnitError, stated_unit
+from instances.readers.units import Unit, is_unit_word, tokens
 
-NODES: Vocabulary = {
-    "x": "x easting eastings east utmx utme utmeasting xcoord xcoordinate coordx xpos posx pointx "
-    "e rechtswert ostwert",
-    "y": "y northing northings north utmy utmn utmnorthing ycoord ycoordinate coordy ypos posy "
-    "pointy n hochwert nordwert",
-    "lon": "longitude lon long lng",
-    "lat": "latitude lat",
-    "id": "id turbineid wtgid nodeid identifier label name turbinename wtgname ref tag turbine wtg "
-    "substation node no nr number",
-    "kind": "kind nodetype type category class role power",
-    "rating_mw": "ratingmw ratedpower powermw capacitymw rating mw",
-    "max_turbines": "maxturbines",
-    "max_feeders": "maxfeeders",
-    "build_cost": "buildcost",
-    "substation_id": "substationid",
-    "string": "string",
-    "order": "order",
-}
-NODE_NUMBERS = ("rating_mw", "max_turbines", "max_feeders", "build_cost")
-CABLES: Vocabulary = {
-    "name": "name cable cablename cabletype type id label size crosssection",
-    "cost": "cost price costperm costpermetre costpermeter costperkm priceperm priceperkm "
-    "unitcost unitprice",
-    "capacity": "capacity turbines maxturbines turbinessupplied wtgs",
-    "rating_mw": "ratingmw mw power rating",
-    "rating_a": "ratinga currentcapacity currentrating current ampacity amps amperes",
-    "resistance": "resistance acresistance",
-    "voltage_kv": "voltagekv voltage ratedvoltage",
-}
-WIND: Vocabulary = {
-    "direction": "winddirection direction dir wd wdir sectorcentre sectorcenter sector",
-    "speed": "windspeed speed ws wspd velocity",
-    "probability": "probability sectorprobability frequency freq share f p",
-    "scale": "weibulla weibullscale scale a c",
-    "shape": "weibullk weibullshape shape k",
-}
-
-_UNIT = re.compile(
-    r"[(\[]([^()\[\]]*)[)\]]|[\s_,]+(?:in\s+)?((?:eur|usd|gbp|[€$£])?[\s_]*(?:/|per)[\s_]*k?m|k?m|ft|feet"
-    r"|metres?|meters?|deg(?:rees)?|dd|°|[mk]w|a|kv|wgs ?84|utm.*)\s*$"
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_FILLERS = re.compile(
+    r"\d.*|the|of|in|en|at|de|du|des|la|le|l|d|del|el|der|van|af|and|rated|nominal|nominale?|nenn"
+    r"|maerke|max|maximum|maximale?|maxima|continuous|unit|unitaire|unitario|specific|ac|c|value"
+    r"|cables?|kabel|array|conductor|turbines?|wtgs?|wt|wea|wind|anlagen?|molle|eolienne|node"
+    r"|aerogenerador|coord(inate|inaat|onnee|enada)?s?|koord(inate?n?)?|pos|position|point|utm|zone"
+    r"|wgs|etrs|euref|nad|ed|gda|osgb|bng|rd|gk|epsg|lambert|rgf|sweref|[nsew]|north|south|east"
+    r"|west|geo|geographic|geografische?|decimal|dec|dezimal|local"
 )
+_SHORTEST_ENDING = 4  # of a compound word, such as Kabel-pris
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a column may hold, and the names that it goes by, from the most to the least certain."""
+
+    names: str
+    quantity: Quantity | None = None  # or else it is text
+    with_unit: str = ""  # names that count only beside a unit of the quantity
+    by_unit: bool = False  # the unit alone is enough, as with EUR/m
+    never: str = ""  # a pattern of words that make it something else
+    beside: str = ""  # more words that are harmless here
+
+    @cached_property
+    def ranks(self) -> dict[str, int]:
+        names = f"{self.names} {self.with_unit}".split()
+        return {name: names.index(name) for name in names}
+
+
+Vocabulary = Mapping[str, Meaning]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    above: str = ""  # a heading that spans several columns
+    hidden: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.above} {self.text}".strip()
+
+    def is_named(self, name: str) -> bool:
+        """Whether the user means this one, who may leave out its unit."""
+        forms = (str(self), self.text, _BRACKETS.sub("", self.text))
+        if self.text == f"column {name}":  # of a list without headings
+            return True
+        return bool(plain(name)) and plain(name) in map(plain, forms)
+
+
+@dataclass(frozen=True)
+class Match:
+    column: int
+    heading: Heading
+    rank: tuple[int, ...]  # the lowest is the best
+    is_guess: bool = False
+    unit: Unit | None = None
+    unit_fault: str | None = None
 
 
 def plain(text: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).lower())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text[:200]).lower())
 
 
-def unit_of(heading: str) -> str:
-    """The unit in a heading such as "Easting (km)" or "cost_per_km"."""
-    found = _UNIT.findall(heading.lower()[:200])
-    return (
-        " ".join(bracketed or trailing for bracketed, trailing in found).replace("_", " ").strip()
-    )
+def match_headings(
+    headings: Sequence[Heading], vocabulary: Vocabulary, named: Mapping[str, str] | None = None
+) -> dict[str, list[Match]]:
+    """For each meaning its columns, the best first. `named` has the user's headings by meaning."""
+    matches: dict[str, list[Match]] = {}
+    chosen = {key: name for key, name in (named or {}).items() if key in vocabulary}
+    for column, heading in enumerate(headings):
+        keys = [key for key, name in chosen.items() if heading.is_named(name)]
+        for key in keys:
+            exact = plain(chosen[key]) == plain(str(heading))
+            matches.setdefault(key, []).append(named_match(column, heading, vocabulary[key], exact))
+        if not keys and (best := _best(heading, tuple(vocabulary.items()))):
+            key, (rank, is_guess, unit, fault) = best
+            match = Match(column, heading, (heading.hidden, *rank), is_guess, unit, fault)
+            matches.setdefault(key, []).append(match)
+    return {key: sorted(each, key=lambda match: match.rank) for key, each in matches.items()}
 
 
-def match_headings(headings: list[str], vocabulary: Vocabulary) -> dict[str, list[int]]:
-    """For each meaning, the columns with its most certain name."""
-    names = [{plain(h[:200]), plain(_UNIT.sub("", h.lower()[:200]))} for h in headings]
-    matches: dict[str, list[int]] = {}
-    for meaning, aliases in vocabulary.items():
-        for alias in aliases.split():
-            if columns := [column for column, known in enumerate(names) if alias in known]:
-                matches[meaning] = columns
-                break
-    return matches
+def named_match(column: int, heading: Heading, meaning: Meaning, exact: bool = True) -> Match:
+    """A column whose meaning is settled, so that only its unit is left to find."""
+    outside, brackets = _parts(heading.text)
+    words = [word for word in outside if word not in meaning.ranks]
+    unit, fault = _unit(words, brackets, meaning, heading.above)
+    return Match(column, heading, (-1, not exact), False, unit, fault)
+
+
+_Fit = tuple[tuple[int, ...], bool, Unit | None, str | None]
+
+
+@lru_cache(maxsize=4096)
+def _best(heading: Heading, meanings: tuple[tuple[str, Meaning], ...]) -> tuple[str, _Fit] | None:
+    def fits(text: str, above: str) -> Iterator[tuple[tuple[int, ...], str, _Fit]]:
+        for key, meaning in meanings:
+            for claim, fit in _fits(text, above, meaning):
+                yield claim, key, fit
+
+    whole = list(fits(str(heading), "")) if heading.above else []
+    candidates = [each for each in whole if not each[2][1]] or [*fits(heading.text, heading.above)]
+    best = min(candidates or whole, key=lambda each: (each[0], each[2][0]), default=None)
+    return best and best[1:]
+
+
+def _fits(text: str, above: str, meaning: Meaning) -> Iterator[tuple[tuple[int, ...], _Fit]]:
+    """Each way in which the text has the meaning, with the strength of that claim on the column."""
+    outside, brackets = _parts(text)
+    everything = [*outside, *(word for part in brackets for word in part)]
+    ways = [(name, rest, brackets) for name, rest in _names_in(outside, meaning)]
+    if not ways and brackets:  # as in "Coordinate (X)"
+        ways = [(name, rest, ()) for name, rest in _names_in(everything, meaning)]
+    if meaning.by_unit:
+        ways.append(("", list(outside), brackets))
+    for name, rest, inside in ways:
+        others = [*rest, *(word for part in inside for word in part)]
+        if meaning.never and any(re.fullmatch(meaning.never, word) for word in others):
+            continue
+        extra = [word for word in rest if word not in meaning.ranks and not is_unit_word(word)]
+        harmless = meaning.beside.split()
+        is_guess = not all(_FILLERS.fullmatch(word) or word in harmless for word in extra)
+        if meaning.quantity is None:
+            if not is_guess:
+                yield (
+                    (0, len(rest), -len(name)),
+                    ((0, meaning.ranks[name], len(rest)), False, None, None),
+                )
+            continue
+        if is_guess and len(name) == 1 and name not in "xy":
+            continue
+        unit, fault = _unit(rest, inside, meaning, above)
+        base = meaning.quantity.base_unit
+        is_whole = unit is not None and bool(unit.dimension) and unit.per == base.per
+        if (unit and not meaning.quantity.accepts(unit)) or (
+            not is_whole and (not name or name in meaning.with_unit.split())
+        ):
+            continue
+        place = meaning.ranks.get(name, len(meaning.ranks))
+        rank = (is_guess, meaning.by_unit and not is_whole, place, len(extra))
+        yield (is_guess, len(extra), -len(name)), (rank, is_guess, unit, fault)
+
+
+def _parts(text: str) -> tuple[tuple[str, ...], tuple[tuple[str, ...], ...]]:
+    """The words outside brackets, and those of each remark inside them."""
+    inside = (re.split(r";|,(?!\d)", part) for part in _BRACKETS.findall(text[:200]))
+    brackets = tuple(tokens(remark) for part in inside for remark in part)
+    return tokens(_BRACKETS.sub(" ", text[:200])), brackets
+
+
+def _names_in(words: Sequence[str], meaning: Meaning) -> Iterator[tuple[str, list[str]]]:
+    """Each name among the words, with the other words. A name may be several words, or end one."""
+    for start, word in enumerate(words):
+        for end in range(start + 1, min(start + 4, len(words)) + 1):
+            if (name := "".join(words[start:end])) in meaning.ranks:
+                yield name, [*words[:start], *words[end:]]
+        for cut in range(3, len(word) - _SHORTEST_ENDING + 1):
+            if word[cut:] in meaning.ranks:
+                yield word[cut:], [*words[:start], word[:cut], *words[start + 1 :]]
+
+
+def _unit(
+    outside: Sequence[str], brackets: Sequence[Sequence[str]], meaning: Meaning, above: str
+) -> tuple[Unit | None, str | None]:
+    """The unit, or why it is not understood."""
+    if meaning.quantity is None:
+        return None, None
+    names = {name for name in meaning.ranks if not is_unit_word(name)} | {*meaning.beside.split()}
+    try:
+        unit = stated_unit(outside, brackets, meaning.quantity, names)
+        if above and not (unit and unit.dimension and unit.per == meaning.quantity.base_unit.per):
+            shared = stated_unit(*_parts(above), meaning.quantity, names)
+            if shared and meaning.quantity.accepts(shared):
+                unit = unit.completed_by(shared) if unit else shared
+    except UnknownUnitError as error:
+        return None, str(error)
+    return unit, None

@@ -1,176 +1,115 @@
-"""Lists of positions and of cables, in CSV files and workbooks. ORBIT's array file is one."""
+"""Reads the lists in a text file or a workbook: positions, cables, or a cable schedule."""
 
-import re
-from collections import defaultdict
-from collections.abc import Mapping
-from itertools import pairwise
-from typing import Any
+from collections.abc import Sequence
 
 from instances.errors import InputError
-from instances.readers.draft import (
-    Draft,
-    Edge,
-    Hints,
-    Node,
-    Unit,
-    UnknownFormatError,
-    kind_of_layer,
-    kind_of_type,
-)
-from instances.readers.headings import CABLES, NODE_NUMBERS, NODES, plain
+from instances.readers.cable_lists import CATALOGUE, read_cables
+from instances.readers.draft import Draft, Hints, UnknownFormatError
+from instances.readers.headless import headless_table
 from instances.readers.intake import listed, warn
-from instances.readers.numbers import is_angle, to_degrees
-from instances.readers.tables import Sheet, Table, find_table
+from instances.readers.kinds import kind_of_layer
+from instances.readers.layers import require_one_layout
+from instances.readers.node_lists import POSITIONS, lists_turbines, read_nodes, title_of
+from instances.readers.schedules import LINKS, read_links
+from instances.readers.sheets import Sheet
+from instances.readers.tables import Table, find_tables, find_text_tables, headings_seen
 
-_SIZES = ("capacity", "rating_mw", "rating_a")
-_UNITS: dict[Unit, str] = {
-    "km": r"km|kilomet\w+",
-    "ft": "ft|feet",
-    "deg": r"deg\w*|dd|°",
-    "m": r"m|met\w+",
-}
+_LAYOUTS = (POSITIONS, CATALOGUE, LINKS)
 
 
-def read_text_list(sheets: list[Sheet], hints: Hints) -> Draft:
-    """The sheets are one text, split in several ways."""
-    draft = Draft()
-    if not any(_read_sheet(sheet, hints, draft) for sheet in sheets):
-        raise _no_headings(sheets[0].source)
-    return draft
+def read_text_list(splits: list[Sheet], hints: Hints) -> Draft:
+    """`splits` are one text, split in several ways."""
+    tables = find_text_tables(splits, _LAYOUTS, hints)
+    return _read_tables(tables or _headless(splits, splits[0].source, hints), hints)
 
 
 def read_workbook(sheets: list[Sheet], source: object, hints: Hints) -> Draft:
     names = [sheet.name for sheet in sheets]
-    if hints.sheet and plain(hints.sheet) not in map(plain, names):
-        raise InputError(f'{source}: has no sheet "{hints.sheet}", only {listed(names, 12)}')
-    draft = Draft()
+    chosen = hints.chosen_sheets(names, source) if hints.role == "farm" else []
+    tables: list[Table] = []
+    passed: dict[str, list[Sheet]] = {"are hidden": [], "have no known headings": []}
     for sheet in sheets:
-        # The choice is among lists of turbines, so other lists count all the same.
-        other = kind_of_layer(sheet.name) not in (None, "turbine") or "cable" in sheet.name.lower()
-        chosen = not hints.sheet or other or plain(hints.sheet) == plain(sheet.name)
-        if chosen and not _read_sheet(sheet, hints, draft) and next(sheet.rows(), None):
-            warn(sheet.source, "left out: it has no headings of positions or cables")
-    if not (draft.nodes or draft.cables):
-        raise _no_headings(source)
+        if sheet.hidden and sheet.name not in chosen:
+            passed["are hidden"].append(sheet)
+        elif found := find_tables(sheet, _LAYOUTS, hints):
+            tables += found
+        elif sheet.name in chosen:
+            tables += _headless([sheet], sheet.source, hints)
+        elif next(sheet.rows(), None):
+            passed["have no known headings"].append(sheet)
+    if not tables:
+        tables = _headless(passed.pop("have no known headings"), source, hints)
+    for reason, each in passed.items():
+        if others := [f'"{sheet.name}"' for sheet in each]:
+            warn(source, f"sheets that are left out, as they {reason}: {listed(others, 12)}")
+    return _read_tables(tables, hints, chosen)
+
+
+def _headless(sheets: Sequence[Sheet], source: object, hints: Hints) -> list[Table]:
+    layouts = (CATALOGUE,) if hints.role == "cables" else (POSITIONS, CATALOGUE)
+    if table := headless_table(sheets, layouts, hints):
+        return [table]
+    seen = headings_seen(sheets)
+    saw = f"It has the headings {listed(seen, 15)}" if seen else "It has no row of headings"
+    needs, example = "x and y, lon and lat, or capacity and cost", "x=HEADING --column y=HEADING"
+    if hints.role == "cables":
+        needs, example = "capacity and cost", "capacity=HEADING --column cost=HEADING"
+    raise UnknownFormatError(
+        f"{source}: is in no known format. {saw}, but a list needs some such as {needs}. "
+        f"Name others with --column {example}{'' if seen else ', or give the columns by number'}"
+    )
+
+
+def _read_tables(tables: list[Table], hints: Hints, chosen: Sequence[str] = ()) -> Draft:
+    """A file that is given for its cables or its design is not blamed for its other lists."""
+    wanted = {"cables": (CATALOGUE,), "design": (LINKS, POSITIONS)}.get(hints.role, _LAYOUTS)
+    draft = Draft()
+    by_layout = {id(each): [t for t in tables if t.block.layout is each] for each in wanted}
+    for table in by_layout.get(id(CATALOGUE), []):
+        draft.absorb(read_cables(table, len(draft.cables) + 1), table.sheet.source)
+    for table in by_layout.get(id(LINKS), []):
+        draft.absorb(read_links(table), table.sheet.source)
+    lists = _node_lists(by_layout.get(id(POSITIONS), []), hints, chosen)
+    parts = [(table, read_nodes(table, title)) for table, title in lists]
+    if hints.role == "farm" and not chosen:
+        require_one_layout({table.sheet.source: part.nodes for table, part in parts})
+    for table, part in parts:
+        draft.absorb(part, table.sheet.source)
     return draft
 
 
-def _no_headings(source: object) -> InputError:
-    return UnknownFormatError(
-        f"{source}: is in no known format. A list needs headings such as x and y, lon and lat, or "
-        "capacity and cost. Name other headings with --column x=HEADING --column y=HEADING"
-    )
+def _node_lists(
+    tables: list[Table], hints: Hints, chosen: Sequence[str]
+) -> list[tuple[Table, str]]:
+    """The tables of positions that belong to the farm, with their titles.
 
-
-def _read_sheet(sheet: Sheet, hints: Hints, draft: Draft) -> bool:
-    def positions(found: Mapping[str, object]) -> bool:
-        return {"x", "y"} <= found.keys() or {"lon", "lat"} <= found.keys()
-
-    def cables(found: Mapping[str, object]) -> bool:
-        return "cost" in found and any(size in found for size in _SIZES)
-
-    if table := find_table(sheet, NODES, positions, hints.columns, hints.decimal):
-        _add_nodes(table, hints, draft)
-    elif table := find_table(sheet, CABLES, cables, hints.columns, hints.decimal):
-        _add_cables(table, draft)
-    return table is not None
-
-
-def _add_nodes(table: Table, hints: Hints, draft: Draft) -> None:
-    planar = {"x", "y"} <= table.headings.keys() and not {"lon", "lat"} <= hints.columns.keys()
-    x, y = ("x", "y") if planar else ("lon", "lat")
-    units = {
-        next((u for u, p in _UNITS.items() if re.fullmatch(p, table.unit(k))), None) for k in (x, y)
-    }
-    if any(is_angle(cells[y]) for _, cells in table.rows):
-        units = {"deg"}
-    units = units - {None} or {None if planar else "deg"}
-    if len(units) > 1 or (draft.nodes and {draft.unit or "m"} != {u or "m" for u in units}):
-        raise InputError(f"{table.sheet.source}: the coordinates are in more than one unit")
-    draft.unit = units.pop()
-
-    nodes, unknown = [], []
-    for place, cells in table.rows:
-        east, north = (_coordinate(table, place, cells, key, draft.unit) for key in (x, y))
-        node = Node(place, east, north)
-        node.id, stated = cells.get("id") or None, cells.get("kind", "")
-        node.kind = kind_of_type(stated) or kind_of_layer(table.sheet.name)
-        unknown += [stated] * bool(stated and not node.kind)
-        node.fields = {
-            key: table.number(place, cells, key) for key in NODE_NUMBERS if cells.get(key)
-        }
-        if "rating_mw" in node.fields and table.unit("rating_mw") == "kw":
-            node.fields["rating_mw"] /= 1000
-        nodes.append(node)
-    if {"id", "substation_id", "string", "order"} <= table.headings.keys():
-        _add_strings(table, nodes, draft)
-    elif unknown:
-        warn(
-            table.sheet.source,
-            f"these types say neither turbine nor substation: {listed([*dict.fromkeys(unknown)])}",
-        )
-
-    outlines = defaultdict(list)  # a border's rows are one outline, an obstacle's share their id
-    for node in nodes:
-        if node.kind in ("border", "obstacle"):
-            outlines[node.kind, node.id if node.kind == "obstacle" else ""].append((node.x, node.y))
-        else:
-            draft.nodes.append(node)
-    for (kind, _), outline in outlines.items():
-        (draft.borders if kind == "border" else draft.obstacles).append(outline)
-
-
-def _coordinate(
-    table: Table, place: str, cells: dict[str, str], key: str, unit: Unit | None
-) -> float:
-    # A decimal comma is all that a comma in an angle can be. Four digits are no angle at all.
-    if unit == "deg" and not re.search(r"\d{4}[.,]|[.,].*[.,]|^\d{4}", cells[key]):
-        hemispheres = "EW" if key in ("x", "lon") else "NS"
-        return to_degrees(cells[key], f'{place}, column "{table.headings[key]}"', hemispheres)
-    return table.number(place, cells, key)
-
-
-def _add_strings(table: Table, nodes: list[Node], draft: Draft) -> None:
-    """ORBIT: a substation is its own `substation_id`, and `order` counts outwards on a string."""
-    strings: dict[tuple[str, float], dict[float, list[Node]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
-    sites = {cells["id"].lower(): cells["id"] for _, cells in table.rows}
-    for node, (place, cells) in zip(nodes, table.rows, strict=True):
-        home = sites.get(cells["substation_id"].lower(), cells["substation_id"])
-        node.kind = "substation" if cells["id"] == home else node.kind or "turbine"
-        if node.kind == "turbine" and (cells["string"] or cells["order"]):
-            string, order = (table.number(place, cells, key) for key in ("string", "order"))
-            if strings[home, string][order]:
-                warn(place, "an earlier row has this string and order too, so this one follows it")
-            strings[home, string][order].append(node)
-    for (home, _), places in strings.items():
-        chain: list[Node | str] = [
-            home,
-            *(node for order in sorted(places) for node in places[order]),
-        ]
-        draft.edges += [Edge(*ends) for ends in pairwise(chain)]
-
-
-def _add_cables(table: Table, draft: Draft) -> None:
-    per_km = 1000 if re.search(r"km\b", table.unit("cost")) else 1
-    if re.search(r"\b[km] ?(eur|usd|gbp|[€$£])|ft|mile|1000", table.unit("cost")):
-        raise InputError(f'{table.sheet.source}: give "{table.headings["cost"]}" per m or per km')
-    for place, cells in table.rows:
-        cable: dict[str, Any] = {"name": cells.get("name") or f"C{len(draft.cables) + 1}"}
-        cable["cost"] = table.number(place, cells, "cost") / per_km
-        if not (size := next((key for key in _SIZES if cells.get(key)), None)):
-            raise InputError(f"{place}: the cable has no capacity or rating")
-        unit, amount = table.unit(size), table.number(place, cells, size)
-        key = {"a": "rating_a", "mw": "rating_mw", "kw": "rating_mw"}.get(unit, size)
-        cable[key] = amount / 1000 if unit == "kw" else amount
-        if cells.get("resistance"):
-            per_metre = re.search(r"(ohms?|ω) ?(/|per) ?m$", table.unit("resistance"))
-            milli = table.unit("resistance").startswith("m")
-            scale = (1000 if per_metre else 1) / (1000 if milli else 1)
-            cable["resistance"] = scale * table.number(place, cells, "resistance")
-        if cells.get("voltage_kv"):
-            voltage = table.number(place, cells, "voltage_kv")
-            if draft.electrical.setdefault("voltage_kv", voltage) != voltage:
-                raise InputError(f"{place}: the cables differ in voltage, but a farm has one")
-        draft.cables.append(cable)
+    Those of substations and outlines always do. Among the rest, the user chooses, or else those
+    count that say that they hold turbines.
+    """
+    titled = [(t, title_of(t, sum(o.sheet is t.sheet for o in tables) == 1)) for t in tables]
+    fixed = ("substation", "border", "obstacle")
+    rest = [(table, title) for table, title in titled if kind_of_layer(title) not in fixed]
+    if chosen:
+        kept = [table for table, _ in rest if table.sheet.name in chosen]
+    elif len(rest) < 2 or hints.role != "farm":
+        return titled
+    else:
+        kept = [table for table, title in rest if lists_turbines(table, title)]
+        kept = kept or [table for table, title in rest if kind_of_layer(title) != "other"]
+        # Tables on one sheet belong together, unless their titles say otherwise.
+        sheets = [table.sheet for table in kept]
+        kept = [t for t, title in rest if t.sheet in sheets and kind_of_layer(title) != "other"]
+        if len({t.sheet.name for t in kept}) > 1 and not any(
+            lists_turbines(*each) for each in rest
+        ):
+            names = [f'"{name}"' for name in dict.fromkeys(t.sheet.name for t in kept)]
+            raise InputError(
+                f"{kept[0].sheet.source}: the sheets {listed(names, 12)} all have positions. Say "
+                "which hold the turbines with --sheet NAME, or --sheet NAME,NAME"
+            )
+    dropped = [table for table, _ in rest if not any(table is each for each in kept)]
+    for table in dropped:
+        cause = "--sheet names another" if chosen else "nothing says that it lists turbines"
+        advice = "" if chosen or not table.sheet.name else ". If it does, give --sheet"
+        warn(table.place, f"this list of positions is left out: {cause}{advice}")
+    return [(table, title) for table, title in titled if not any(table is d for d in dropped)]

@@ -3,12 +3,17 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 
 from instances.errors import InputError
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a decimal or a thousands mark?
+_AMOUNT = re.compile(
+    r"((?:[A-Z]{0,2}[€$£¥]|[A-Z]{3}|kr\.?)(?= ?[\d+-]))? ?"
+    r"([+-]?(?:\d(?:[\d.,' ]*\d)?\.?|[.,]\d+)(?:[eE][+-]?\d+)?)(?:[.,]?-+(?= |$))? ?([^\d.,+-].*)?"
+)
 _PART = r"(\d+(?:\.\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW]?)\s*([+-]?){_PART}(?:(?:\s*[°:D]\s*|\s+){_PART}(?:(?:\s*[':]\s*|\s+){_PART})?)?"
@@ -21,27 +26,51 @@ def _normal(text: str) -> str:
     return unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).strip()
 
 
-def _compact(text: str) -> str:
-    """Without a currency, or spaces and apostrophes between thousands."""
-    text = re.sub(r"^[€$£]\s*|\s*[€$£]$", "", _normal(text))
-    grouped = re.fullmatch(r"[+-]?\d{1,3}([ ']\d{3})+([.,]\d*)?", text)
-    return re.sub(r"[ ']", "", text) if grouped else text
+class Exact(str):
+    """A workbook's number: the text that it shows, its value, and any unit in its format."""
+
+    value: float
+    unit: str
+
+    def __new__(cls, text: str, value: float, unit: str = "") -> "Exact":
+        cell = super().__new__(cls, text)
+        cell.value, cell.unit = value, unit
+        return cell
+
+
+def split_number(cell: str) -> tuple[str, str]:
+    """A cell's number, without spaces between its thousands, and the text around it."""
+    if _PLAIN.fullmatch(cell):
+        return cell, ""
+    if not (match := _AMOUNT.fullmatch(_normal(cell[:100]))):
+        return "", cell
+    before, number, after = match.groups("")
+    if re.fullmatch(r"[+-]?\d{1,3}([ ']\d{3})+([.,]\d*)?", number):
+        number = re.sub(r"[ ']", "", number)
+    return number, f"{before} {after}".strip()
+
+
+def is_doubtful(number: str) -> bool:
+    """Whether its one mark could stand before decimals or thousands, as in 1.250 and 1,250."""
+    return bool(_EITHER.fullmatch(number))
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The decimal mark that a table's numbers show beyond doubt, if they do."""
-    for cell in map(_compact, cells):
-        marks = re.findall(r"[.,]", cell)
-        if marks and re.fullmatch(r"[+-]?[\d.,]+", cell) and not _EITHER.fullmatch(cell):
+    """The decimal mark that most of a table's numbers show beyond doubt, if any does."""
+    votes: Counter[str] = Counter()
+    for number, _ in (split_number(cell) for cell in cells if not isinstance(cell, Exact)):
+        if (marks := re.findall(r"[.,]", number)) and not is_doubtful(number):
             repeated = len(marks) > 1 and len(set(marks)) == 1
-            return ".,"[(marks[-1] == ",") != repeated]
-    return None
+            votes[".,"[(marks[-1] == ",") != repeated]] += 1
+    return votes.most_common(1)[0][0] if votes else None
 
 
 def to_number(value: object, place: str, decimal: str | None = ".") -> float:
-    """A finite number. If the decimal mark is unknown, a point is one and 1,234 is ambiguous."""
-    text = _compact(str(value)) if isinstance(value, str | int | float) else ""
-    if decimal is None and "," in text and _EITHER.fullmatch(text):
+    """A finite number without a unit. If the decimal mark is unknown, 1.250 is ambiguous."""
+    if isinstance(value, Exact):
+        return value.value
+    text, around = split_number(str(value)) if isinstance(value, str | int | float) else ("", "")
+    if decimal is None and is_doubtful(text):
         raise InputError(
             f'{place}: "{text}" may be thousands or a decimal. Say which with --decimal'
         )
@@ -50,9 +79,10 @@ def to_number(value: object, place: str, decimal: str | None = ".") -> float:
     if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}(\{thousands}\d{{3}})+(\{decimal}\d*)?", text):
         text = text.replace(thousands, "")
     plain = text.replace(",", ".")
-    if thousands not in text and _PLAIN.fullmatch(plain) and math.isfinite(float(plain)):
+    is_plain = around in ("", *"€$£") and thousands not in text and _PLAIN.fullmatch(plain)
+    if is_plain and math.isfinite(float(plain)):
         return float(plain)
-    mixed = f' with the decimal mark "{decimal}"' if thousands in str(value) else ""
+    mixed = f' with the decimal mark "{decimal}"' if thousands in text else ""
     shown = (
         "is blank" if value in (None, "") else f"must be a number{mixed}, not {str(value)[:40]!r}"
     )
@@ -67,6 +97,8 @@ def is_angle(value: object) -> bool:
 
 def to_degrees(value: object, place: str, hemispheres: str) -> float:
     """Decimal degrees from 54.1, 54°06.5'N or N 54 06 30. `hemispheres` is "NS" or "EW"."""
+    if isinstance(value, Exact):
+        return value.value
     text = _normal(str(value)).upper().replace(",", ".")
     if _PLAIN.fullmatch(text) or not text:
         return to_number(text, place)

@@ -1,9 +1,8 @@
-"""OpenStreetMap extracts, as XML or PBF: wind generators, substations and the plant's outline."""
+"""OpenStreetMap extracts, as XML, PBF or Overpass JSON."""
 
-import re
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 from xml.etree.ElementTree import Element
 
 import shapely
@@ -11,48 +10,72 @@ from shapely.geometry.base import BaseGeometry
 
 from instances.errors import InputError
 from instances.extras import require_library
+from instances.projection import WGS84
 from instances.readers.documents import MAX_VALUES
-from instances.readers.draft import Draft, Point
+from instances.readers.draft import Draft, Hints, Point
 from instances.readers.features import Feature, read_features
-from instances.readers.gis import WGS84
-from instances.readers.intake import listed, warn
+from instances.readers.intake import warn
 from instances.readers.numbers import to_number
+from instances.readers.osm_tags import is_tagged, power_of
 
 _NO_ROADS = ("path", "footway", "cycleway", "bridleway", "steps", "track", "proposed")
-_KINDS = {"generator": "turbine", "substation": "substation", "plant": "border"}
+_TYPES = ("node", "way", "relation")
 
 
 @dataclass(frozen=True)
 class _Item:
     tags: dict[str, str]
-    point: Point | None
+    point: Point | None  # a node's, or the centre that Overpass gives in place of an outline
     parts: list[str]  # a way's nodes, or a relation's ways
-
-    @property
-    def power(self) -> str:
-        """Also of what is still being built, which is when cables are planned."""
-        keys = ("construction:power", "proposed:power", "power")
-        return next((self.tags[key] for key in keys if key in self.tags), "")
+    lines: list[list[Point]] = field(default_factory=list)  # those parts, if they are spelt out
 
 
-def read_osm_xml(root: Element, source: object, surroundings: bool) -> Draft:
+def read_osm_xml(root: Element, source: object, hints: Hints) -> Draft:
     items = {}
     for element in root:
-        if element.tag in ("node", "way", "relation") and element.get("action") != "delete":
-            key, point = f"{element.tag[0]}{element.get('id')}", None
-            if element.tag == "node":
-                lon, lat = (
-                    to_number(element.get(k), f"{source}: {key}: {k}") for k in ("lon", "lat")
-                )
-                point = lon, lat
+        if element.tag in _TYPES and element.get("action") != "delete":
+            key, centre = f"{element.tag[0]}{element.get('id')}", element.find("center")
+            spot = element if element.tag == "node" else centre
+            point = None if spot is None else _point(spot.attrib, f"{source}: {key}")
+            members = element.findall("member[@type='way']")
             parts = [f"n{node.get('ref')}" for node in element.iterfind("nd")]
-            parts += [f"w{way.get('ref')}" for way in element.iterfind("member[@type='way']")]
+            parts += [f"w{way.get('ref')}" for way in members]
+            lines = [
+                [_point(node.attrib, f"{source}: {key}") for node in way.iterfind("nd[@lat]")]
+                for way in (element, *members)
+            ]
             tags = {tag.get("k", ""): tag.get("v", "") for tag in element.iterfind("tag")}
-            items[key] = _Item(tags, point, parts)
-    return _draft(items, source, surroundings)
+            items[key] = _Item(tags, point, parts, [*filter(None, lines)])
+    return _draft(items, source, hints)
 
 
-def read_osm_pbf(raw: bytes, source: object, surroundings: bool) -> Draft:
+def is_overpass(value: Any) -> bool:
+    elements = value.get("elements") if isinstance(value, dict) else None
+    return isinstance(elements, list) and all(isinstance(e, dict) and "type" in e for e in elements)
+
+
+def read_overpass(document: dict[str, Any], source: object, hints: Hints) -> Draft:
+    if remark := document.get("remark"):  # of a query that timed out, for one
+        warn(source, f"may be incomplete, since Overpass remarks: {str(remark)[:200]}")
+    items: dict[str, _Item] = {}
+    for element in (each for each in document["elements"] if each["type"] in _TYPES):
+        key = f"{element['type'][0]}{element.get('id')}"
+        spot, place = element.get("center", element), f"{source}: {key}"
+        point = _point(spot, place) if "lat" in spot or element["type"] == "node" else None
+        members = [member for member in element.get("members", []) if member["type"] == "way"]
+        parts = [f"n{node}" for node in element.get("nodes", [])] + [
+            f"w{m['ref']}" for m in members
+        ]
+        lines = [
+            [_point(p, place) for p in way.get("geometry", []) if p] for way in (element, *members)
+        ]
+        # A query may list an element again, without its tags.
+        tags = element.get("tags") or (items[key].tags if key in items else {})
+        items[key] = _Item(tags, point, parts, [*filter(None, lines)])
+    return _draft(items, source, hints)
+
+
+def read_osm_pbf(raw: bytes, source: object, hints: Hints) -> Draft:
     require_library("osmium", source)
     import osmium
 
@@ -68,15 +91,19 @@ def read_osm_pbf(raw: bytes, source: object, surroundings: bool) -> Draft:
                 raise InputError(f"{source}: has more than the limit of {MAX_VALUES:,} elements")
     except RuntimeError as error:
         raise InputError(f"{source}: cannot be read: {error}") from error
-    return _draft(items, source, surroundings)
+    return _draft(items, source, hints)
 
 
-def _draft(items: dict[str, _Item], source: object, surroundings: bool) -> Draft:
-    if not surroundings:
-        return read_features(_features(items, source), source, WGS84)
+def _point(spot: Mapping[str, Any], place: str) -> Point:
+    return to_number(spot.get("lon"), f"{place}: lon"), to_number(spot.get("lat"), f"{place}: lat")
+
+
+def _draft(items: dict[str, _Item], source: object, hints: Hints) -> Draft:
+    if not hints.surroundings:
+        return read_features(_features(items, source), source, WGS84, hints)
     draft = Draft(crs=WGS84)
     for item in items.values():
-        points = [point for key in item.parts if key in items and (point := items[key].point)]
+        points = _line(item, items)
         line = shapely.LineString(points) if len(points) > 1 else None
         if item.tags.get("building", "no") != "no" and (shape := _geometry(item, items) or line):
             draft.surroundings.append(("building", shape))
@@ -86,38 +113,25 @@ def _draft(items: dict[str, _Item], source: object, surroundings: bool) -> Draft
 
 
 def _features(items: dict[str, _Item], source: object) -> Iterator[Feature]:
-    kinds = _KINDS
-    if not any(item.power == "substation" for item in items.values()):
-        kinds = {**_KINDS, "transformer": "substation"}  # as some platforms are mapped
-    wanted = {key: item for key, item in items.items() if item.power in kinds}
-    fuels = {
-        key: i.tags.get("generator:source", i.tags.get("plant:source")) for key, i in wanted.items()
-    }
-    if others := [key for key, fuel in fuels.items() if fuel and "wind" not in fuel]:
-        warn(source, f"left out, as they are not driven by wind: {listed(others)}")
-    labels = {key: item.tags.get("ref") or item.tags.get("name") for key, item in wanted.items()}
-    uses = Counter(labels.values())
-    for key, item in wanted.items():
-        kind, geometry = kinds[item.power], _geometry(item, items)
-        # A plant is often just a relation of its turbines, with no outline.
-        if key not in others and not (kind == "border" and (geometry is None or item.point)):
-            properties: dict[str, object] = {"kind": kind}
-            properties["id"] = labels[key] if labels[key] and uses[labels[key]] == 1 else key
-            output = item.tags.get("generator:output:electricity", "")
-            if rating := re.fullmatch(r"(\d+(?:\.\d+)?) ?([kM])W", output):
-                properties["rating_mw"] = float(rating[1]) / (1000 if rating[2] == "k" else 1)
-            yield Feature(f"{source}: {key}", geometry, properties)
+    for key, item in items.items():
+        if is_tagged(item.tags):
+            geometry = _geometry(item, items)
+            # A plant is often just a relation of its turbines, with no outline.
+            if power_of(item.tags) != "plant" or isinstance(
+                geometry, shapely.Polygon | shapely.MultiPolygon
+            ):
+                yield Feature(f"{source}: {key}", geometry, {**item.tags, "@id": key})
+
+
+def _line(way: _Item, items: dict[str, _Item]) -> list[Point]:
+    nodes = (items[key].point for key in way.parts if key[0] == "n" and key in items)
+    return way.lines[0] if way.lines else [*filter(None, nodes)]
 
 
 def _geometry(item: _Item, items: dict[str, _Item]) -> BaseGeometry | None:
-    if item.point:
-        return shapely.Point(item.point)
     ways = [items[key] for key in item.parts if key[0] == "w" and key in items] or [item]
     # A site relation's ways are its substations and cables, which outline nothing.
-    ways = [way for way in ways if way is item or not way.power]
-    lines = [[items[key].point for key in way.parts if key in items] for way in ways]
-    rings = [
-        shapely.LineString(points) for line in lines if len(points := [*filter(None, line)]) > 1
-    ]
-    area = shapely.build_area(shapely.MultiLineString(rings))
-    return None if area.is_empty else area
+    lines = [_line(way, items) for way in ways if way is item or not power_of(way.tags)]
+    lines = item.lines if item.lines and item.tags.get("type") != "site" else lines
+    area = shapely.build_area(shapely.MultiLineString([line for line in lines if len(line) > 1]))
+    return area if not area.is_empty else shapely.Point(item.point) if item.point else None

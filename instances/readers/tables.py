@@ -1,177 +1,185 @@
-"""Rows and columns from delimited text and from Excel workbooks."""
+"""A table with its columns understood, and an account of all that it holds but is not used."""
 
-import csv
-import io
-import re
-import warnings
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
-from typing import Any
 
 from instances.errors import InputError
-from instances.extras import require_library
-from instances.readers.headings import Vocabulary, match_headings, plain, unit_of
-from instances.readers.intake import warn
-from instances.readers.numbers import decimal_mark, to_number
+from instances.readers.columns import Column, fits_point, make_column
+from instances.readers.draft import Hints
+from instances.readers.faults import Faults
+from instances.readers.headers import TITLE_ROWS, Block, Layout, find_blocks
+from instances.readers.headings import Match
+from instances.readers.intake import listed, warn
+from instances.readers.numbers import decimal_mark, is_doubtful, split_number
+from instances.readers.quantities import is_blank, is_numeric
+from instances.readers.records import Body, Record, mixed_statuses, sort_rows
+from instances.readers.sheets import MAX_ROWS, Row, Sheet
 
-MAX_ROWS = 100_000
-_MAX_COLUMNS = 500
-_TITLE_ROWS = 50  # that may stand above the headings
-_UNIT_CELL = re.compile(
-    r"[(\[]?(|-|k?m|ft|deg|°|[mk]w|kv|a|[€$£]|eur|usd|gbp|\S{1,4}/k?m|units?|text)[)\]]?", re.I
-)
-_SUMMARY = re.compile(r"((grand |sub)?totals?|summe?|average|mean):?", re.IGNORECASE)
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
-
-Row = tuple[int, list[str]]  # its number in the file, and its cells
+_SAMPLE = 200  # rows, by which the delimiter is chosen
 
 
-@dataclass(frozen=True)
-class Sheet:
-    source: str
-    name: str
-    rows: Callable[[], Iterator[Row]]
-    decimal: str | None  # what its format suggests, for numbers that do not show it
-
-
-@dataclass(frozen=True)
+@dataclass
 class Table:
+    """Nothing is said of a table until it is read, so finding one that is not used is silent."""
+
     sheet: Sheet
-    headings: dict[str, str]  # by meaning
-    rows: list[tuple[str, dict[str, str]]]  # each row's place, and its cells by meaning
-    decimal: str | None
+    block: Block
+    hints: Hints
+    used: set[int] = field(default_factory=set)  # the columns
+    _columns: dict[tuple[str, int], Column] = field(default_factory=dict)
 
-    def unit(self, meaning: str) -> str:
-        return unit_of(self.headings[meaning])
+    @cached_property
+    def body(self) -> Body:
+        return sort_rows(self.sheet, self.block)
 
-    def number(self, place: str, cells: dict[str, str], meaning: str) -> float:
-        return to_number(
-            cells[meaning], f'{place}, column "{self.headings[meaning]}"', self.decimal
-        )
+    @property
+    def records(self) -> list[Record]:
+        return self.body.records
 
+    @property
+    def remarks(self) -> list[str]:
+        return [*self.block.titles, *self.body.remarks[:100]]
 
-def text_sheets(text: str, source: object) -> list[Sheet]:
-    """The text as each delimiter would split it. The one that finds the headings is right."""
+    @property
+    def place(self) -> str:
+        return f"{self.sheet.source}: row {self.block.number}"
 
-    def split(delimiter: str) -> Iterator[Row]:
-        reader = csv.reader(
-            io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False
-        )
-        try:
-            for cells in reader:
-                if any(cell.count("\n") > 2 for cell in cells):
-                    raise csv.Error("a quotation mark above is never closed")
-                yield reader.line_num, [_clean(cell) for cell in cells]
-        except csv.Error as error:
-            raise InputError(f"{source}: line {reader.line_num}: {error}") from error
+    def __contains__(self, meaning: str) -> bool:
+        return bool(self.matches(meaning))
 
-    def sheet(delimiter: str) -> Sheet:
-        return Sheet(str(source), "", lambda: split(delimiter), "." if delimiter == "," else None)
+    def cells(self, column: int) -> list[str]:
+        return [record.row.cell(column) for record in self.records]
 
-    return [sheet(delimiter) for delimiter in "\t;,| "]
+    def matches(self, meaning: str) -> list[Match]:
+        """The columns that could have the meaning. One of words only holds no quantity."""
+        found = self.block.matches.get(meaning, [])
+        is_text = found and self.block.layout.vocabulary[meaning].quantity is None
+        if is_text or meaning in self.block.layout.needs(self.block.matches):
+            return found
+        return [m for m in found if any(c.isdigit() for cell in self.cells(m.column) for c in cell)]
 
-
-def excel_sheets(raw: bytes, source: object) -> list[Sheet]:
-    """The visible sheets, with the values that Excel last computed."""
-    require_library("openpyxl", source)
-    import openpyxl
-
-    def sheet(worksheet: Any) -> Sheet:
-        worksheet.reset_dimensions()
-        cells = islice(worksheet.iter_rows(max_col=_MAX_COLUMNS), 20 * MAX_ROWS)
-        rows = [
-            (number, [_cell_text(cell) if cell.value is not None else "" for cell in row[:width]])
-            for number, row in enumerate(cells, 1)
-            if (
-                width := max(
-                    (i for i, cell in enumerate(row, 1) if cell.value is not None), default=0
-                )
-            )
-        ]
-        return Sheet(f'{source}: sheet "{worksheet.title}"', worksheet.title, rows.__iter__, None)
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of styles and extensions that it does not keep
-        book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-        return [sheet(each) for each in book.worksheets if each.sheet_state == "visible"]
-
-
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        if value == int(value):  # an id may be the number 7, shown as 007
-            padded = re.fullmatch("0+", cell.number_format or "")
-            return str(int(value)).zfill(len(padded[0]) if padded else 0)
-        return f"{value:.17e}"  # no decimal mark can be misread in this form
-    return _clean(str(value))
-
-
-def _clean(cell: str) -> str:
-    cell = " ".join(cell.translate(_INVISIBLE).split())
-    return re.sub(r"""^'(?=[=+\-@])|^="(.*)"$""", lambda match: match[1] or "", cell)
-
-
-def find_table(
-    sheet: Sheet,
-    vocabulary: Vocabulary,
-    suffices: Callable[[Mapping[str, object]], bool],
-    named: Mapping[str, str] | None = None,
-    decimal: str | None = None,
-) -> Table | None:
-    """The table below the first row whose headings suffice. `named` gives headings by meaning."""
-    rows = (row for row in sheet.rows() if any(row[1]))
-    for number, headings in islice(rows, _TITLE_ROWS):
-        if len(headings) > _MAX_COLUMNS or (headings[0].startswith("#") and len(headings[0]) > 12):
-            continue
-        matches = match_headings(headings, vocabulary)
-        for meaning, heading in (named or {}).items():
-            if meaning in vocabulary:
-                same = [i for i, h in enumerate(headings) if plain(h) == plain(heading)]
-                matches = {m: c for m, c in matches.items() if m != meaning and c != same}
-                matches |= {meaning: same} if same else {}
-        if suffices(matches):
-            if absent := [
-                h for m, h in (named or {}).items() if m in vocabulary and m not in matches
-            ]:
-                raise InputError(f'{sheet.source}: row {number}: there is no column "{absent[0]}"')
-            return _table(sheet, (number, headings), matches, rows, decimal)
-    return None
-
-
-def _table(
-    sheet: Sheet, head: Row, matches: dict[str, list[int]], rows: Iterator[Row], decimal: str | None
-) -> Table:
-    number, headings = head
-    for meaning, columns in matches.items():
-        if len(columns) > 1:
-            twins = " and ".join(f'"{headings[column]}"' for column in columns)
+    def column(self, meaning: str) -> Column:
+        """The one column with this meaning."""
+        best, *others = self.matches(meaning)
+        if twins := [match for match in others if match.rank == best.rank]:
+            names = " and ".join(f'"{match.heading}"' for match in (best, *twins[:5]))
             raise InputError(
-                f"{sheet.source}: row {number}: {twins} could each be the {meaning}. "
+                f"{self.place}: {names} could each be the {meaning}. "
                 f"Rename one, or give --column {meaning}=HEADING"
             )
-    width = max(i for i, heading in enumerate(headings, 1) if heading)
-    body: list[tuple[str, dict[str, str]]] = []
-    for number, cells in rows:
-        place = f"{sheet.source}: row {number}"
-        if cells[:width] == headings[:width] or (cells[0].startswith("# ") and not any(cells[2:])):
-            warn(place, "left out, as a comment or repeated headings")
-        elif not body and sum(map(bool, cells)) > 1 and all(map(_UNIT_CELL.fullmatch, cells)):
-            units = [cell.strip("()[]") for cell in cells] + [""] * width
-            headings = [f"{h} ({unit})" for h, unit in zip(headings, units, strict=False)]
-        elif _SUMMARY.fullmatch(next(filter(None, cells))):
-            warn(place, "left out, as a summary of the other rows")
-        elif any(cells[width:]):
-            raise InputError(
-                f"{place}: has more values than headings. Is there a comma in a number?"
-            )
-        else:
-            cells = cells + [""] * (width - len(cells))
-            body.append(
-                (place, {meaning: cells[columns[0]] for meaning, columns in matches.items()})
-            )
-        if len(body) > MAX_ROWS:
-            raise InputError(f"{sheet.source}: has more than the limit of {MAX_ROWS:,} rows")
-    numbers = (text for _, cells in body for m, text in cells.items() if m not in ("id", "name"))
-    decimal = decimal or decimal_mark(numbers) or sheet.decimal
-    return Table(sheet, {m: headings[columns[0]] for m, columns in matches.items()}, body, decimal)
+        return self.claim(meaning, best)
+
+    def claim(self, meaning: str, match: Match) -> Column:
+        if match.unit_fault:
+            raise InputError(f'{self.place}, column "{match.heading}": {match.unit_fault}')
+        if (key := (meaning, match.column)) not in self._columns:
+            sense, cells = self.block.layout.vocabulary[meaning], self.cells(match.column)
+            self._columns[key] = make_column(match, sense, cells, self.decimal, self.remarks)
+            self.used.add(match.column)
+        return self._columns[key]
+
+    def columns(self, meanings: Collection[str]) -> dict[str, Column]:
+        """Those of the meanings that the table has. The faults of their headings come at once."""
+        found = {}
+        with Faults() as faults:
+            for meaning in (meaning for meaning in meanings if meaning in self):
+                with faults.caught():
+                    found[meaning] = self.column(meaning)
+        return found
+
+    def unused(self) -> list[int]:
+        """The columns that have a heading and values, and that nobody has claimed."""
+        headed = (column for column, heading in enumerate(self.block.headings) if heading.text)
+        return [c for c in headed if c not in self.used and not all(map(is_blank, self.cells(c)))]
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The table's own mark. The user's counts only where the table leaves a doubt."""
+        vocabulary = self.block.layout.vocabulary
+        columns = [
+            self.cells(matches[0].column)
+            for meaning, matches in self.block.matches.items()
+            if vocabulary[meaning].quantity
+        ]
+        if shown := decimal_mark(cell for cells in columns for cell in cells):
+            return shown
+        if self.sheet.delimiter != "," or not all(map(fits_point, columns)):
+            return self.hints.decimal
+        # Whoever puts commas between values writes decimal points.
+        numbers = (split_number(cell)[0] for cells in columns for cell in cells)
+        has_commas = any("," in number and is_doubtful(number) for number in numbers)
+        return (has_commas and self.hints.decimal) or "."
+
+    def reading(self) -> Faults:
+        """The collector for the faults of the records, which starts with those of their shape."""
+        return Faults(self.body.faults)
+
+    def account(self, expected: Collection[str] = ()) -> None:
+        """Say what was assumed and left out. `expected` headings go unused without a word."""
+        source, headings = self.sheet.source, self.block.headings
+        self.hints.note_columns(headings, self.block.matches)
+        for (meaning, _), column in self._columns.items():
+            for assumption in column.assumptions(meaning):
+                warn(source, assumption)
+        for reason, rows in self.body.left_out.items():
+            warn(source, f"left out, as {reason}: {listed(rows, 10)}")
+        for heading, values in mixed_statuses(self.block, self.records):
+            warn(source, f'the rows differ in "{heading}", and all are read: {listed(values)}')
+        if unused := [
+            f'"{headings[c]}"' for c in self.unused() if str(headings[c]) not in expected
+        ]:
+            warn(source, f"columns that are not used: {listed(unused, 12)}")
+
+
+def find_tables(sheet: Sheet, layouts: Sequence[Layout], hints: Hints) -> list[Table]:
+    if not find_blocks(sheet, list(islice(sheet.rows(), _SAMPLE)), layouts, hints.columns):
+        return []
+    blocks = find_blocks(sheet, all_rows(sheet), layouts, hints.columns)
+    return [Table(sheet, block, hints) for block in blocks]
+
+
+def all_rows(sheet: Sheet) -> list[Row]:
+    rows = list(islice(sheet.rows(), MAX_ROWS + TITLE_ROWS + 1))
+    if len(rows) > MAX_ROWS + TITLE_ROWS:
+        raise InputError(f"{sheet.source}: has more than the limit of {MAX_ROWS:,} rows")
+    return rows
+
+
+def find_text_tables(
+    splits: Sequence[Sheet], layouts: Sequence[Layout], hints: Hints
+) -> list[Table]:
+    """The tables of a text, by the delimiter under which most rows fit their headings."""
+    scores, failure = {}, None
+    for index, sheet in enumerate(splits):
+        try:
+            rows = list(islice(sheet.rows(), _SAMPLE))
+        except InputError as error:  # perhaps only under this delimiter
+            failure = failure or error
+            continue
+        if blocks := find_blocks(sheet, rows, layouts, hints.columns):
+            data = [(b, row) for b in blocks for row in b.rows if b.holds_data(row)]
+            fitting = sum(len(row.cells) == len(block.headings) for block, row in data)
+            is_marked = bool(data) and " " not in (sheet.delimiter or "")
+            scores[index] = (is_marked, len(data), fitting * (not is_marked))
+    if failure and not any(score[1] for score in scores.values()):
+        raise failure
+    return (
+        find_tables(splits[max(scores, key=scores.__getitem__)], layouts, hints) if scores else []
+    )
+
+
+def headings_seen(sheets: Sequence[Sheet]) -> list[str]:
+    """The row of words that most looks like headings, for a message."""
+    best: list[str] = []
+    for sheet in sheets:
+        if best and " " in (sheet.delimiter or ""):
+            break
+        try:
+            rows = [[*filter(None, row.cells)] for row in islice(sheet.rows(), TITLE_ROWS)]
+        except InputError:
+            continue
+        wordy = (cells for cells in rows if len(cells) > 1 and not any(map(is_numeric, cells)))
+        best = max([best, *wordy], key=len)
+    return [f'"{cell[:40]}"' for cell in best]

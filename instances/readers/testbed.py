@@ -1,15 +1,26 @@
 """Fischetti and Pisinger's files: `x y kind` lines in a .turb, `capacity price usage` in a .cbl."""
 
 import re
+from pathlib import Path
 
 from instances.errors import InputError
 from instances.readers.draft import Draft, Node
 from instances.readers.numbers import to_number
 
 
-def is_testbed(text: str) -> bool:
-    return bool(
-        re.fullmatch(r"[-+\d.eE]+(\s+[-+\d.eE]+){2}", text.lstrip().partition("\n")[0].strip())
+def is_testbed(text: str, path: Path, for_cables: bool) -> bool:
+    """Other lists of three numbers are positions, with a number or a height."""
+    rows = [line.split() for line in text[:100_000].split("\n")[:200] if line.strip()]
+    if not rows or len(rows[0]) != 3 or not all(re.fullmatch(r"[-+\d.eE]+", c) for c in rows[0]):
+        return False
+    if for_cables or path.suffix.lower() in (".turb", ".cbl"):
+        return True
+    kinds = [row[-1] for row in rows]
+    are_small = all(
+        re.fullmatch(r"\d{1,3}", row[0]) and re.fullmatch(r"\d{1,4}", row[-1]) for row in rows
+    )
+    return 2 * sum(kind in ("1", "-1") for kind in kinds) > len(rows) or (
+        are_small and len({*kinds}) == 1
     )
 
 

@@ -1,6 +1,6 @@
 """The wind, from a windIO resource or from a table."""
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,9 +9,13 @@ import numpy as np
 from instances.errors import InputError
 from instances.readers.draft import Hints
 from instances.readers.entries import Entry
-from instances.readers.headings import WIND
-from instances.readers.intake import decode, read_bytes, unzip, warn
-from instances.readers.tables import Table, excel_sheets, find_table, text_sheets
+from instances.readers.headers import Layout
+from instances.readers.intake import decode, read_bytes, warn
+from instances.readers.quantities import is_blank
+from instances.readers.sheets import text_sheets
+from instances.readers.tables import Table, find_tables, find_text_tables
+from instances.readers.vocabulary import WIND
+from instances.readers.workbooks import workbook_sheets
 from instances.wind import MAX_DIRECTIONS, MAX_SPEEDS, Floats, Wind, fitted_wind, weibull_wind
 
 _RANGES = {
@@ -21,8 +25,6 @@ _RANGES = {
     "scale": (0.1, 50),
     "shape": (0.3, 50),
 }
-_SPEED_UNITS = {"km/h": 1 / 3.6, "kmh": 1 / 3.6, "mph": 0.44704}
-_SPEED_UNITS |= dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
 _ROUNDING = 0.02  # of the probabilities' sum
 
 
@@ -108,59 +110,59 @@ def read_wind_table(path: Path, hints: Hints, sectors: int) -> Wind:
     _require_few(directions, speeds, place)
     cells, first = np.unique(row * len(speeds) + column, return_index=True)
     if len(cells) < len(row):
-        twin = table.rows[np.setdiff1d(np.arange(len(row)), first)[0]][0]
+        twin = table.records[np.setdiff1d(np.arange(len(row)), first)[0]].place
         raise InputError(f"{twin}: repeats a direction and speed")
     chance = np.zeros((len(directions), len(speeds)))
     chance[row, column] = columns["probability"]
     return Wind(directions, speeds, _as_shares(chance, place))
 
 
-def _find_table(path: Path, hints: Hints) -> Table:
-    def suffices(found: Mapping[str, object]) -> bool:
-        weibull = {"probability", "scale", "shape"} <= found.keys()
-        return "direction" in found and (weibull or "speed" in found)
+def _needs(found: Collection[str]) -> tuple[str, ...]:
+    kinds = (("direction", "probability", "scale", "shape"), ("direction", "speed"))
+    return next((meanings for meanings in kinds if {*meanings} <= {*found}), ())
 
-    raw = read_bytes(path)
-    if raw.startswith(b"PK\3\4") and "xl/workbook.xml" in unzip(raw, path):
-        sheets = excel_sheets(raw, path)
+
+def _find_table(path: Path, hints: Hints) -> Table:
+    raw, layouts = read_bytes(path), [Layout(WIND, _needs)]
+    if (sheets := workbook_sheets(raw, path)) is not None:
+        tables = [
+            t for sheet in sheets if not sheet.hidden for t in find_tables(sheet, layouts, hints)
+        ]
     else:
-        sheets = text_sheets(decode(raw, path, hints.encoding), path)
-    for sheet in sheets:
-        if table := find_table(sheet, WIND, suffices, hints.columns, hints.decimal):
-            if not table.rows:
-                raise InputError(f"{path}: has headings, but no rows")
-            return table
-    raise InputError(
-        f"{path}: holds no wind. It needs the headings direction and speed, for a time series; "
-        "those and probability; or direction, probability, A and k, for Weibull sectors"
-    )
+        tables = find_text_tables(
+            text_sheets(decode(raw, path, hints.encoding), path), layouts, hints
+        )
+    if not tables:
+        raise InputError(
+            f"{path}: holds no wind. It needs the headings direction and speed, for a time series; "
+            "those and probability; or direction, probability, A and k, for Weibull sectors"
+        )
+    if not tables[0].records:
+        raise InputError(f"{path}: has headings, but no rows")
+    return tables[0]
 
 
 def _columns(table: Table) -> dict[str, Floats]:
-    weibull = {"probability", "scale", "shape"} <= table.headings.keys()
-    unused = {"speed"} if weibull else {"scale", "shape"}
-    meanings, rows = [m for m in table.headings if m not in unused], table.rows
-    if "probability" not in meanings:  # a logger leaves gaps
-        gaps = ("", "nan", "na", "n/a", "-999", "-9999")
-        rows = [row for row in rows if all(row[1][m].lower() not in gaps for m in meanings)]
-        if not rows:
+    columns = table.columns({*_needs(table.block.matches), "probability"})
+    records = table.records
+    if "probability" not in columns:  # a logger leaves gaps
+        cells = ([record.row.cell(c.index) for c in columns.values()] for record in records)
+        gaps = [any(is_blank(c) or c in ("-999", "-9999") for c in row) for row in cells]
+        records = [record for record, gap in zip(records, gaps, strict=True) if not gap]
+        if not records:
             raise InputError(f"{table.sheet.source}: no row has both a direction and a speed")
-        if missing := len(table.rows) - len(rows):
-            warn(table.sheet.source, f"left out {missing:,} rows without a direction or speed")
-
-    columns: dict[str, list[float]] = {meaning: [] for meaning in meanings}
-    for meaning in meanings:
-        low, high = _RANGES[meaning]
-        unit = _SPEED_UNITS.get(table.unit(meaning), 1) if meaning in ("speed", "scale") else 1
-        for place, cells in rows:
-            text = cells[meaning]
-            value = unit * table.number(place, {meaning: text.rstrip("%° ")}, meaning)
-            if not low <= value <= high:
-                raise InputError(
-                    f"{place}: the {meaning} must be from {low:g} to {high:g}, not {text}"
-                )
-            columns[meaning].append(value / 100 if text.endswith("%") else value)
-    return {meaning: np.array(values) for meaning, values in columns.items()}
+        if any(gaps):
+            warn(table.sheet.source, f"left out {sum(gaps):,} rows without a direction or speed")
+    values: dict[str, list[float]] = {meaning: [] for meaning in columns}
+    with table.reading() as faults:
+        for record in records:
+            for meaning, column in columns.items():
+                with faults.caught():
+                    values[meaning].append(
+                        column.value(record.row.cell(column.index), record.place)
+                    )
+    table.account()
+    return {meaning: np.array(each) for meaning, each in values.items()}
 
 
 def _weibull(directions: Floats, share: Floats, scale: Floats, shape: Floats, place: str) -> Wind:

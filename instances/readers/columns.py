@@ -1,0 +1,125 @@
+"""A column of a table, or a property of GIS features, read as the quantity that it holds."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from statistics import median
+
+from instances.errors import InputError
+from instances.readers.headings import Match, Meaning
+from instances.readers.numbers import Exact, is_doubtful, split_number
+from instances.readers.quantities import (
+    MONEY,
+    POSITION,
+    PRICE,
+    Quantity,
+    is_blank,
+    read_amount,
+)
+from instances.readers.units import Unit, find_unit, named_unit, tokens
+
+# What a title or a note must speak of, for its unit to count.
+_SUBJECTS = {
+    POSITION: r"co ?ord|koord|position|easting|\bunits?\b|einheit",
+    PRICE: r"cost|price|preis|kosten|prix|cout|precio|pris|prijs",
+    MONEY: r"cost|kosten|cout|pris",
+}
+_OUT_OF_LINE = 50  # times the column's other values
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    label: str
+    quantity: Quantity | None
+    unit: Unit | None = None  # or None, if only the cells can say
+    decimal: str | None = "."
+    is_guess: bool = False
+    unit_source: str = ""  # where the unit is from, if not from the heading
+
+    def amount(self, cell: str, place: str) -> tuple[float, Unit | None]:
+        """The number as it is written, and its unit."""
+        assert self.quantity is not None
+        return read_amount(cell, self.place(place), self.quantity, self.unit, self.decimal)
+
+    def value(self, cell: str, place: str, quantity: Quantity | None = None) -> float:
+        """A plausible value in the quantity's base unit."""
+        quantity = quantity or self.quantity
+        assert quantity is not None
+        number, unit = self.amount(cell, place)
+        if unit and not quantity.accepts(unit):
+            raise InputError(
+                f"{self.place(place)}: {cell[:40]!r} is no {quantity.name}. Use {quantity.examples}"
+            )
+        return quantity.require_plausible(quantity.convert(number, unit), self.place(place), number)
+
+    def place(self, row: str) -> str:
+        return f'{row}, column "{self.label}"'
+
+    def assumptions(self, meaning: str) -> Iterator[str]:
+        """What the user should know of how it is read."""
+        if self.is_guess and self.quantity:
+            unstated = f", in {self.quantity.base}" * (not self.unit and self.quantity is POSITION)
+            yield f'"{self.label}" is read as {meaning}{unstated}. If it is not, give --column'
+        if self.unit_source:
+            yield f'"{self.label}" does not state its unit, so it is read {self.unit_source}'
+
+
+def make_column(
+    match: Match,
+    meaning: Meaning,
+    cells: Sequence[str],
+    decimal: str | None,
+    remarks: Sequence[str] = (),
+) -> Column:
+    """A unit that the heading lacks is sought in titles and notes, then in the values' size."""
+    quantity = meaning.quantity
+    column = Column(match.column, str(match.heading), quantity, match.unit, decimal, match.is_guess)
+    if quantity is None or (match.unit and match.unit.per == quantity.base_unit.per):
+        return column
+    if said := _unit_in_remarks(remarks, quantity):
+        unit = match.unit.completed_by(said[0]) if match.unit else said[0]
+        return replace(column, unit=unit, unit_source=f'as "{said[1][:60]}" says')
+    if quantity.slips and not match.unit and (slip := _shared_slip(column, cells, quantity)):
+        source = f"in {slip}, the only one that is plausible"
+        return replace(column, unit=named_unit(slip), unit_source=source)
+    return column
+
+
+def _unit_in_remarks(remarks: Sequence[str], quantity: Quantity) -> tuple[Unit, str] | None:
+    for remark in remarks if quantity in _SUBJECTS else ():
+        for clause in re.split(r"[;,.] |\band\b", remark[:500]):
+            words = " ".join(tokens(re.sub(r"[(\[:]", " in ", clause)))
+            said = re.search(rf"(?:{_SUBJECTS[quantity]}).*?\b((?:in|en|i|per|pro) .*)", words)
+            unit = find_unit(said[1].split())[0] if said else Unit()
+            is_whole = unit.per or (unit.dimension and not quantity.base_unit.per)
+            if is_whole and quantity.accepts(unit) and unit.dimension != "angle":
+                return unit, remark
+    return None
+
+
+def _shared_slip(column: Column, cells: Sequence[str], quantity: Quantity) -> str | None:
+    """The one other unit in which every value is plausible, if none is in the usual one."""
+    try:
+        amounts = [column.amount(cell, "") for cell in cells if not is_blank(cell)]
+    except InputError:
+        return None
+    if any(unit or quantity.is_plausible(number) for number, unit in amounts):
+        return None
+    slips = {quantity.slip(number) for number, _ in amounts if number}
+    return slips.pop() if len(slips) == 1 else None
+
+
+def fits_point(cells: Sequence[str]) -> bool:
+    """Whether numbers such as 1.250 stay in line with the rest, given a decimal point."""
+    numbers = [split_number(cell)[0] for cell in cells if not isinstance(cell, Exact)]
+    whole = [int(number) for number in numbers if number.isdecimal() and int(number)]
+    for number in filter(is_doubtful, numbers if whole else ()):
+        digits = abs(int(re.sub("[.,]", "", number)))
+        taken, other = (digits / 1e3, digits) if "." in number else (digits, digits / 1e3)
+        apart = [
+            max(value / median(whole[:99]), median(whole[:99]) / value) for value in (taken, other)
+        ]
+        if apart[0] > _OUT_OF_LINE > apart[1]:
+            return False
+    return True
