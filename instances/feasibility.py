@@ -1,7 +1,6 @@
 """Proofs, by counting, that a farm has no valid network."""
 
 import math
-from collections import Counter
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -10,57 +9,27 @@ from scipy.spatial import KDTree
 
 from instances.errors import InfeasibleError
 from instances.farm import Farm, Substation
+from instances.feeders import can_pack, fewest_feeders, packing_of
+from instances.packing import Packing
 from instances.site import cable_area
+
+_TOUCH = 0.01  # metres by which `check` lets a link miss a clearance or exceed a length
 
 
 def require_feasible(farm: Farm) -> None:
     """Raise InfeasibleError, with the arithmetic, if the farm provably cannot be cabled."""
     _require_power(farm)
-    _require_intake(farm)
-    _require_feeders(farm)
+    packing = packing_of(farm)
+    _require_intake(farm, packing)
+    _require_feeders(farm, packing)
     _require_clearance(farm)
     _require_reach(farm)
     _require_links(farm)
     cable_area(farm)  # raises for a turbine that is walled in
 
 
-def feeder_capacity(farm: Farm) -> int:
-    """The most turbines that one feeder can have."""
-    if farm.mixed_ratings:
-        rating = max(farm.cable_mw(cable) or 0 for cable in farm.cables)
-        return int(np.searchsorted(np.cumsum(sorted(farm.turbine_mw())), rating * (1 + 1e-9)))
-    return max(farm.cable_capacity(cable) for cable in farm.cables)
-
-
-def feeder_count(farm: Farm) -> int | None:
-    """The number of feeders that the rules ask for. Balanced ones are as few as can be."""
-    rules = farm.rules
-    if isinstance(rules.feeders, int) or not (rules.feeders or rules.balanced):
-        return rules.feeders
-    return _fewest_feeders(farm)
-
-
-def _fewest_feeders(farm: Farm) -> int:
-    turbines, capacity = len(farm.turbines), feeder_capacity(farm)
-    sizes: Counter[int] = Counter()
-    for site in farm.substations:
-        full, rest = divmod(_intake(site, capacity, turbines)[0], capacity)
-        sizes.update({capacity: full})
-        sizes.update([rest])
-    fewest, left = 0, turbines
-    for size in sorted(filter(None, sizes), reverse=True):
-        taken = min(sizes[size], -(-max(0, left) // size))
-        fewest, left = fewest + taken, left - taken * size
-    if farm.mixed_ratings:
-        rating = max(farm.cable_mw(cable) or 0 for cable in farm.cables)
-        fewest = max(fewest, math.ceil(sum(farm.turbine_mw()) / rating - 1e-9))
-    if farm.rules.topology != "ring":
-        return fewest
-    return 2 * fewest if farm.rules.ring_sizing == "fault" else fewest + fewest % 2
-
-
-def _require_intake(farm: Farm) -> None:
-    turbines, capacity = len(farm.turbines), feeder_capacity(farm)
+def _require_intake(farm: Farm, packing: Packing) -> None:
+    turbines, capacity = packing.turbines, packing.cable_turbines
     intakes = [_intake(site, capacity, turbines) for site in farm.substations]
     total = sum(most for most, _ in intakes)
     if total >= turbines:
@@ -98,23 +67,42 @@ def _require_power(farm: Farm) -> None:
         )
 
 
-def _require_feeders(farm: Farm) -> None:
-    turbines, rules = len(farm.turbines), farm.rules
-    room = sum(turbines if s.max_feeders is None else s.max_feeders for s in farm.substations)
-    fewest, most = _fewest_feeders(farm), min(room, turbines)
-    wanted = feeder_count(farm) or fewest
-    if wanted < fewest:
-        raise InfeasibleError(
-            f"{turbines} turbines need {fewest} feeders, but the rules ask for {wanted}"
-        )
-    if wanted > most:
-        kind = "rings need" if rules.topology == "ring" and not rules.feeders else "the farm needs"
+def _require_feeders(farm: Farm, packing: Packing) -> None:
+    turbines, rules, counts = packing.turbines, farm.rules, packing.counts
+    asked = rules.feeders if isinstance(rules.feeders, int) else None
+    if packing.feeder_turbines == 0:
+        raise InfeasibleError("a ring has two turbines or more, but no cable carries two")
+    if (wanted := asked or counts.start) >= counts.stop:
+        kind = "rings need" if packing.rings and not rules.feeders else "the farm needs"
+        room = sum(packing.max_feeders)
         why = (
             f"the substations allow {room}" if room < turbines else f"there are {turbines} turbines"
         )
         raise InfeasibleError(f"{kind} {wanted} feeders, but {why}")
-    if rules.topology == "ring" and wanted % 2:
+    if wanted >= counts.start and packing.rings and wanted % 2:
         raise InfeasibleError(f"each ring has two feeders, but the rules ask for {wanted}")
+    if wanted in counts and can_pack(packing, range(asked, asked + 1) if asked else counts):
+        return
+
+    if (fewest := fewest_feeders(packing, counts)) is None:
+        raise InfeasibleError(
+            f"no number of {_kind_of_feeders(packing)} carries the {turbines} turbines within the "
+            "limits of the cables and substations"
+        )
+    if wanted < fewest.most:
+        kind = "balanced feeders" if packing.balanced else "feeders"
+        raise InfeasibleError(
+            f"{turbines} turbines need {fewest} {kind}, but the rules ask for {wanted}"
+        )
+    raise InfeasibleError(
+        f"{wanted} {_kind_of_feeders(packing)} cannot carry the {turbines} turbines within the "
+        f"limits of the cables and substations, but {fewest.most} can"
+    )
+
+
+def _kind_of_feeders(packing: Packing) -> str:
+    rings = " in rings sized for a fault" if packing.for_fault else " in rings" * packing.rings
+    return "balanced " * packing.balanced + "feeders" + rings
 
 
 def _require_clearance(farm: Farm) -> None:
@@ -122,7 +110,7 @@ def _require_clearance(farm: Farm) -> None:
         layout = farm.positions()[: len(farm.turbines)]
         found = KDTree(layout).query(layout, k=[2])
         one = int(np.argmin(found[0]))
-        if (gap := np.ravel(found[0])[one]) < farm.rules.clearance - 0.01:
+        if (gap := np.ravel(found[0])[one]) < farm.rules.clearance - _TOUCH:
             ids = farm.turbines[one].id, farm.turbines[np.ravel(found[1])[one]].id
             raise InfeasibleError(
                 f'"{ids[0]}" and "{ids[1]}" are {gap:.1f} m apart, so the cable that leaves them '
@@ -137,7 +125,7 @@ def _require_reach(farm: Farm) -> None:
     tree = KDTree(points)
     if tree.count_neighbors(tree, longest) > 50 * len(points) + 10**6:
         return  # too many pairs to list, and a limit that loose is seldom the trouble
-    pairs = tree.query_pairs(longest, output_type="ndarray")
+    pairs = tree.query_pairs(longest + _TOUCH, output_type="ndarray")
     graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
     piece = connected_components(graph, directed=False)[1]
     if len(cut_off := np.flatnonzero(~np.isin(piece, piece[turbines:]))):
@@ -158,7 +146,7 @@ def _require_links(farm: Farm) -> None:
     longest = farm.rules.max_link_length or math.inf
     for one, other in dict.fromkeys(tuple(sorted(pair)) for pair in farm.rules.required_links):
         link = f'the required link "{one}" to "{other}"'
-        if (length := math.dist(where[one], where[other])) > longest:
+        if (length := math.dist(where[one], where[other])) > longest + _TOUCH:
             raise InfeasibleError(f"{link} is {length:.0f} m, but max_link_length is {longest:g}")
         if pieces[one] == pieces[other] and farm.rules.topology != "ring":
             raise InfeasibleError(f"{link} closes a loop, or a path between substations")

@@ -30,6 +30,10 @@ class Rules(Strict):
     def entering_limit(self) -> int | None:
         return self.max_entering if self.topology == "branched" else 1
 
+    @property
+    def sized_for_fault(self) -> bool:
+        return self.topology == "ring" and self.ring_sizing == "fault"
+
     @field_validator("crossings", "topology", "ring_sizing", mode="before")
     @classmethod
     def _any_case(cls, value: object) -> object:

@@ -7,7 +7,7 @@ import numpy as np
 
 from instances.errors import NoNetworkError
 from instances.farm import Farm
-from instances.feasibility import feeder_capacity, feeder_count
+from instances.feeders import feeder_count, packing_of
 from instances.site import cable_area, centre_of
 from solvers.arrays import Floats, Ints, Longs
 from solvers.graph.candidates import candidate_pairs
@@ -25,6 +25,7 @@ _MOST_LINKS = 1_000_000
 DETOURS_PER_FEEDER = 6
 FEW_DETOURS = 2  # for solvers that more would slow down, for a tenth of a per cent
 _MOST_DETOURS = 1_500  # each conflicts with many links, so a large farm's feeders get fewer
+_LENGTH_ROUNDING = 0.009  # metres over the longest link, which is within what `check` allows
 _DETOUR_REACH = 1.4  # in distances to the turbine's home substation
 
 
@@ -51,8 +52,12 @@ def build(
     convex: bool = False,
     start: Network | None = None,
     detours: int = DETOURS_PER_FEEDER,
+    thorough: bool = False,
 ) -> Built:
-    """The guess follows `start` if given, and else the sweep: on convex territories if asked."""
+    """The guess follows `start` if given, and else the sweep: on convex territories if asked.
+
+    A `thorough` build looks for more routes, and takes longer.
+    """
     problem, catalogue, origin = bare_problem(farm)
     points = problem.points
     home, swept = _sweep(farm, problem, convex)
@@ -63,9 +68,8 @@ def build(
     )
     wished = np.vstack([required, laid_before, open_before, swept])
 
-    routes = _routes(
-        farm, problem, candidate_pairs(points, home, neighbours, wished), home, detours
-    )
+    pairs = candidate_pairs(points, home, neighbours, wished)
+    routes = _routes(farm, problem, pairs, home, detours, thorough)
     ends = routes.ends
     conflict_start, conflicts = np.zeros(len(ends) + 1, np.int64), np.zeros(0, np.int32)
     if farm.rules.crossings == "forbid" and len(ends):
@@ -94,8 +98,8 @@ def widening_builds(
     for widening in range(_WIDENINGS + 1):
         widened = min(neighbours << widening, _MOST_LINKS // len(farm.turbines))
         try:
-            yield build(farm, widened, start=start, detours=detours)
-            yield build(farm, widened, convex=True, detours=detours)
+            yield build(farm, widened, start=start, detours=detours, thorough=widening > 0)
+            yield build(farm, widened, convex=True, detours=detours, thorough=widening > 0)
         except NoNetworkError:
             if widening == _WIDENINGS:
                 raise
@@ -113,14 +117,10 @@ def bare_problem(farm: Farm) -> tuple[Problem, Catalogue, Floats]:
 
 def _without_links(farm: Farm, points: Floats, catalogue: Catalogue) -> Problem:
     turbines, rules, feeders = len(farm.turbines), farm.rules, feeder_count(farm)
-
-    def limits(key: str) -> Ints:
-        values = [getattr(site, key) for site in farm.substations]
-        return np.array([turbines if n is None else min(n, turbines) for n in values], np.int32)
-
-    capacity, least_load = catalogue.largest, 0
+    packing, capacity, least_load = packing_of(farm), catalogue.largest, 0
     if rules.balanced and feeders:
-        capacity, least_load = min(capacity, -(-turbines // feeders)), turbines // feeders
+        least_load, largest = packing.balanced_sizes(feeders.most)
+        capacity = min(capacity, largest)
     loads = np.arange(catalogue.largest + 1)
     price = catalogue.choose(loads.clip(min=catalogue.weight.min()), loads)[1]
     nothing = np.zeros(0, np.int32)
@@ -129,13 +129,13 @@ def _without_links(farm: Farm, points: Floats, catalogue: Catalogue) -> Problem:
         capacity=capacity,
         least_load=least_load,
         max_entering=min(rules.entering_limit or turbines, turbines),
-        fewest_feeders=feeders or 0,
-        most_feeders=feeders or turbines,
+        fewest_feeders=feeders.least if feeders else 0,
+        most_feeders=feeders.most if feeders else turbines,
         points=points,
         weight=catalogue.weight,
         price=np.pad(price, (0, catalogue.weight.sum() + 1 - len(price)), mode="edge"),
-        max_turbines=limits("max_turbines"),
-        max_feeders=limits("max_feeders"),
+        max_turbines=np.array(packing.max_turbines, np.int32),
+        max_feeders=np.array(packing.max_feeders, np.int32),
         ends=nothing.reshape(0, 2),
         length=np.zeros(0),
         pinned=np.zeros(0, dtype=bool),
@@ -149,14 +149,14 @@ def _sweep(farm: Farm, problem: Problem, convex: bool) -> tuple[Longs, Ints]:
     """Each turbine's home substation, and the sweep's pairs of nodes."""
     turbines, points = problem.turbines, problem.points
     layout, sites = points[:turbines], points[turbines:]
-    per_feeder = min(feeder_capacity(farm), problem.capacity)
+    per_feeder = min(packing_of(farm).feeder_turbines, problem.capacity)
     intake = np.minimum(problem.max_turbines, problem.max_feeders * per_feeder)
     territories = convex_territories if convex else nearest_territories
     home = territories(layout, sites, intake)
     demand = np.bincount(home, minlength=len(sites))
     if problem.fewest_feeders:
         feeders = share_feeders(
-            demand, intake, problem.max_feeders, problem.fewest_feeders, per_feeder
+            demand, intake, problem.max_feeders, problem.most_feeders, per_feeder
         )
         if (shared := np.minimum(intake, feeders * per_feeder).astype(np.int32)).sum() >= turbines:
             home = territories(layout, sites, shared)
@@ -169,7 +169,9 @@ def _sweep(farm: Farm, problem: Problem, convex: bool) -> tuple[Longs, Ints]:
     return home, np.column_stack([np.arange(turbines, dtype=np.int32), parent])
 
 
-def _routes(farm: Farm, problem: Problem, pairs: Ints, home: Longs, detours_each: int) -> Routes:
+def _routes(
+    farm: Farm, problem: Problem, pairs: Ints, home: Longs, detours_each: int, thorough: bool
+) -> Routes:
     """The routes of those pairs that the rules allow."""
     rules, turbines, points = farm.rules, problem.turbines, problem.points
     closed = turbines + np.flatnonzero(np.minimum(problem.max_turbines, problem.max_feeders) == 0)
@@ -184,9 +186,9 @@ def _routes(farm: Farm, problem: Problem, pairs: Ints, home: Longs, detours_each
         detours[likely] = min(detours_each, _MOST_DETOURS // max(1, likely.sum()))
     shape = cable_area(farm)
     area = None if shape is None else Area(shape, points)
-    routes = route_pairs(points, turbines, pairs, area, rules.clearance, detours)
+    routes = route_pairs(points, turbines, pairs, area, rules.clearance, detours, thorough)
     if rules.max_link_length:
-        routes = routes.take(routes.length <= rules.max_link_length)
+        routes = routes.take(routes.length <= rules.max_link_length + _LENGTH_ROUNDING)
     return with_side_twins(routes, len(points)) if rules.crossings == "forbid" else routes
 
 

@@ -20,7 +20,7 @@ def features_of(farm: Farm) -> set[str]:
     rules, rings = farm.rules, farm.rules.topology == "ring"
     present = {
         RINGS: rings,
-        FAULT_SIZING: rings and rules.ring_sizing == "fault",
+        FAULT_SIZING: rules.sized_for_fault,
         ENTERING: rules.entering_limit and not rings,
         FEEDER_COUNT: rules.feeders or rules.balanced,
         REQUIRED: rules.required_links,

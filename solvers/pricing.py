@@ -10,7 +10,8 @@ from instances.farm import Farm
 from solvers.arrays import Floats, Ints, Longs
 
 _HOURS = 8760
-_MOST_UNITS = 200  # for the largest turbine
+_MOST_UNITS = 1_000_000  # of all turbines together, since prices are listed by load
+_ROUNDED_UNITS = 200  # for the largest turbine, where the exact unit would give more
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Catalogue:
 
     weight: Ints  # by turbine, rounded up
     least_weight: Ints  # rounded down, for bounds
+    true_weight: Floats  # not rounded, for the losses that a network states
     # By cable:
     capacity: Longs
     cost: Floats
@@ -54,6 +56,7 @@ def catalogue_of(farm: Farm) -> Catalogue:
     return Catalogue(
         weight=weight,
         least_weight=np.floor(powers / unit + 1e-9).astype(np.int32),
+        true_weight=powers / unit,
         capacity=np.array([min(units, total) for units in capacity]),
         cost=np.array([cable.cost for cable in farm.cables]),
         loss=resistance * unit**2 * _loss_value(farm),
@@ -65,7 +68,9 @@ def _load_unit(powers: Floats) -> float:
     if powers.min() == powers.max():
         return float(powers[0])
     divisor = math.gcd(*np.rint(np.unique(powers) * 1e6).astype(np.int64).tolist()) / 1e6
-    return max(divisor, float(powers.max()) / _MOST_UNITS)
+    if powers.sum() <= _MOST_UNITS * divisor:
+        return divisor
+    return max(divisor, float(powers.max()) / _ROUNDED_UNITS)
 
 
 def _loss_value(farm: Farm) -> float:

@@ -63,6 +63,11 @@ def pair_keys(pairs: Ints | Longs) -> Longs:
     return np.asarray(pairs.min(axis=1).astype(np.int64) << 32 | pairs.max(axis=1))
 
 
+def required_count(problem: Problem) -> int:
+    """How many pairs of nodes must be linked."""
+    return len(np.unique(pair_keys(problem.ends[problem.pinned])))
+
+
 def spanning_tree(problem: Problem, order: Longs) -> Ints:
     """The uplinks of the tree that prefers links in this order. All substations are one node.
 

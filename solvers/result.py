@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from instances.farm import Farm
-from solvers.arrays import Ints, Longs
+from solvers.arrays import Floats, Ints, Longs
 from solvers.building import Built
 from solvers.network import Link, Network
 from solvers.run import Run, Solution
@@ -20,7 +20,7 @@ def to_network(farm: Farm, solution: Solution) -> Network:
     tree, catalogue = grow_tree(built.problem, solution.uplink), built.catalogue
     ties, no_load = built.problem.ends[solution.ties], np.zeros(len(solution.ties), np.int32)
     load, behind = (np.append(each[:turbines], no_load) for each in (tree.load, tree.behind))
-    need = _fault_loads(tree, ties) if len(ties) and farm.rules.ring_sizing == "fault" else load
+    need = _fault_loads(tree, ties) if farm.rules.sized_for_fault else load
     cables = catalogue.choose(need.clip(min=catalogue.weight.min()), load)[0]
 
     ends = np.vstack([np.column_stack([np.arange(turbines), tree.parent]), ties]).tolist()
@@ -45,7 +45,8 @@ def to_network(farm: Farm, solution: Solution) -> Network:
         )
 
     lengths = np.array([link.length for link in links])
-    losses = lengths * catalogue.loss[cables] * load.astype(float) ** 2
+    true_load = np.append(_sums_behind(tree, catalogue.true_weight), no_load)
+    losses = lengths * catalogue.loss[cables] * true_load**2
     return Network(
         cost=math.fsum(lengths * catalogue.cost[cables]),
         length=math.fsum(lengths),
@@ -78,6 +79,14 @@ def _bends(built: Built, link: int) -> list[tuple[float, float]]:
         return []
     bends = routes.legs.ends[routes.start[link] : routes.start[link + 1] - 1, 1]
     return [(x, y) for x, y in (routes.points[bends] + built.origin).tolist()]
+
+
+def _sums_behind(tree: Tree, values: Floats) -> Floats:
+    """For each turbine, the sum of its own value and those of the turbines behind it."""
+    sums, parent = [*values.tolist(), 0.0], tree.parent.clip(max=len(values)).tolist()
+    for turbine in np.argsort(tree.behind[: len(values)]).tolist():
+        sums[parent[turbine]] += sums[turbine]
+    return np.array(sums[:-1])
 
 
 def _fault_loads(tree: Tree, ties: Ints) -> Longs:

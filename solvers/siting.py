@@ -12,6 +12,8 @@ import numpy as np
 from instances.errors import InfeasibleError, NoNetworkError
 from instances.farm import Farm
 from instances.feasibility import require_feasible
+from instances.feeders import feeder_count
+from solvers.exhaustive.search import search_exhaustively
 from solvers.run import Options, Run
 
 Solve = Callable[[Farm, Run, Options], None]
@@ -31,6 +33,7 @@ def solve_with_siting(farm: Farm, run: Run, rough: Solve, fine: Solve | None) ->
     if not ranked:
         fine(farm, run, Options())
         return
+    search_exhaustively(farm, run)
     finalists = [s for s in ranked[:_FINALISTS] if costs[s] <= _FINALIST_MARGIN * costs[ranked[0]]]
     for sites in finalists if len(finalists) > 1 else []:
         costs[sites] = min(costs[sites], _price(farm, sites, run.part(_HEAT_SHARE), fine))
@@ -72,6 +75,10 @@ def _price(farm: Farm, built: Sites, run: Run, solve: Solve) -> float:
         for i, site in enumerate(farm.substations)
     ]
     variant = farm.model_copy(update={"substations": tuple(sites)})
+    if feeders := feeder_count(farm):
+        # The number is the whole farm's: closing a substation must not raise the minimum.
+        rules = farm.rules.model_copy(update={"feeders": feeders.most})
+        variant = variant.model_copy(update={"rules": rules})
     try:
         require_feasible(variant)
         solve(variant, run, Options())

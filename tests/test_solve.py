@@ -92,7 +92,7 @@ def test_the_graph_widens_until_it_admits_a_network(monkeypatch):
             built, problem=built.problem._replace(conflict_start=starts, conflicts=others)
         )
 
-    farm = scattered(0, 8)
+    farm = scattered(0, 14)
     solve(farm, "quick")
     monkeypatch.setattr(building, "build", blocked_when_narrow)
     assert check(farm, solve(farm, "quick", neighbours=2))

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from cabling.checker.power import Meter
 from instances.farm import Farm
-from instances.feasibility import feeder_count
+from instances.feeders import feeder_count
 from solvers.network import Link, Network
 
 
@@ -19,7 +19,7 @@ def design_faults(farm: Farm, network: Network, turbines_behind: dict[str, float
                 yield f"{entering[turbine.id]} links enter {turbine.id}, but only {most} may"
 
     sizes = [turbines_behind.get(link.source, 0) for link in network.links if link.target in sites]
-    if (wanted := feeder_count(farm)) and len(sizes) != wanted:
+    if (wanted := feeder_count(farm)) and not wanted.least <= len(sizes) <= wanted.most:
         yield f"the network has {len(sizes)} feeders, but the rules ask for {wanted}"
     if rules.balanced and sizes and max(sizes) - min(sizes) > 1:
         yield f"the feeders have {min(sizes):g} to {max(sizes):g} turbines, which is not balanced"

@@ -122,7 +122,10 @@ def rule_rows(relaxation: Relaxation) -> Rows:
         parts.append(limits._replace(built=csr_array(np.diag(if_built))))
     if problem.fewest_feeders:
         all_sites = each_site.sum(axis=0, keepdims=True)
-        parts.append(set_rows(relaxation, all_sites, 0, 1, problem.fewest_feeders, exact=True))
+        exact = problem.fewest_feeders == problem.most_feeders
+        parts.append(set_rows(relaxation, all_sites, 0, 1, problem.fewest_feeders, exact=exact))
+        if not exact:
+            parts.append(set_rows(relaxation, all_sites, 0, -1, -problem.most_feeders))
     if problem.max_entering < relaxation.loads - 1:
         parts.append(set_rows(relaxation, each_turbine, 0, -1, -problem.max_entering))
     if problem.max_entering == 1:  # along a string, the load rises by one

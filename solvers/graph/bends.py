@@ -60,10 +60,15 @@ def bend_routes(
         out, room = np.empty(room, np.int32), 4 * room
         count = _bend_all(board, desk, *tracks, detours, origin, starts, out)
 
+    vertices = polygons_around(points[:turbines], radius).reshape(-1, 2)
+    return np.vstack([points, vertices]), origin[:count], starts[: count + 1], out[: starts[count]]
+
+
+def polygons_around(layout: Floats, radius: float) -> Floats:
+    """For each turbine, the vertices at which routes pass it."""
     angles = np.arange(SIDES) * 2 * np.pi / SIDES
     polygon = radius * POLYGON_SCALE * np.column_stack([np.cos(angles), np.sin(angles)])
-    vertices = (points[:turbines, None] + polygon).reshape(-1, 2)
-    return np.vstack([points, vertices]), origin[:count], starts[: count + 1], out[: starts[count]]
+    return np.asarray(layout[:, None] + polygon)
 
 
 @hot_kernel

@@ -7,8 +7,10 @@ import numpy as np
 
 from solvers.arrays import Flags, Floats, Ints, Longs
 from solvers.graph.bends import bend_routes
+from solvers.graph.clearance import Clearance
 from solvers.graph.sides import NO_NODE, SidedLinks, with_sides
 from solvers.graph.visibility import Area
+from solvers.problem import pair_keys
 
 
 class Routes(NamedTuple):
@@ -48,9 +50,18 @@ def _legs(ends: Ints) -> SidedLinks:
 
 
 def route_pairs(
-    nodes: Floats, turbines: int, pairs: Ints, area: Area | None, clearance: float, detours: Ints
+    nodes: Floats,
+    turbines: int,
+    pairs: Ints,
+    area: Area | None,
+    clearance: float,
+    detours: Ints,
+    thorough: bool = False,
 ) -> Routes:
-    """Each pair's shortest route, other ways past turbines, and `detours[pair]` detours."""
+    """Each pair's shortest route, other ways past turbines, and `detours[pair]` detours.
+
+    If `thorough`, a pair that the clearance leaves without a route gets one by a slow search.
+    """
     points, start, track = nodes, 2 * np.arange(len(pairs) + 1), pairs.ravel()
     if area:
         ways = area.shortest_routes(nodes, pairs)
@@ -63,21 +74,41 @@ def route_pairs(
     plain = len(points)
     if clearance:
         points, _, start, track = bend_routes(points, turbines, clearance, (start, track), detours)
+        keeper = Clearance(nodes[:turbines], clearance)
+        start, track = keeper.mended(points, start, track)
     elif detours.any():
         points, start, track = _add_detours(points, turbines, start, track, detours)
 
-    ends = np.delete(np.column_stack([track[:-1], track[1:]]), start[1:-1] - 1, axis=0)
-    start = start - np.arange(len(start))
-    routes = Routes(points, start, _legs(ends))
+    routes = _along_tracks(points, start, track)
     if area and len(points) > plain:  # bending around a turbine may have left the area
-        routes = routes.take(np.minimum.reduceat(area.holds(*points[ends.T]), start[:-1]))
+        inside = area.holds(*points[routes.legs.ends.T])
+        routes = routes.take(np.minimum.reduceat(inside, routes.start[:-1]))
+    if clearance and thorough:
+        routes = _with_rescued(routes, pairs, keeper, area)
     # Unused bends go: they would only slow the spatial index down.
-    used, renumbered = np.unique(
-        np.append(np.arange(len(nodes)), routes.legs.ends), return_inverse=True
-    )
+    in_use: Longs = np.append(np.arange(len(nodes)), routes.legs.ends)
+    used, renumbered = np.unique(in_use, return_inverse=True)
     ends = renumbered[len(nodes) :].reshape(-1, 2).astype(np.int32)
-    routes = Routes(points[used], routes.start, routes.legs._replace(ends=ends))
+    routes = Routes(routes.points[used], routes.start, routes.legs._replace(ends=ends))
     return routes.take(np.lexsort(routes.ends.T[::-1]))
+
+
+def _along_tracks(points: Floats, start: Longs, track: Ints) -> Routes:
+    """The routes through rows of points, which follow each other in `track`."""
+    ends = np.delete(np.column_stack([track[:-1], track[1:]]), start[1:-1] - 1, axis=0)
+    return Routes(points, start - np.arange(len(start)), _legs(ends))
+
+
+def _with_rescued(routes: Routes, pairs: Ints, keeper: Clearance, area: Area | None) -> Routes:
+    """The routes, and one more for each pair that has none, where there is a way."""
+    lost = pairs[~np.isin(pair_keys(pairs), pair_keys(routes.ends))]
+    points, tracks = keeper.rescue(routes.points, lost, area)
+    if not tracks:
+        return routes
+    start = np.cumsum([0, *map(len, tracks)])
+    more = _along_tracks(points, start, np.fromiter(chain.from_iterable(tracks), np.int32))
+    start = np.append(routes.start, routes.start[-1] + more.start[1:])
+    return Routes(points, start, _legs(np.vstack([routes.legs.ends, more.legs.ends])))
 
 
 def _add_detours(

@@ -12,6 +12,7 @@ from solvers.compiled import kernel
 from solvers.graph.crossings import find_conflicts
 from solvers.graph.plane import ON_LINE, apart
 from solvers.graph.routes import straight_routes
+from solvers.graph.strings import straighten
 
 
 def sweep(points: Floats, home: Longs, feeders: Longs, strings: bool) -> Ints:
@@ -24,12 +25,15 @@ def sweep(points: Floats, home: Longs, feeders: Longs, strings: bool) -> Ints:
         count = int(np.clip(feeders[site], 1, len(members)))
         for wedge in np.array_split(np.arange(len(members)), count):
             chain = members[order[wedge]]
-            if not strings and (
-                count == 1 or bearing[wedge[-1]] - bearing[wedge[0]] < np.pi - 1e-6
-            ):
+            convex = count == 1 or bearing[wedge[-1]] - bearing[wedge[0]] < np.pi - 1e-6
+            if convex and not strings:
                 _span(points, chain, turbines + site, parent)
-            else:  # a chain in order of bearing stays inside a wedge of any width
-                parent[chain] = np.append(turbines + site, chain[:-1])
+                continue
+            # A chain in order of bearing stays inside a wedge of any width, but zigzags.
+            string = np.append(turbines + site, chain)
+            if convex:
+                straighten(points, string)
+            parent[string[1:]] = string[:-1]
     return parent
 
 

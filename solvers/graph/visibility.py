@@ -18,6 +18,7 @@ _STAND_OFF = 0.3  # metres by which a corner is moved off a node that stands on 
 
 class Area:
     def __init__(self, shape: BaseGeometry, nodes: Floats) -> None:
+        self.shape = shape
         self._passable = shape.buffer(_SLACK, join_style="mitre", mitre_limit=2)
         shapely.prepare(self._passable)
         rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape.simplify(2e-3))))

@@ -11,6 +11,7 @@ import numpy as np
 
 from instances.farm import Farm
 from solvers.arrays import Floats
+from solvers.exhaustive.search import search_exhaustively
 from solvers.hybrid.breed import breed
 from solvers.hybrid.exchange import merge
 from solvers.hybrid.finisher import Finisher
@@ -62,6 +63,8 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
                     for genes in found:
                         bank.deposit(genes)
                 run.offer(first.built, best.uplink, float(best.cost[0]))
+                if run.iteration == 1:
+                    search_exhaustively(farm, run)
                 finisher.hand_over()
         finally:
             run.halt()

@@ -1,18 +1,23 @@
-"""Simulated annealing on rings. Every move lays one candidate link, from `tail` to `head`."""
+"""Simulated annealing on rings.
+
+A move lays one candidate link, from `tail` to `head`. If that link is laid already, the move makes
+it the open one of its ring.
+"""
 
 from solvers.arrays import Floats, Ints, wide
 from solvers.compiled import hot_kernel, inline, subroutine
 from solvers.problem import Problem
+from solvers.rings.sizing import Sizing
 from solvers.rings.tours import (
     FAULT_KINDS,
     MISSING,
     OVERLOAD,
     Rings,
-    Sizing,
     adopt_draft,
     count_ring,
     lay_ring,
     price_ring,
+    turbines_to,
 )
 from solvers.search.anneal import adapt_penalties
 from solvers.search.randomness import below, random_bits, tolerance
@@ -39,13 +44,14 @@ def run_stages(
             bits = random_bits(counter + attempt)
             arc = below(bits, len(draws))
             link, tail, head = wide(draws[arc, 0]), wide(draws[arc, 1]), wide(draws[arc, 2])
-            if not rings.laid[link]:
+            row, split = wide(rings.ring[tail]), wide(0)
+            if rings.laid[link]:
+                other, split = row, _propose_opening(problem, rings, tail, head)
+            else:
                 other = _propose(problem, rings, tail, head, random_bits(bits))
-                if other >= 0:
-                    most = tolerance(bits, temperature)
-                    _decide(
-                        problem, sizing, rings, wide(rings.ring[tail]), other, link, penalty, most
-                    )
+            if other >= 0 and split >= 0:
+                most = tolerance(bits, temperature)
+                _decide(problem, sizing, rings, row, other, link, split, penalty, most)
         adapt_penalties(penalty, rings.faults, temperature, unit)
         faults, cost = 0, 0.0
         for kind in range(FAULT_KINDS):
@@ -64,6 +70,37 @@ def _append(rings: Rings, draft: int, row: int, backwards: bool, first: int, las
         node = rings.nodes[row, rings.size[row] - 1 - place if backwards else place]
         rings.nodes[draft, rings.size[draft]] = node
         rings.size[draft] += 1
+
+
+@inline
+def _propose_opening(problem: Problem, rings: Rings, tail: int, head: int) -> int:
+    """Draft the tail's ring as it is, and return the place of its link to the head, or −1.
+
+    Pricing finds the best open link by itself, unless rings compete for a substation's room.
+    """
+    row, draft = wide(rings.ring[tail]), len(rings.size) - 2
+    one = rings.nodes[row, 0] - problem.turbines
+    other = rings.nodes[row, rings.size[row] - 1] - problem.turbines
+    limit = min(problem.max_turbines[one], problem.max_turbines[other])
+    if head >= problem.turbines or one == other or limit == problem.turbines:
+        return -1
+    rings.size[draft] = 0
+    _append(rings, draft, row, False, wide(0), rings.size[row])
+    return wide(min(rings.place[tail], rings.place[head]))
+
+
+@inline
+def _room(problem: Problem, rings: Rings, a: int, b: int, index: int, place: int) -> int:
+    """The turbines that a draft may bring to the substation at one of its ends."""
+    first_draft = len(rings.size) - 2
+    node = wide(rings.nodes[first_draft + index, place])
+    site = node - problem.turbines
+    if problem.max_turbines[site] == problem.turbines:
+        return problem.turbines
+    room = problem.max_turbines[site] - rings.turbines[site] + turbines_to(rings, a, node)
+    if index == 1:
+        room += turbines_to(rings, b, node) - turbines_to(rings, first_draft, node)
+    return wide(room)
 
 
 @subroutine
@@ -139,15 +176,21 @@ def _decide(
     a: int,
     b: int,
     link: int,
+    split: int,
     penalty: Floats,
     most: float,
 ) -> None:
-    """Replace rings a and b by the drafts, if the penalised cost rises by under `most`."""
+    """Replace rings a and b by the drafts, if the penalised cost rises by under `most`.
+
+    A `split` above 0 is the place that the open link should have.
+    """
     count, first_draft = 1 if a == b else 2, len(rings.size) - 2
     rise = own = 0.0
     for index in range(count):
         old, new = b if index else a, first_draft + index
-        price_ring(problem, sizing, rings, new, link)
+        end = rings.size[new] - 1
+        room = _room(problem, rings, a, b, index, wide(0)), _room(problem, rings, a, b, index, end)
+        price_ring(problem, sizing, rings, new, link, (split, end - 1 - split) if split else room)
         rise += rings.cost[new] - rings.cost[old]
         own += penalty[OVERLOAD] * (rings.overload[new] - rings.overload[old])
         own += penalty[MISSING] * (rings.missing[new] - rings.missing[old])

@@ -8,10 +8,12 @@ import numpy as np
 from instances.farm import Farm
 from solvers.arrays import Ints
 from solvers.building import Built, widening_builds
+from solvers.exhaustive.search import search_exhaustively
 from solvers.graph.sweep import by_bearing
-from solvers.problem import NO_LINK, pair_keys, parents_of
+from solvers.problem import parents_of, required_count
 from solvers.rings.anneal import run_stages
-from solvers.rings.tours import FAULT_KINDS, Rings, Sizing, new_rings, strings_of
+from solvers.rings.sizing import sizing_of
+from solvers.rings.tours import FAULT_KINDS, Rings, new_rings, strings_of
 from solvers.run import Options, Run
 from solvers.search.anneal import Schedule
 from solvers.search.arcs import list_arcs, typical_link_cost
@@ -47,6 +49,8 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
                 ]
                 best = min([best, *filter(None, run.wait(islands))], key=_cost)
                 search.offer(best)
+                if run.iteration == 1:
+                    search_exhaustively(farm, run)
         finally:
             run.halt()
 
@@ -57,15 +61,8 @@ def _cost(rings: Rings) -> float:
 
 class _Search:
     def __init__(self, built: Built, for_fault: bool, run: Run) -> None:
-        problem, catalogue = built.problem, built.catalogue
-        self.built, self.run = built, run
-        loads = np.arange(catalogue.largest + 1)
-        price = catalogue.choose(loads.clip(min=catalogue.weight.min())[:, None], loads)[1]
-        first = np.unique(pair_keys(problem.ends), return_index=True)[1]
-        first_twin = np.full((problem.turbines, len(problem.points)), NO_LINK, np.int32)
-        first_twin[tuple(problem.ends[first].T)] = first
-        self.sizing = Sizing(price, for_fault, first_twin)
-        self.required = int(problem.pinned[first].sum())
+        problem, self.built, self.run = built.problem, built, run
+        self.sizing, self.required = sizing_of(built, for_fault), required_count(problem)
         self.arcs = list_arcs(problem)
         self.unit = typical_link_cost(problem, self.arcs)
 
@@ -92,7 +89,7 @@ class _Search:
 
 def _first_rings(farm: Farm, run: Run) -> tuple[_Search, Rings] | None:
     for attempt, built in enumerate(widening_builds(farm, run.settings.neighbours, run.start)):
-        search = _Search(built, farm.rules.ring_sizing == "fault", run)
+        search = _Search(built, farm.rules.sized_for_fault, run)
         inherited = attempt == 0 and run.start and _tours_of_start(farm, built, run)
         rings = search.rings(inherited or _swept_tours(built, search.sizing.for_fault))
         valid = [] if rings.faults.any() else [deepcopy(rings)]
@@ -103,7 +100,7 @@ def _first_rings(farm: Farm, run: Run) -> tuple[_Search, Rings] | None:
                 search.offer(best := min(valid, key=_cost))
                 return search, best
             run.report()
-        if run.stopped():
+        if run.stopped() or (attempt == 0 and search_exhaustively(farm, run)):
             break
     return None
 

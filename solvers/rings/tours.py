@@ -12,17 +12,12 @@ from solvers.arrays import Floats, Ints, Longs, wide
 from solvers.compiled import hot_kernel, inline
 from solvers.graph.plane import apart
 from solvers.problem import NO_LINK, Problem, count_crossings
+from solvers.rings.sizing import Sizing, need_after_fault, price_of
 
 # The kinds of fault. MISSING counts links that are no candidates, less the required ones laid.
 OVERLOAD, CROSSING, INTAKE, FEEDERS, MISSING = range(5)
 FAULT_KINDS = 5
 _SPLITS_TRIED = 4  # on either side of the middle, as places for the open link
-
-
-class Sizing(NamedTuple):
-    price: Floats  # per metre, by the load that a cable must be able to carry and its normal load
-    for_fault: bool
-    first_twin: Ints  # by turbine and node: their first link, or NO_LINK
 
 
 class Rings(NamedTuple):
@@ -73,8 +68,13 @@ def _link(problem: Problem, sizing: Sizing, rings: Rings, one: int, other: int, 
 
 
 @hot_kernel
-def price_ring(problem: Problem, sizing: Sizing, rings: Rings, row: int, wanted: int) -> None:
-    """Choose the row's links and its open link, and fill in its cost and faults."""
+def price_ring(
+    problem: Problem, sizing: Sizing, rings: Rings, row: int, wanted: int, room: tuple[int, int]
+) -> None:
+    """Choose the row's links and its open link, and fill in its cost and faults.
+
+    The open link shares the turbines out, so it respects the `room` at the two substations.
+    """
     nodes, links, last, before = (
         rings.nodes[row],
         rings.links[row],
@@ -90,32 +90,43 @@ def price_ring(problem: Problem, sizing: Sizing, rings: Rings, row: int, wanted:
         rings.missing[row] += 1 if links[k] == NO_LINK else -wide(problem.pinned[links[k]])
         if k > 0:
             before[k] = before[k - 1] + problem.weight[nodes[k]]
-    total, capacity, top = before[last], problem.capacity, len(sizing.price) - 1
+    total, capacity, top = before[last], problem.capacity, len(sizing.size) - 1
     while 2 * before[middle] < total:
         middle += 1
 
-    rings.cost[row], rings.overload[row] = np.inf, 1 << 40
-    for split in range(max(1, middle - _SPLITS_TRIED), max(2, min(last, middle + _SPLITS_TRIED))):
+    limited = nodes[0] != nodes[last + 1] and min(room[0], room[1]) < last
+    reach, fewest_faults = last if limited else _SPLITS_TRIED, 1 << 40
+    for split in range(max(1, middle - reach), max(2, min(last, middle + reach))):
         one, other = before[split], total - before[split]
         overload = _over(one, capacity) + _over(other, capacity) + (last == 1)
         overload += _over(problem.least_load, one) + _over(problem.least_load, other)
         overload += _over(total, top) if sizing.for_fault else 0
-        if overload > rings.overload[row]:
+        faults = overload + limited * (_over(split, room[0]) + _over(last - split, room[1]))
+        if faults > fewest_faults:
             continue
         cost = 0.0
         for k in range(last + 1):
             load = abs(before[k] - one)
-            need = max(before[k], total - before[k]) if sizing.for_fault else load
+            need = need_after_fault(before[k], total) if sizing.for_fault else load
             off_graph = links[k] == NO_LINK
             length = (
                 apart(problem.points, nodes[k], nodes[k + 1])
                 if off_graph
                 else problem.length[links[k]]
             )
-            cost += length * sizing.price[min(need, top), min(load, top)]
+            cost += length * price_of(sizing, need, load)
         more_even = cost == rings.cost[row] and split <= middle
-        if overload < rings.overload[row] or cost < rings.cost[row] or more_even:
+        if faults < fewest_faults or cost < rings.cost[row] or more_even:
+            fewest_faults = faults
             rings.cost[row], rings.overload[row], rings.split[row] = cost, overload, split
+
+
+@inline
+def turbines_to(rings: Rings, row: int, site: int) -> int:
+    """How many turbines of a priced ring feed the substation, which is given as a node."""
+    turbines, split = rings.size[row] - 2, rings.split[row]
+    first, second = rings.nodes[row, 0] == site, rings.nodes[row, turbines + 1] == site
+    return wide(first * split + second * (turbines - split))
 
 
 @hot_kernel
@@ -171,7 +182,8 @@ def adopt_draft(rings: Rings, draft: int, row: int) -> None:
 
 def new_rings(problem: Problem, sizing: Sizing, tours: list[list[int]], required: int) -> Rings:
     """Rings through the given rows of nodes, and some unused ones."""
-    rows, sites = len(tours) + max(4, len(tours) // 2) + 2, len(problem.max_feeders)
+    used, sites = max(len(tours), problem.fewest_feeders // 2), len(problem.max_feeders)
+    rows = used + max(4, used // 2) + 2
     width = max(min(problem.turbines, 2 * problem.capacity + 3) + 2, *map(len, tours))
     faults = np.zeros(FAULT_KINDS, np.int64)
     faults[[FEEDERS, MISSING]] = problem.fewest_feeders, required
@@ -194,7 +206,8 @@ def new_rings(problem: Problem, sizing: Sizing, tours: list[list[int]], required
     )
     for row, tour in enumerate(tours):
         rings.nodes[-1, : len(tour)], rings.size[-1] = tour, len(tour)
-        price_ring(problem, sizing, rings, rows - 1, NO_LINK)
+        room = (problem.max_turbines - rings.turbines)[np.array(tour)[[0, -1]] - problem.turbines]
+        price_ring(problem, sizing, rings, rows - 1, NO_LINK, tuple(room.tolist()))
         adopt_draft(rings, rows - 1, row)
         count_ring(problem, rings, row, 1)
         lay_ring(problem, rings, row, 1)

@@ -118,11 +118,20 @@ def try_displacement(
     most: float,
     bits: int,
 ) -> bool:
-    """For strings: make an exchange into a turbine, and hang what hung there on a free end."""
+    """For strings: make an exchange into a turbine, and hang what hung there on a free end.
+
+    If the cut lies just below that turbine, the stretch from there to the tail is reversed.
+    """
     child, steps = wide(tree.child_sum[move.head]), wide(0)
-    if child == move.cut or not _exchange(problem, tree, chain, steps, move):
+    beyond = wide(tree.child_sum[move.tail]) if tree.entering[move.tail] == 1 else wide(-1)
+    if not _exchange(problem, tree, chain, steps, move):
         return False
     steps, tail = steps + 1, child
+    if child == move.cut:
+        if beyond >= 0 and child != move.tail:
+            rejoin = Exchange(link_between(arcs, tree, beyond, child), beyond, child, beyond)
+            steps += _exchange(problem, tree, chain, steps, rejoin)
+        return _settle(problem, tree, chain, steps, penalty, most)
     while bits >> 62 and tree.entering[tail] == 1:  # by its far end
         tail = wide(tree.child_sum[tail])
     skip = (bits >> 60) & 3 == 0

@@ -5,6 +5,7 @@ import numpy as np
 from instances.farm import Farm
 from solvers.arrays import Flags
 from solvers.building import DETOURS_PER_FEEDER, widening_builds
+from solvers.exhaustive.search import search_exhaustively
 from solvers.problem import Problem
 from solvers.run import Run, Solution
 from solvers.search.anneal import Annealer, Schedule
@@ -22,6 +23,8 @@ def first_solution(farm: Farm, run: Run, detours: int = DETOURS_PER_FEEDER) -> S
         tree = _repair(problem, grow_tree(problem, built.guess), _FIRST_PATIENCE + attempt, run)
         if not tree.faults.any():
             return run.offer(built, tree.uplink, float(tree.cost[0]))
+        if attempt == 0 and (search_exhaustively(farm, run) or run.best):
+            return run.best
         if run.stopped():
             break
     return None

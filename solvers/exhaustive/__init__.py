@@ -1,0 +1,1 @@
+"""Every network of a very small farm, by branch and bound."""

@@ -1,0 +1,220 @@
+"""A depth-first walk through every way to choose the links, which can pause and go on.
+
+Each of the first levels gives one turbine its uplink. For rings, as many levels follow, and each
+gives the last turbine of a string its open link. Loads and cost only rise on the way down, so a
+branch ends as soon as it breaks a limit or cannot beat the record.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Flags, Floats, Ints, Longs, wide
+from solvers.compiled import hot_kernel, inline
+from solvers.problem import NO_LINK, Problem
+from solvers.rings.sizing import Sizing, need_after_fault, price_of
+from solvers.search.arcs import Arcs
+
+_NO_NODE = -1
+
+
+class Walk(NamedTuple):
+    order: Longs  # by level: its turbine
+    crosses: Flags  # by link and link
+    build_cost: Floats  # by substation
+    required: int  # how many pinned links must be laid
+    level: Longs  # one element, which is −1 once the walk is over
+    record: Floats  # one element: the cost to beat
+    # By level:
+    tried: Longs  # how many of the turbine's arcs
+    link: Ints  # the one in use, or NO_LINK
+    best: Ints  # the record's
+    # By turbine:
+    parent: Longs
+    span: Floats  # the length of its uplink or, without one, of its shortest link
+    partner: Longs  # across its open link
+    # By node:
+    load: Longs
+    behind: Longs
+    entering: Longs
+
+
+def new_walk(
+    problem: Problem, arcs: Arcs, order: Longs, build_cost: Floats, required: int, record: float
+) -> Walk:
+    links, turbines, sites = len(problem.ends), problem.turbines, len(build_cost)
+    crosses = np.zeros((links, links), dtype=bool)
+    crosses[np.arange(links).repeat(np.diff(problem.conflict_start)), problem.conflicts] = True
+    return Walk(
+        order=order,
+        crosses=crosses,
+        build_cost=build_cost,
+        required=required,
+        level=np.zeros(1, np.int64),
+        record=np.array([record]),
+        tried=np.zeros(len(order), np.int64),
+        link=np.full(len(order), NO_LINK, np.int32),
+        best=np.full(len(order), NO_LINK, np.int32),
+        parent=np.full(turbines, _NO_NODE, np.int64),
+        span=problem.length[arcs.table[arcs.start[:-1], 0]],
+        partner=np.full(turbines, _NO_NODE, np.int64),
+        load=np.pad(problem.weight.astype(np.int64), (0, sites)),
+        behind=np.pad(np.ones(turbines, np.int64), (0, sites)),
+        entering=np.zeros(turbines + sites, np.int64),
+    )
+
+
+@hot_kernel
+def advance(problem: Problem, arcs: Arcs, sizing: Sizing, walk: Walk, steps: int) -> None:
+    """Try so many more choices, unless the walk ends first."""
+    level = walk.level[0]
+    for _ in range(steps):
+        if level < 0:
+            break
+        if walk.link[level] != NO_LINK:
+            _lift(problem, arcs, walk, level)
+        turbine, tried = walk.order[level], walk.tried[level]
+        needs_link = level < problem.turbines or _is_loose_end(walk, turbine)
+        if tried == (arcs.start[turbine + 1] - arcs.start[turbine] if needs_link else 1):
+            walk.tried[level] = 0
+            level -= 1
+            continue
+        walk.tried[level] += 1
+        if needs_link and not _lay(problem, arcs, walk, level, arcs.start[turbine] + tried):
+            continue
+        cost = _least_cost(problem, sizing, walk)
+        if cost >= walk.record[0] or not _feeders_may_fit(problem, walk, level):
+            continue
+        if level + 1 < len(walk.order):
+            level += 1
+        elif _has_required_links(problem, walk):
+            walk.record[0] = cost * (1 - 1e-10)
+            for each in range(len(walk.order)):
+                walk.best[each] = walk.link[each]
+    walk.level[0] = level
+
+
+@inline
+def _is_loose_end(walk: Walk, turbine: int) -> bool:
+    return bool(walk.entering[turbine] == 0 and walk.partner[turbine] == _NO_NODE)
+
+
+@inline
+def _lay(problem: Problem, arcs: Arcs, walk: Walk, level: int, arc: int) -> bool:
+    """Use the arc at this level, if it keeps to every upper limit."""
+    link, tail, head = arcs.table[arc, 0], wide(arcs.table[arc, 1]), wide(arcs.table[arc, 2])
+    is_uplink = level < problem.turbines
+    if is_uplink and not _has_room(problem, walk, tail, head):
+        return False
+    if not is_uplink and not (head < problem.turbines and _is_loose_end(walk, head)):
+        return False
+    for earlier in range(level):
+        if walk.link[earlier] != NO_LINK and walk.crosses[link, walk.link[earlier]]:
+            return False
+    walk.link[level] = link
+    if is_uplink:
+        walk.parent[tail], walk.span[tail] = head, problem.length[link]
+        _pass_load_on(problem, walk, tail, 1)
+    else:
+        walk.partner[tail], walk.partner[head] = head, tail
+    return True
+
+
+@inline
+def _lift(problem: Problem, arcs: Arcs, walk: Walk, level: int) -> None:
+    tail, walk.link[level] = walk.order[level], NO_LINK
+    if level < problem.turbines:
+        _pass_load_on(problem, walk, tail, -1)
+        walk.parent[tail] = _NO_NODE
+        walk.span[tail] = problem.length[arcs.table[arcs.start[tail], 0]]
+    else:
+        walk.partner[walk.partner[tail]] = _NO_NODE
+        walk.partner[tail] = _NO_NODE
+
+
+@inline
+def _has_room(problem: Problem, walk: Walk, tail: int, head: int) -> bool:
+    """Whether the nodes from the head onwards can take the tail's load, without a cycle."""
+    site = head - problem.turbines
+    if walk.entering[head] >= (problem.max_entering if site < 0 else problem.max_feeders[site]):
+        return False
+    node = head
+    while 0 <= node < problem.turbines:
+        if node == tail or walk.load[node] + walk.load[tail] > problem.capacity:
+            return False
+        node = walk.parent[node]
+    return bool(
+        node == _NO_NODE
+        or walk.behind[node] + walk.behind[tail] <= problem.max_turbines[node - problem.turbines]
+    )
+
+
+@inline
+def _pass_load_on(problem: Problem, walk: Walk, tail: int, step: int) -> None:
+    node = walk.parent[tail]
+    walk.entering[node] += step
+    while node != _NO_NODE:
+        walk.load[node] += step * walk.load[tail]
+        walk.behind[node] += step * walk.behind[tail]
+        node = walk.parent[node] if node < problem.turbines else _NO_NODE
+
+
+@inline
+def _least_cost(problem: Problem, sizing: Sizing, walk: Walk) -> float:
+    """No network below this branch costs less, and a complete one costs just this."""
+    cost = 0.0
+    for turbine in range(problem.turbines):
+        cost += walk.span[turbine] * problem.price[walk.load[turbine]]
+    for site in range(len(walk.build_cost)):
+        cost += walk.build_cost[site] * (walk.entering[problem.turbines + site] > 0)
+    for level in range(problem.turbines, len(walk.order)):
+        if walk.link[level] != NO_LINK:
+            cost += _closing_cost(problem, sizing, walk, walk.order[level], wide(walk.link[level]))
+    return cost
+
+
+@inline
+def _closing_cost(problem: Problem, sizing: Sizing, walk: Walk, end: int, link: int) -> float:
+    """What the open link costs, with the larger cables that its two strings need for a fault."""
+    if not sizing.for_fault:
+        return float(problem.length[link] * price_of(sizing, wide(0), wide(0)))
+    one = _string_load(problem, walk, end)
+    total = one + _string_load(problem, walk, walk.partner[end])
+    if total >= len(sizing.size):
+        return np.inf
+    cost = problem.length[link] * price_of(sizing, need_after_fault(one, total), wide(0))
+    for last in (end, walk.partner[end]):
+        node, string = last, _string_load(problem, walk, last)
+        while node < problem.turbines:
+            load = walk.load[node]
+            sized = price_of(sizing, need_after_fault(string - load, total), load)
+            cost += walk.span[node] * (sized - problem.price[load])
+            node = walk.parent[node]
+    return float(cost)
+
+
+@inline
+def _string_load(problem: Problem, walk: Walk, turbine: int) -> int:
+    while walk.parent[turbine] < problem.turbines:
+        turbine = walk.parent[turbine]
+    return wide(walk.load[turbine])
+
+
+@inline
+def _feeders_may_fit(problem: Problem, walk: Walk, level: int) -> bool:
+    """Whether the feeders can still come to the number, and the size, that the rules ask for."""
+    feeders, unlinked = 0, max(0, problem.turbines - 1 - level)
+    for turbine in range(problem.turbines):
+        if walk.parent[turbine] >= problem.turbines:
+            feeders += 1
+            if unlinked == 0 and walk.load[turbine] < problem.least_load:
+                return False
+    return problem.fewest_feeders - unlinked <= feeders <= problem.most_feeders
+
+
+@inline
+def _has_required_links(problem: Problem, walk: Walk) -> bool:
+    laid = 0
+    for link in walk.link:
+        laid += link != NO_LINK and problem.pinned[link]
+    return laid == walk.required

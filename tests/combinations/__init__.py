@@ -1,0 +1,5 @@
+"""Small random farms that combine all rules, and their optimum by brute force.
+
+A new rule joins with a function in `drawing.py`, which puts it into some farms, and one in
+`judging.py`, which marks the designs that keep it. A new cost joins in `pricing.py`.
+"""

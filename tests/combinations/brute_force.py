@@ -1,0 +1,60 @@
+"""What the best network of a small farm costs, with no code from the solvers or the counting."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cabling import Link, Network
+from cabling.checker.crossings import crossing_faults
+from cabling.checker.routes import trace_routes
+from tests.combinations.designs import forests, rings
+from tests.combinations.judging import CAPACITIES, CHOICES, STRAIGHT
+from tests.combinations.pricing import priced
+
+
+class Truth(NamedTuple):
+    """The optimum lies from `floor` to `ceiling`. Both are infinite if there is no network."""
+
+    floor: float
+    ceiling: float
+    best: Network | None  # of straight links; it costs the ceiling
+    invalid: list[Network]  # for each rule that it can, a network that is the first to break it
+
+
+def brute_force(farm):
+    every = rings if farm.rules.topology == "ring" else forests
+    designs, invalid = every(len(farm.turbines), len(farm.substations)), []
+    for keeps in CAPACITIES + CHOICES:
+        if len(designs):
+            kept = keeps(farm, designs)
+            invalid += [_network(farm, designs[[row]]) for row in np.flatnonzero(~kept)[-1:]]
+            designs = designs[kept]
+    floor = priced(farm, designs).total.min() if len(designs) else math.inf
+    for keeps in STRAIGHT:
+        designs = designs[keeps(farm, designs)]
+
+    best, ceiling, totals = None, math.inf, priced(farm, designs).total
+    for row in np.argsort(totals):
+        network = _network(farm, designs[[row]])
+        faults = crossing_faults(farm, trace_routes(farm, network))
+        if farm.rules.crossings == "allow" or not any(faults):
+            best, ceiling = network, totals[row]
+            break
+    detours = farm.rules.detours and farm.rules.crossings == "forbid"
+    may_bend = detours or farm.rules.clearance or farm.border or farm.obstacles
+    return Truth(floor if may_bend else ceiling, ceiling, best, invalid)
+
+
+def _network(farm, design):
+    _, cables, open_cables = priced(farm, design)
+    nodes, points, links, cost = farm.nodes, farm.positions(), ([], []), 0.0
+    for turbine, load in enumerate(design.behind[0, : design.turbines].tolist()):
+        uses = [(design.parent[0, turbine], cables[0, turbine], load)]
+        if design.partner[0, turbine] > turbine:
+            uses.append((design.partner[0, turbine], open_cables[0, turbine], 0))
+        for group, (node, size, carried) in zip(links, uses, strict=False):
+            ends = {"source": nodes[turbine].id, "target": nodes[node].id}
+            group.append(Link(**ends, cable=farm.cables[size].name, load=carried))
+            cost += farm.cables[size].cost * math.dist(points[turbine], points[node])
+    return Network(cost=cost, links=links[0], open_links=links[1])

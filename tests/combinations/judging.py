@@ -1,0 +1,115 @@
+"""The rules, stated afresh. Each function marks the designs that keep one of them.
+
+They apply in stages, and each sees only the designs that the ones before it have left.
+"""
+
+import itertools
+
+import numpy as np
+import shapely
+
+from tests.combinations.pricing import priced
+
+CAPACITIES = []  # which decide what the fewest feeders are
+CHOICES = []  # which hold whatever the routes
+STRAIGHT = []  # which a design may also keep by bending its cables
+
+
+def rule(stage):
+    def register(keeps):
+        stage.append(keeps)
+        return keeps
+
+    return register
+
+
+def _pairs(farm, links):
+    ids = [node.id for node in farm.nodes]
+    return [(ids.index(one), ids.index(other)) for one, other in links]
+
+
+def _lines(farm):
+    """The straight line of each possible link."""
+    points = farm.positions()
+    pairs = itertools.combinations(range(len(points)), 2)
+    return {p: shapely.LineString(points[list(p)]) for p in pairs if p[0] < len(farm.turbines)}
+
+
+def _without(designs, pairs):
+    return ~np.any([np.zeros(len(designs), bool), *(designs.lays(*p) for p in pairs)], axis=0)
+
+
+@rule(CAPACITIES)
+def entering(farm, designs):
+    most = farm.rules.max_entering if farm.rules.topology == "branched" else 1
+    return designs.entering[:, : designs.turbines].max(axis=1) <= (most or np.inf)
+
+
+@rule(CAPACITIES)
+def substation_limits(farm, designs):
+    limits = [(site.max_turbines, site.max_feeders) for site in farm.substations]
+    used = np.stack([designs.behind, designs.entering], axis=2)[:, designs.turbines :]
+    return ~(used > np.array(limits, dtype=float)).any(axis=(1, 2))
+
+
+@rule(CAPACITIES)
+def balance(farm, designs):
+    sizes = np.where(designs.is_feeder, designs.behind[:, : designs.turbines], np.nan)
+    return (np.nanmax(sizes, axis=1) - np.nanmin(sizes, axis=1) <= 1) | (not farm.rules.balanced)
+
+
+@rule(CAPACITIES)
+def cable_ratings(farm, designs):
+    return priced(farm, designs).total < np.inf
+
+
+@rule(CHOICES)
+def number_of_feeders(farm, designs):
+    counts, asked = designs.is_feeder.sum(axis=1), farm.rules.feeders
+    if asked == "minimum" or (asked is None and farm.rules.balanced):
+        return counts == counts.min()
+    return counts == (asked or counts)
+
+
+@rule(CHOICES)
+def named_links(farm, designs):
+    required = [designs.lays(*pair) for pair in _pairs(farm, farm.rules.required_links)]
+    return np.all([_without(designs, _pairs(farm, farm.rules.forbidden_links)), *required], axis=0)
+
+
+@rule(CHOICES)
+def longest_link(farm, designs):
+    longest = (farm.rules.max_link_length or np.inf) + 1e-6
+    return _without(designs, [pair for pair, line in _lines(farm).items() if line.length > longest])
+
+
+@rule(STRAIGHT)
+def clearance(farm, designs):
+    turbines = shapely.points(farm.positions()[: designs.turbines])
+    near = [
+        pair
+        for pair, line in _lines(farm).items()
+        for turbine, point in enumerate(turbines)
+        if turbine not in pair and line.distance(point) < farm.rules.clearance
+    ]
+    return _without(designs, near)
+
+
+@rule(STRAIGHT)
+def outlines(farm, designs):
+    """Strictly: no buffer is waived, and its corners are square. The borders are convex."""
+    walls = [shapely.Polygon(outline) for outline in farm.obstacles]
+    walls += [shapely.LinearRing(farm.border)] if farm.border else []
+    wall = shapely.union_all(shapely.buffer(walls, farm.rules.buffer + 0.1, join_style="mitre"))
+    return _without(designs, [pair for pair, line in _lines(farm).items() if line.intersects(wall)])
+
+
+@rule(STRAIGHT)
+def open_crossings(farm, designs):
+    """Cables that only touch are left to the checker, which has tests of its own for them."""
+    lines, keeps = _lines(farm), np.ones(len(designs), bool)
+    laid = {pair: designs.lays(*pair) for pair in lines}
+    for one, other in itertools.combinations(lines if farm.rules.crossings == "forbid" else (), 2):
+        if lines[one].crosses(lines[other]):
+            keeps &= ~(laid[one] & laid[other])
+    return keeps

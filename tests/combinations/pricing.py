@@ -1,0 +1,75 @@
+"""The cables and the cost of every design, from the formulas in the manual."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from tests.combinations.designs import NONE
+
+
+class Priced(NamedTuple):
+    total: np.ndarray  # by design; infinite if no cable carries one of its links
+    cables: np.ndarray  # by design and turbine: for its uplink
+    open_cables: np.ndarray  # and for its open link
+
+
+def priced(farm, designs):
+    turbines, each = designs.turbines, np.arange(designs.turbines)
+    power = np.array([turbine.rating_mw or _default_mw(farm) for turbine in farm.turbines])
+    load = designs.upstream[:, :turbines] @ power
+    need, open_need = load, np.zeros_like(load)
+    if farm.rules.topology == "ring" and farm.rules.ring_sizing == "fault":
+        need, open_need = _after_a_fault(designs, load)
+    cables, price = _cheapest(farm, need, load)
+    open_cables, open_price = _cheapest(farm, open_need.clip(min=power.min()), 0 * load)
+
+    length = cdist(farm.positions(), farm.positions())
+    total = (length[each, designs.parent] * price).sum(axis=1)
+    counted_here = designs.partner > each
+    total += (length[each, designs.partner] * np.where(counted_here, open_price, 0)).sum(axis=1)
+    build_costs = np.array([site.build_cost or 0 for site in farm.substations])
+    return Priced(total + (designs.entering[:, turbines:] > 0) @ build_costs, cables, open_cables)
+
+
+def _default_mw(farm):
+    return (farm.electrical and farm.electrical.turbine_mw) or 1.0
+
+
+def _after_a_fault(designs, load):
+    """When the other string's feeder fails, a link also carries that; or its own, backwards."""
+    above = designs.upstream[:, : designs.turbines]
+    string = (above * load[:, :, None]).max(axis=1)
+    across = np.take_along_axis(string, designs.partner.astype(int), axis=1)
+    across = np.where(designs.partner == NONE, 0, across)
+    other = (above * across[:, None]).max(axis=2)
+    return np.maximum(load + other, string - load), np.maximum(string, across)
+
+
+def _cheapest(farm, need, load):
+    offers = np.array(
+        [
+            np.where(need <= _megawatts(farm, c) + 1e-9, c.cost + _loss(farm, c, load), np.inf)
+            for c in farm.cables
+        ]
+    )
+    return offers.argmin(axis=0), offers.min(axis=0)
+
+
+def _mw_per_ampere(farm):
+    return math.sqrt(3) * farm.electrical.voltage_kv * farm.electrical.power_factor / 1000
+
+
+def _megawatts(farm, cable):
+    if cable.capacity:
+        return cable.capacity * _default_mw(farm)
+    return cable.rating_mw or cable.rating_a * _mw_per_ampere(farm)
+
+
+def _loss(farm, cable, load):
+    if not (losses := farm.losses):
+        return 0
+    watts = 3 * (load / _mw_per_ampere(farm)) ** 2 * cable.resistance / 1000
+    yearly = watts / 1e6 * 8760 * losses.loss_factor * losses.energy_price
+    return yearly * (1 - (1 + losses.discount_rate) ** -losses.years) / losses.discount_rate

@@ -1,0 +1,50 @@
+"""Random combinations of all rules, against brute force. CABLING_FARMS sets how many."""
+
+import os
+
+import pytest
+
+from cabling import InfeasibleError, NoNetworkError, Rules, check, solve
+from tests.combinations.brute_force import brute_force
+from tests.combinations.drawing import draw_farm
+
+FARMS = int(os.environ.get("CABLING_FARMS", 120))
+ROUNDING = 1e-7
+
+
+def test_every_rule_is_drawn():
+    drawn = [draw_farm(seed).rules.model_dump(exclude_defaults=True) for seed in range(100)]
+    assert set().union(*drawn) == set(Rules.model_fields)
+
+
+def network_of(farm, truth, solver, **options):
+    """The solver's network. It may fail only where the brute force has none."""
+    try:
+        network = solve(farm, solver, workers=1, **options)
+    except InfeasibleError:
+        assert truth.best is None, "called infeasible"
+        return None
+    except NoNetworkError as error:
+        assert truth.best is None, f"{solver} found none"
+        assert "is invalid" not in str(error)
+        return None
+    assert network.total_cost >= truth.floor * (1 - ROUNDING)
+    return network
+
+
+@pytest.mark.parametrize("seed", range(FARMS))
+def test_rules_in_combination(seed):
+    farm = draw_farm(seed)
+    truth = brute_force(farm)
+    assert not any(check(farm, network) for network in truth.invalid)
+    if truth.best:
+        report = check(farm, truth.best)
+        assert report.faults == ()
+        assert report.total_cost == pytest.approx(truth.ceiling, rel=ROUNDING)
+
+    first = network_of(farm, truth, "quick")
+    network = network_of(farm, truth, "hybrid", iterations=2, bound=seed % 4 == 0)
+    assert (first is None) == (network is None)
+    if network:
+        assert network.total_cost <= truth.ceiling * (1 + ROUNDING)
+        assert (network.total_bound or network.lower_bound or 0) <= truth.ceiling * (1 + ROUNDING)
