@@ -10,10 +10,13 @@ from functools import cache
 from threading import Event
 
 from cabling.checker import check
+from cabling.checker.buffer import buffer_waivers
+from cabling.checker.routes import trace_routes
 from cabling.choice import MAX_WORKERS, Choice, choose
 from instances.errors import InputError, NoNetworkError
 from instances.farm import Farm
 from instances.feasibility import require_feasible
+from instances.feeders import feeder_count
 from instances.readers.intake import listed, warn
 from instances.site import nodes_outside
 from solvers.compiled import on_compilation
@@ -110,17 +113,31 @@ def solve(
         warn(listed(outside), "outside the border, so the area is extended")
 
     found = attempt(farm, choice, progress, cancel, start)
-    if start and (kept := _if_still_best(farm, start, found.network)):
-        return kept
+    network = (start and _if_still_best(farm, start, found)) or _valid_network(farm, choice, found)
+    if farm.rules.buffer and (waivers := buffer_waivers(farm, trace_routes(farm, network))):
+        nodes, buffer = listed([waiver.node for waiver in waivers]), farm.rules.buffer
+        warn(nodes, f"too near an outline, so the buffer of {buffer:g} m is waived there")
+    return network
+
+
+def _valid_network(farm: Farm, choice: Choice, found: Attempt) -> Network:
     if found.network is None:
         raise NoNetworkError(
             f"{choice.name} found no valid network in {found.seconds:.1f} s. "
             + ("Allow more time, or loosen" if found.stopped else "There may be none: loosen")
             + " the rules and limits"
+            + _implied_count(farm)
         )
     if found.faults:
         raise NoNetworkError(f"the {choice.name} network is invalid: {first_faults(found.faults)}")
     return found.network
+
+
+def _implied_count(farm: Farm) -> str:
+    """The capacities alone set the fewest feeders, so the other rules may need more."""
+    if isinstance(farm.rules.feeders, int) or not (count := feeder_count(farm)):
+        return ""
+    return f'. The fewest feeders that the capacities allow are {count}; "feeders" can ask for more'
 
 
 def attempt(
@@ -172,9 +189,9 @@ def attempt(
     return Attempt(network, faults, run.graph_bound, seconds, run.iteration, stopped)
 
 
-def _if_still_best(farm: Farm, start: Network, rival: Network | None) -> Network | None:
+def _if_still_best(farm: Farm, start: Network, found: Attempt) -> Network | None:
     """The start, if it is valid and cheaper: its routes need not be among the candidates'."""
-    report = check(farm, start)
+    report, rival = check(farm, start), None if found.faults else found.network
     stated_in_full = report and math.isclose(start.total_cost, report.total_cost or 0, rel_tol=1e-6)
     if stated_in_full and (rival is None or start.total_cost < rival.total_cost * (1 - 1e-9)):
         bounds = {key: getattr(rival, key, None) for key in ("lower_bound", "total_bound")}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cabling.checker import check
+from cabling.checker.notes import notes_on
 from cabling.checker.routes import Route, trace_routes
 from cabling.checker.site import close_passes
 from instances.errors import InputError
@@ -14,7 +15,7 @@ from solvers.network import Network
 _MOST_LOADS_LISTED = 16
 _PROVEN = 1e-6
 _CLOSE = 50  # metres
-_MOST_PASSES_LISTED = 50
+_MOST_LINES = 50  # of notes, and of close passes
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def summary(farm: Farm, network: Network) -> str:
         for use in uses
     ]
     parts = ["\n".join(head), table(cables), table(_substation_rows(farm, network))]
-    return "\n\n".join(filter(None, [*parts, _close_pass_note(farm, uses)]))
+    return "\n\n".join(filter(None, [*parts, _notes(farm, network), _close_pass_note(farm, uses)]))
 
 
 def saving(farm: Farm, existing: Network, network: Network) -> str:
@@ -106,6 +107,16 @@ def _cost_lines(network: Network) -> list[str]:
     ]
 
 
+def _notes(farm: Farm, network: Network) -> str:
+    notes = notes_on(farm, trace_routes(farm, network))
+    return "\n".join(_shortened([f"Note: {note}" for note in notes]))
+
+
+def _shortened(lines: list[str]) -> list[str]:
+    more = len(lines) - _MOST_LINES
+    return [*lines[:_MOST_LINES], f"  and {more:,} more"] if more > 0 else lines
+
+
 def _close_pass_note(farm: Farm, uses: list[CableUse]) -> str:
     if farm.rules.clearance:
         return ""
@@ -114,10 +125,8 @@ def _close_pass_note(farm: Farm, uses: list[CableUse]) -> str:
         f"  {route} passes {gap:.1f} m from {name}"
         for route, name, gap in sorted(passes, key=lambda each: each[2])
     ]
-    if len(lines) > _MOST_PASSES_LISTED:
-        lines[_MOST_PASSES_LISTED:] = [f"  and {len(lines) - _MOST_PASSES_LISTED:,} more"]
     heading = f"Cables within {_CLOSE} m of another turbine (--clearance {_CLOSE} keeps them away):"
-    return "\n".join([heading, *lines]) if lines else ""
+    return "\n".join([heading, *_shortened(lines)]) if lines else ""
 
 
 def _bound_lines(network: Network) -> list[str]:

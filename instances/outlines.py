@@ -7,6 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 ON_EDGE = 0.5  # metres: a node this near to an outline is on it
+# In buffers: a node this near to an outline has the buffer waived, up to that far from it.
+# The first is above 1 because a buffer's corners are mitred, and so reach further.
+BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN = 1.5, 2
 MAX_VERTICES = 5_000
 
 Outline = Sequence[tuple[float, float]]

@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from instances.errors import InfeasibleError
 from instances.farm import Farm
-from instances.outlines import ON_EDGE
+from instances.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE
 
 _GRID = 1e-3  # metres: overlays snap to this, so that outlines which touch leave no sliver
 _PLUG = 0.5  # metres: half the side of what closes a gap of no width
@@ -71,11 +71,10 @@ def _area(
         )
     area: BaseGeometry = _solid(shapely.difference(ground, obstacles, grid_size=_GRID))
     if buffer:
-        core = area.buffer(-buffer, join_style="mitre", mitre_limit=1.5)
+        core = area.buffer(-buffer, join_style="mitre", mitre_limit=BUFFER_WAIVED_FOR)
         # A node within the buffer must still be reached.
-        exempt = shapely.buffer(
-            nodes[shapely.dwithin(area.boundary, nodes, 1.5 * buffer)], 2 * buffer
-        )
+        close = nodes[shapely.dwithin(area.boundary, nodes, BUFFER_WAIVED_FOR * buffer)]
+        exempt = shapely.buffer(close, BUFFER_WAIVED_WITHIN * buffer)
         area = _solid(
             shapely.union(core, area.intersection(shapely.union_all(exempt)), grid_size=_GRID)
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cabling.checker.crossings import crossing_faults
+from cabling.checker.notes import notes_on
 from cabling.checker.power import Meter
 from cabling.checker.routes import Route, route_faults, trace_routes
 from cabling.checker.site import site_faults
@@ -20,13 +21,15 @@ _ROUNDING = 0.01  # a stated cost or length may be rounded to the cent or centim
 class Report:
     """Every fault found, with the recomputed cost and length. It is true if there is no fault.
 
-    The figures are None if a link names a node or cable that the farm lacks.
+    The figures are None if a link names a node or cable that the farm lacks. The notes say where
+    a rule was applied less strictly than it reads, such as a buffer that is waived near a node.
     """
 
     faults: tuple[str, ...]
     cost: float | None
     length: float | None
     total_cost: float | None  # with any losses and candidate substations
+    notes: tuple[str, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -36,6 +39,9 @@ class Report:
         return self.valid
 
     def __str__(self) -> str:
+        return "\n".join([*(f"note: {note}" for note in self.notes), self._verdict()])
+
+    def _verdict(self) -> str:
         if self.valid:
             total = "" if self.total_cost == self.cost else f", total cost {self.total_cost:,.2f}"
             return f"valid: cost {self.cost:,.2f}, length {self.length:,.1f} m{total}"
@@ -76,7 +82,7 @@ def check(farm: Farm, network: Network) -> Report:
     for key, true in (("loss_cost", losses), ("build_cost", building)):
         if _differs(stated := getattr(network, key), true):
             faults.append(f"the stated {key} is {stated:,.2f}, but it comes to {true:,.2f}")
-    return Report(tuple(faults), cost, length, total)
+    return Report(tuple(faults), cost, length, total, tuple(notes_on(farm, routes)))
 
 
 def _differs(stated: float | None, true: float) -> bool:

@@ -5,6 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
 from instances.farm import Farm
 from solvers.network import Link, Network
 
@@ -35,6 +39,14 @@ def trace_routes(farm: Farm, network: Network) -> list[Route]:
             path = tuple(point for point, _ in groupby(link.path or ends))
             routes.append(Route(link, *ends, path, sum(math.dist(*leg) for leg in pairwise(path))))
     return routes
+
+
+def lines_of(routes: list[Route]) -> NDArray[np.object_]:
+    """A shapely line for each route. Each must have two points or more."""
+    owner = np.arange(len(routes)).repeat([len(route.path) for route in routes])
+    return np.asarray(
+        shapely.linestrings([p for route in routes for p in route.path], indices=owner)
+    )
 
 
 def route_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:

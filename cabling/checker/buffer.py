@@ -1,0 +1,106 @@
+"""The buffer around the border and the obstacles, and where it is waived to reach a node."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from cabling.checker.routes import Route, lines_of
+from instances.farm import Farm
+from instances.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE
+
+_BORDER = "the border"
+_EXTENSION = 7  # times its distance: how far from a node outside the border the area may be widened
+
+Shapes = NDArray[np.object_]
+
+
+class Waiver(NamedTuple):
+    """The nearest that any cable comes to an outline, where the buffer is waived for a node."""
+
+    node: str
+    route: Route
+    outline: str
+    gap: float
+
+    def __str__(self) -> str:
+        return f"near {self.node}: {self.route} comes within {self.gap:.1f} m of {self.outline}"
+
+
+class _Buffer:
+    def __init__(self, farm: Farm) -> None:
+        self.width, nodes = farm.rules.buffer, np.asarray(shapely.points(farm.positions()))
+        self.outlines: dict[str, BaseGeometry] = {
+            f"obstacles[{i}]": shapely.Polygon(outline) for i, outline in enumerate(farm.obstacles)
+        }
+        # Where the area is extended to a node outside, the border has no place to keep away from.
+        self.openings: dict[int, BaseGeometry] = {}
+        if farm.border:
+            border = shapely.Polygon(farm.border)
+            outside = np.flatnonzero(~shapely.dwithin(border, nodes, ON_EDGE))
+            reach = _EXTENSION * shapely.distance(border, nodes[outside])
+            discs = shapely.buffer(
+                nodes[outside], reach + BUFFER_WAIVED_WITHIN * self.width, quad_segs=16
+            )
+            stretches = shapely.intersection(border.exterior, discs)
+            self.openings = dict(zip(outside.tolist(), stretches, strict=True))
+            self.outlines[_BORDER] = (
+                border.exterior.difference(shapely.union_all(discs))
+                if len(outside)
+                else border.exterior
+            )
+        everything = shapely.GeometryCollection(list(self.outlines.values()))
+        close = shapely.dwithin(everything, nodes, BUFFER_WAIVED_FOR * self.width + ON_EDGE)
+        zones = shapely.buffer(nodes[close], BUFFER_WAIVED_WITHIN * self.width + ON_EDGE)
+        self.zones = dict(zip(np.flatnonzero(close).tolist(), zones, strict=True))
+
+    def breaches(self, lines: Shapes) -> Iterator[tuple[int, str, float]]:
+        """Each line that comes within the buffer of an outline, with that outline and the gap."""
+        names, shapes = list(self.outlines), np.array(list(self.outlines.values()))
+        least = self.width - ON_EDGE
+        near = shapely.STRtree(lines).query(shapes, predicate="dwithin", distance=least)
+        for outline, line in sorted(near.T.tolist()):
+            if (gap := shapes[outline].distance(lines[line])) < least:
+                yield line, names[outline], gap
+
+
+def _applies(farm: Farm, routes: list[Route]) -> bool:
+    return bool(routes and farm.rules.buffer > ON_EDGE and (farm.border or farm.obstacles))
+
+
+def buffer_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
+    if not _applies(farm, routes):
+        return
+    buffer, lines = _Buffer(farm), lines_of(routes)
+    if buffer.zones:
+        lines = shapely.difference(lines, shapely.union_all(list(buffer.zones.values())))
+    for line, outline, gap in buffer.breaches(lines):
+        fault = f"{routes[line]} comes within {gap:.1f} m of {outline}"
+        yield f"{fault}, but the buffer is {buffer.width:g} m"
+
+
+def buffer_waivers(farm: Farm, routes: list[Route]) -> list[Waiver]:
+    """One for each node near which a cable lies within the buffer and may, the nearest first."""
+    routes = [route for route in routes if len(route.path) > 1]
+    if not _applies(farm, routes):
+        return []
+    buffer, lines = _Buffer(farm), lines_of(routes)
+    index, nearest = shapely.STRtree(lines), dict[int, tuple[float, int, str]]()
+    for node, zone in buffer.zones.items():
+        inside = index.query(zone, predicate="intersects")
+        pieces = shapely.intersection(lines[inside], zone)
+        if found := [(gap, inside[i], outline) for i, outline, gap in buffer.breaches(pieces)]:
+            nearest[node] = min(found)
+    for node, stretch in buffer.openings.items():
+        gaps = shapely.distance(stretch, lines)
+        if gaps.min() < buffer.width - ON_EDGE:
+            opening = float(gaps.min()), int(gaps.argmin()), _BORDER
+            nearest[node] = min(opening, nearest.get(node, opening))
+    waivers = [
+        Waiver(farm.nodes[node].id, routes[line], outline, gap)
+        for node, (gap, line, outline) in nearest.items()
+    ]
+    return sorted(waivers, key=lambda waiver: waiver.gap)

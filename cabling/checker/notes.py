@@ -1,0 +1,15 @@
+"""Where a valid network keeps a rule less strictly than its reader would think."""
+
+from collections.abc import Iterator
+
+from cabling.checker.buffer import buffer_waivers
+from cabling.checker.routes import Route
+from instances.farm import Farm
+from instances.feeders import feeder_count
+
+
+def notes_on(farm: Farm, routes: list[Route]) -> Iterator[str]:
+    for waiver in buffer_waivers(farm, routes):
+        yield f"the buffer of {farm.rules.buffer:g} m is waived {waiver}"
+    if (count := feeder_count(farm)) and count.least < count.most:
+        yield f"the fewest feeders could not be proven, so {count} are accepted"
