@@ -61,3 +61,10 @@ def referee():
         return module.judge(*files)[1]
 
     return faults
+
+
+@pytest.fixture
+def read(tmp_path, caplog):
+    from tests.reading import Reader
+
+    return Reader(tmp_path, caplog)
