@@ -131,5 +131,5 @@ def additions(
         parse_crs(crs := str(more["crs"]))
         more["crs"] = f"EPSG:{crs}" if crs.isdigit() else crs
     said = {key: more.pop(key, None) for key in ("sheet", "encoding", "decimal", "farm")}
-    hints = Hints(dict(columns or {}), **said)
+    hints = Hints(dict(columns or {}), **said, units=more["units"])
     return Additions(several(cables), several(substations), several(site), hints=hints, **more)

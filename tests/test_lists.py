@@ -31,6 +31,8 @@ def test_a_clean_list_gets_no_warning(read):
         ("WTG No.;Structure type;UTM Easting (m);UTM Northing (m)", "WTG", "OSP"),
         ("Asset name;Description;Coordinate (X);Coordinate (Y)", "Turbine", "Substation"),
         ("<Label>;Type;X (Easting);Y (Northing)", "Turbine", "Substaton"),
+        ("Name;Typ;Ostkoordinate;Nordkoordinate", "WEA", "Trafostation"),
+        ("ID;Type;X (Final survey);Y (Final survey)", "Turbine", "Substation"),
         ("[ID];[Type];[X];[Y]", "Turbine", "Substation"),
         ("ID;Type;Final easting rev C;Final northing rev C", "V164-8.0", "Substation"),
     ],
@@ -51,6 +53,10 @@ def test_headings_in_six_languages_and_with_more_words(read, head, turbine, subs
         (CLEAN.replace("5986100", "5986100;;moved in May"), "beside the table: in row 3"),
         (CLEAN.replace(";", ",").replace("5986100", "5986100,moved"), "beside the table"),
         (CLEAN + ";;;;;see the drawing\n", "a note: row 8"),
+        (CLEAN + "#A04;Turbine;402000;5986000\n", "a comment or repeated headings: row 8"),
+        (CLEAN + "\nPosition accuracy in cm\n", "a note"),
+        (CLEAN.replace("A03;Turbine", "A03;V164"), 'neither turbine nor substation: "V164"'),
+        (CLEAN.replace("Turbine", "1").replace("B01;1", "B01;2"), '"2"'),
         (CLEAN + "Gesamt;;2404650;35917200\n", "a summary"),
         (CLEAN + CLEAN.partition("\n")[0], "repeated headings"),
         (CLEAN + "Met mast 1;;399000;5985500\n", "neither turbine nor substation: Met mast 1"),
@@ -90,7 +96,7 @@ def test_numbered_rows_without_headings(read):
     text = "".join(f"{i} {x} {y}\n" for i, (x, y) in enumerate(list(NODES.values())[:5], 1))
     assert_is_the_farm(read(text, substations=[NODES["OSS"]]), named=False)
     assert_is_the_farm(read(lines(None, "{name} {y} {x}"), columns={"x": "3", "y": "2"}))
-    with pytest.raises(InputError, match="no row of headings.*by number"):
+    with pytest.raises(InputError, match=r"no row of headings.*by number"):
         read.cables("big,6,440\n")
     farm = read.cables("big,440,6\n", columns={"name": "1", "cost": "2", "capacity": "3"})
     assert farm.cables == (cabling.Cable(name="big", capacity=6, cost=440),)
@@ -173,6 +179,8 @@ def test_each_file_has_its_own_decimal_mark(read, text, decimal, prices):
         ("Supply cost (EUR/m);Installation cost (EUR/m)", "300;140", 440),
         ("Cost (EUR/m);Installation (k€/km)", "300;140", 440),
         ("Materialkosten €/m;Verlegekosten €/m", "300;140", 440),
+        ("Cost (supply);Cost (installation)", "300;140", 440),
+        ("Material ($/m);Labor ($/m)", "300;140", 440),
         ("Supply;Laying;Burial", "300;100;40", 440),
         ("Supply (EUR/m);Install (EUR/m);Total (EUR/m)", "300;100;440", 440),
         ("Supply and installation (EUR/m)", "440", 440),
@@ -215,7 +223,7 @@ def test_a_column_applies_to_the_file_that_has_it(read):
     ("nodes", "crs", "message"),
     [
         ({**NODES, "B02": (401000, 598700)}, None, 'row 6: "B02" is 5,387 km from the rest'),
-        ({**NODES, "B02": (40100, 5987000)}, 25832, 'row 6: "B02" is 361 km'),
+        ({**NODES, "B02": (40100, 5987000)}, 25832, 'row 6: "B02" is 360 km'),
         ({**NODES, "B02": SWAPPED["B02"]}, None, "row 6: .*Are its coordinates swapped"),
         ({**NODES, "OSS": (0, 0)}, None, 'row 7: "OSS"'),
         (SWAPPED, 25832, "row .: .*area of use.*The axes look swapped"),

@@ -69,6 +69,12 @@ def test_factors_agree_with_pint():
         ("Pris (MNOK/km)", "3,3", 3300),
         ("Prijs per meter", "€ 440,00", 440),
         ("EUR/km", "440000", 440),
+        ("cost_km", "440000", 440),
+        ("Cost (10³ €/km)", "440", 440),
+        ("Cost (1e6 €/km)", "0.44", 440),
+        ("Cost ($/1000')", "9000", 9 / FOOT),
+        ("Cost incl. installation (EUR/km)", "440000", 440),
+        ("Cost;Unit", "440;k€/km", 440),
         ("Tarif (€/km)", "440000", 440),
         ("Cost", "440 k€/km", 440),
         ("Cost (k€/km)", "440 €", 440),
@@ -95,6 +101,8 @@ def test_prices(read, heading, cell, price):
         ("Capacity at 66 kV [MW]", "45", {"rating_mw": 45}),
         ("Capacity (kVA)", "45000", {"rating_mw": 45}),
         ("Rating (kW)", "45000", {"rating_mw": 45}),
+        ("Thermal rating (MVA)", "45", {"rating_mw": 45}),
+        ("Capacity;Unit", "45;MVA", {"rating_mw": 45}),
         ("MVA", "45", {"rating_mw": 45}),
         ("Capacity", "45 MVA", {"rating_mw": 45}),
         ("Puissance (MW)", "45", {"rating_mw": 45}),
@@ -180,6 +188,7 @@ def test_voltages(read, heading, cell):
         ("Capacity;Cost (EUR/m/core)", "6;440", "core"),
         ("Capacity;Cost (EUR/m per phase)", "6;440", "phase"),
         ("Capacity;Cost (ducats/km)", "6;440", "ducats"),
+        ("Capacity;Cost (¢/ft)", "6;440", '"¢" is no known unit'),
         ("Capacity;Cost (k€)", "6;440", "per what length"),
         ("Capacity;Cost", "6;440 ducats", "row 2.*ducats"),
         ("Capacity (hp);Cost", "6;440", '"hp" is no known unit'),
@@ -249,6 +258,17 @@ def test_a_unit_in_cells_and_in_a_note_below(read):
 def test_an_unknown_length_is_refused(read, head):
     with pytest.raises(InputError, match='"chains" is no known unit of a coordinate'):
         read(lines(head))
+    assert_is_the_farm(read(lines(head), units="m"))
+
+
+def test_a_column_of_units_or_of_systems(read):
+    feet = {name: (x / FOOT, y / FOOT) for name, (x, y) in NODES.items()}
+    text = lines("Name;Type;X;Y;Units;EPSG", "{name};{kind};{x};{y};ft;25832", feet)
+    assert_is_the_farm(farm := read(text))
+    assert farm.crs == "EPSG:25832"
+    with pytest.raises(InputError, match='"Units": must be the same in every row, but has m, ft'):
+        read(text.replace(";ft;", ";m;", 1))
+    assert_is_the_farm(read(lines("Name;Type;X;Y;Depth;Unit", "{name};{kind};{x};{y};90;ft")))
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ def convert(
     ] = None,
 ) -> None:
     """Write any farm as a farm file, in planar metres."""
-    from cabling.summarising import counted
+    from cabling.understanding import counted, understood
     from cabling.writers import writer_for
 
     farm, existing = reading.load(source)
@@ -41,4 +41,4 @@ def convert(
     parts = [counted(len(items), noun) for noun, items in sizes.items()]
     parts += ["a border"] * bool(farm.border)
     parts += [counted(len(farm.obstacles), "obstacle")] * bool(farm.obstacles)
-    print(f"{output}: {', '.join(parts)}")
+    print(f"{output}: {', '.join(parts)}", *understood(farm)[1:], sep="\n")

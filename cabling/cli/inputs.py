@@ -30,7 +30,10 @@ class Reading:
     topology: Annotated[str | None, option("T", "branched, radial or ring.")] = None
     clearance: Annotated[float | None, option("M", "Metres to keep from other turbines.")] = None
     rule: Annotated[
-        list[str] | None, option("KEY=VALUE", "Any other rule, such as feeders=minimum.")
+        list[str] | None,
+        option(
+            "KEY=VALUE", "Any other rule, such as feeders=minimum or required_links=A1:A2,A3:OSS."
+        ),
     ] = None
     cables: Annotated[list[Path] | None, option("FILE", "The cable catalogue. Repeatable.")] = None
     max_feeders: Annotated[int | None, option("N", "The feeder limit of every substation.")] = None
@@ -43,13 +46,13 @@ class Reading:
     turbine_mw: Annotated[float | None, option("MW", "The rating of every turbine.")] = None
     voltage_kv: Annotated[float | None, option("KV", "The array voltage.")] = None
     crs: Annotated[str | None, option("EPSG:N", "The file's coordinate system.")] = None
-    units: Annotated[str | None, option("m|km|ft|deg", "The unit of the file's coordinates.")] = (
-        None
-    )
+    units: Annotated[
+        str | None, option("UNIT", "Of the coordinates: m, km, ft, us-ft, mi or deg.")
+    ] = None
     column: Annotated[
         list[str] | None, option("KEY=HEADING", "Name a column, such as x=Ost. Repeatable.")
     ] = None
-    sheet: Annotated[str | None, option("NAME", "The workbook's sheet of turbines.")] = None
+    sheet: Annotated[str | None, option("NAME", "The sheets or layers of turbines.")] = None
     decimal: Annotated[str | None, option(".|,", "The decimal mark, if in doubt.")] = None
     encoding: Annotated[str | None, option("NAME", "The text encoding, such as cp1250.")] = None
     farm_name: Annotated[
@@ -63,9 +66,13 @@ class Reading:
         from cabling.existing import existing_network
         from instances.feasibility import require_feasible
         from instances.readers.assembly import read_farm
+        from instances.readers.intake import warn
 
         farm, edges = read_farm(path, self.additions())
-        farm = farm.with_rules(**rules) if (rules := self.rules()) else farm
+        if rules := self.rules():
+            own, farm = farm.rules.model_dump(exclude_defaults=True), farm.with_rules(**rules)
+            for key in (key for key in own if own[key] != getattr(farm.rules, key)):
+                warn(path, f"an option replaces the file's rule {key}, which is {own[key]}"[:200])
         if to_solve:
             try:
                 require_feasible(farm)

@@ -24,6 +24,8 @@ _SUBJECTS = {
     PRICE: r"cost|price|preis|kosten|prix|cout|precio|pris|prijs",
     MONEY: r"cost|kosten|cout|pris",
 }
+_LINKING = r"are|is|all|given|stated|quoted|sind|sont|son|er|zijn"
+_IN = r"(?:in|en|i|per|pro)"
 _OUT_OF_LINE = 50  # times the column's other values
 
 
@@ -90,7 +92,7 @@ def _unit_in_remarks(remarks: Sequence[str], quantity: Quantity) -> tuple[Unit, 
     for remark in remarks if quantity in _SUBJECTS else ():
         for clause in re.split(r"[;,.] |\band\b", remark[:500]):
             words = " ".join(tokens(re.sub(r"[(\[:]", " in ", clause)))
-            said = re.search(rf"(?:{_SUBJECTS[quantity]}).*?\b((?:in|en|i|per|pro) .*)", words)
+            said = re.search(rf"(?:{_SUBJECTS[quantity]})\w*(?: (?:{_LINKING}))* ({_IN} .*)", words)
             unit = find_unit(said[1].split())[0] if said else Unit()
             is_whole = unit.per or (unit.dimension and not quantity.base_unit.per)
             if is_whole and quantity.accepts(unit) and unit.dimension != "angle":

@@ -14,6 +14,7 @@ from instances.readers.tables import Table
 from instances.readers.units import tokens
 
 _NEGATIVE = {"EW": r"w|west|ouest|oeste|vest", "NS": r"s|south|sud|sur|syd|zuid"}
+_SYSTEM_HEADING = re.compile(r"epsg( code)?|crs|srid|coordinate system|utm zone")
 _DATUMS = {
     r"etrs ?89|euref ?89": "ETRS89",
     r"wgs ?(19)?84": "WGS 84",
@@ -60,7 +61,14 @@ class Coordinates:
 
     def named_system(self) -> str | None:
         """The system that the headings name, or else the titles and notes, if they agree."""
-        for texts in ([axis.column.label for axis in self._axes], self._table.remarks):
+        table = self._table
+        stated = [
+            f"{table.block.headings[column]} {table.uniform_value(column)}"
+            for column in table.unused()
+            if _SYSTEM_HEADING.fullmatch(" ".join(tokens(str(table.block.headings[column]))))
+            and not self._axes[0].in_degrees
+        ]
+        for texts in ([*stated, *(axis.column.label for axis in self._axes)], table.remarks):
             if names := {name for text in texts for name in _systems_in(text)}:
                 codes = {name for name in names if name.startswith("EPSG")} or names
                 return codes.pop() if len(codes) == 1 else None
@@ -107,6 +115,7 @@ class Coordinates:
             return to_number(digits, place, axis.column.decimal)
         number, unit = axis.column.amount(cell, record.place)
         if unit and (not POSITION.accepts(unit) or unit.scale != 1 or not unit.name):
+            place = axis.column.place(self._table.place) if unit == axis.column.unit else place
             raise InputError(f"{place}: has no unit of a coordinate. Use {POSITION.examples}")
         if unit or axis.in_degrees:
             self._units.add(unit.name if unit else "deg")

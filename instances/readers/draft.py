@@ -30,6 +30,7 @@ class Hints:
     encoding: str | None = None
     decimal: str | None = None
     farm: str | None = None  # one of the several in a windIO file
+    units: Unit | None = None  # of the coordinates, whatever their headings say
     surroundings: bool = False  # it is a map of roads and buildings
     role: Role = "farm"  # what the file was given for
     # Shared by all the files of one command, so that an option that none of them used is noticed.

@@ -7,14 +7,15 @@ the user is told of.
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from instances.readers.quantities import Quantity, UnknownUnitError, stated_unit
+from instances.readers.quantities import Quantity, UnknownUnitError, is_remark, stated_unit
 from instances.readers.units import Unit, is_unit_word, tokens
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_INCLUDING = re.compile(r"\b((in|ex)[ck]l(uding)?|with(out)?|ohne|zzgl)[.\s_]+[^\W_]+", re.I)
 _FILLERS = re.compile(
     r"\d.*|the|of|in|en|at|de|du|des|la|le|l|d|del|el|der|van|af|and|rated|nominal|nominale?|nenn"
     r"|maerke|max|maximum|maximale?|maxima|continuous|unit|unitaire|unitario|specific|ac|c|value"
@@ -23,6 +24,7 @@ _FILLERS = re.compile(
     r"|wgs|etrs|euref|nad|ed|gda|osgb|bng|rd|gk|epsg|lambert|rgf|sweref|[nsew]|north|south|east"
     r"|west|geo|geographic|geografische?|decimal|dec|dezimal|local"
 )
+_COUNTING = ("number", "no", "of")
 _SHORTEST_ENDING = 4  # of a compound word, such as Kabel-pris
 
 
@@ -71,6 +73,10 @@ class Match:
     is_guess: bool = False
     unit: Unit | None = None
     unit_fault: str | None = None
+
+    def may_hold_numbers(self, cells: Iterable[str]) -> bool:
+        """Whether to take it for a column that may be absent: neither a mere guess nor words."""
+        return bool(self.unit or not self.is_guess) and any(re.search(r"\d", c) for c in cells)
 
 
 def plain(text: str) -> str:
@@ -133,8 +139,7 @@ def _fits(text: str, above: str, meaning: Meaning) -> Iterator[tuple[tuple[int, 
         if meaning.never and any(re.fullmatch(meaning.never, word) for word in others):
             continue
         extra = [word for word in rest if word not in meaning.ranks and not is_unit_word(word)]
-        harmless = meaning.beside.split()
-        is_guess = not all(_FILLERS.fullmatch(word) or word in harmless for word in extra)
+        is_guess = not all(_is_harmless(word, meaning) for word in extra)
         if meaning.quantity is None:
             if not is_guess:
                 yield (
@@ -145,8 +150,9 @@ def _fits(text: str, above: str, meaning: Meaning) -> Iterator[tuple[tuple[int, 
         if is_guess and len(name) == 1 and name not in "xy":
             continue
         unit, fault = _unit(rest, inside, meaning, above)
+        is_guess |= unit is None and any(map(is_remark, inside))
         base = meaning.quantity.base_unit
-        is_whole = unit is not None and bool(unit.dimension) and unit.per == base.per
+        is_whole = unit is not None and bool(unit.dimension or name) and unit.per == base.per
         if (unit and not meaning.quantity.accepts(unit)) or (
             not is_whole and (not name or name in meaning.with_unit.split())
         ):
@@ -156,15 +162,23 @@ def _fits(text: str, above: str, meaning: Meaning) -> Iterator[tuple[tuple[int, 
         yield (is_guess, len(extra), -len(name)), (rank, is_guess, unit, fault)
 
 
+def _is_harmless(word: str, meaning: Meaning) -> bool:
+    return bool(_FILLERS.fullmatch(word)) or word in meaning.beside.split()
+
+
 def _parts(text: str) -> tuple[tuple[str, ...], tuple[tuple[str, ...], ...]]:
     """The words outside brackets, and those of each remark inside them."""
-    inside = (re.split(r";|,(?!\d)", part) for part in _BRACKETS.findall(text[:200]))
+    text = _INCLUDING.sub(" ", text[:200])
+    inside = (re.split(r";|,(?!\d)", part) for part in _BRACKETS.findall(text))
     brackets = tuple(tokens(remark) for part in inside for remark in part)
-    return tokens(_BRACKETS.sub(" ", text[:200])), brackets
+    return tokens(_BRACKETS.sub(" ", text)), brackets
 
 
 def _names_in(words: Sequence[str], meaning: Meaning) -> Iterator[tuple[str, list[str]]]:
-    """Each name among the words, with the other words. A name may be several words, or end one."""
+    """Each name among the words, with the rest. A name may be several words, or half of one."""
+    name = "".join(word for word in words if word not in _COUNTING)
+    if name.startswith("max") and name in meaning.ranks:  # "Max. number of feeders"
+        yield name, []
     for start, word in enumerate(words):
         for end in range(start + 1, min(start + 4, len(words)) + 1):
             if (name := "".join(words[start:end])) in meaning.ranks:
@@ -172,6 +186,8 @@ def _names_in(words: Sequence[str], meaning: Meaning) -> Iterator[tuple[str, lis
         for cut in range(3, len(word) - _SHORTEST_ENDING + 1):
             if word[cut:] in meaning.ranks:
                 yield word[cut:], [*words[:start], word[:cut], *words[start + 1 :]]
+            elif word[:cut] in meaning.ranks and _is_harmless(word[cut:], meaning):
+                yield word[:cut], [*words[:start], word[cut:], *words[start + 1 :]]
 
 
 def _unit(
@@ -182,7 +198,10 @@ def _unit(
         return None, None
     names = {name for name in meaning.ranks if not is_unit_word(name)} | {*meaning.beside.split()}
     try:
+        brackets = [words for words in brackets if not is_remark(words)]
         unit = stated_unit(outside, brackets, meaning.quantity, names)
+        if unit and meaning.by_unit and meaning.quantity.base_unit.per == unit.dimension != "":
+            unit = Unit(per=unit.dimension, per_size=unit.size)  # as in cost_km
         if above and not (unit and unit.dimension and unit.per == meaning.quantity.base_unit.per):
             shared = stated_unit(*_parts(above), meaning.quantity, names)
             if shared and meaning.quantity.accepts(shared):

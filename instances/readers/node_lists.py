@@ -104,9 +104,12 @@ def settle_types(nodes: list[Node], source: object) -> None:
         return
     types = listed([f'"{name[:40]}"' for name in dict.fromkeys(node.type for node in strange)])
     warn(source, f"these types say neither turbine nor substation: {types}")
-    if any(node.kind == "turbine" for node in nodes):
-        for node in strange:
-            node.kind = None if kind_in(node.id) in ("turbine", "substation") else "other"
+    marked = [node for node in nodes if node.kind == "turbine" and len(node.type) > 1]
+    series = {re.sub(r"\d", "", node.id or "") for node in marked} - {""}
+    for node in strange if marked else ():
+        is_named = kind_in(node.id) in ("turbine", "substation")
+        if not is_named and re.sub(r"\d", "", node.id or "") not in series:
+            node.kind = "other"
 
 
 def _kind_column(table: Table, named: Column | None) -> int | None:

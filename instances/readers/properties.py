@@ -110,7 +110,7 @@ class Properties:
 
     def _can_be(self, meaning: str, match: Match) -> bool:
         cells = self._cells[match.heading.text]
-        return not NODES[meaning].quantity or any(c.isdigit() for cell in cells for c in cell)
+        return not NODES[meaning].quantity or match.may_hold_numbers(cells)
 
     def _kind_by_content(
         self, headings: list[Heading], taken: dict[str, Match]

@@ -30,6 +30,10 @@ class Quantity:
     def base_unit(self) -> Unit:
         return _base_unit(self.base)
 
+    @property
+    def is_position(self) -> bool:
+        return self in (POSITION, GEOGRAPHIC)
+
     def accepts(self, unit: Unit) -> bool:
         base = self.base_unit
         return unit.dimension in ("", base.dimension, *self.also) and unit.per in ("", base.per)
@@ -65,6 +69,7 @@ _APPARENT = ("apparent power",)
 NUMBER = Quantity("number", "", "none")
 COUNT = Quantity("count", "turbines", "turbines", 0, 1e9)
 POSITION = Quantity("coordinate", "m", "m, km, ft, US ft, miles or °", also=("angle",))
+GEOGRAPHIC = Quantity("coordinate", "deg", "°, m or km", also=("length",))
 MONEY = Quantity("cost", "EUR", "EUR, k€ or Mio. DKK")
 PRICE = Quantity("price", "EUR/m", "EUR/m, k€/km or USD/ft")
 TURBINE_POWER = Quantity("turbine rating", "MW", "MW or kW", 1e-3, 60, ("MW", "kW", "W"), _APPARENT)
@@ -81,6 +86,7 @@ _HARMLESS = re.compile(
     r"|install|installation|material|real|decimal|dec|dezimal|min|minutes?|sec|seconds?|dm|d"
     r"|local|grid|planar|projected|coordinates?|zone|utm|wgs|etrs|euref|nad|ed|gda|osgb|bng|rd"
     r"|epsg|crs|gk|lambert|rgf|sweref|sirgas|[nsewu]|north|south|east|west|text|float|int|asl"
+    r"|new|old|final|planned|proposed|revised|design|actual|current|estimated|surveyed|plane"
     r"|per (cable|string|feeder|circuit|turbine|wtg|substation)"
 )
 _REMARK = re.compile(r"at|bei|with|for|incl|including|excl|excluding|inkl|exkl|ex|zzgl")
@@ -118,8 +124,11 @@ def stated_unit(
     """
     by_length = quantity.base_unit.per == "length"
     parts = [[word for word in _before_remark(part) if word not in names] for part in brackets]
-    if quantity is POSITION:  # W is west here
-        outside, *parts = ([word for word in part if word != "w"] for part in (outside, *parts))
+    if quantity.is_position:  # W is west here, and N/S is not per second
+        outside, *parts = (
+            re.sub(r"\b[nsew]( / [nsew])?\b", "", " ".join(part)).split()
+            for part in (outside, *parts)
+        )
     # Outside brackets, a lone letter is a unit only at the end: "Cost of a cable".
     loose = [w for i, w in enumerate(outside, 1) if w not in ("a", "v", "w") or i == len(outside)]
     loose = [word for word in loose if word not in ("turbine", "turbines", "wtg", "wtgs", "wea")]
@@ -148,9 +157,16 @@ def stated_unit(
             f'"{" ".join(strange or remarks)}" is no known unit of a {quantity.name}. '
             f"Use {quantity.examples}"
         )
-    if quantity is POSITION and unit.per == "length" and not unit.dimension:  # "Easting / km"
+    if quantity.is_position and unit.per == "length" and not unit.dimension:  # "Easting / km"
         return next(filter(None, (named_unit(w) for w in reversed(loose))), None)
     return None if unit == Unit() else unit
+
+
+def is_remark(words: Sequence[str]) -> bool:
+    """Whether a bracket's words are a phrase that is not understood, rather than a unit."""
+    unit, rest = find_unit(words)
+    is_strange = not all(_HARMLESS.fullmatch(word) for word in rest)
+    return len(words) > 1 and unit == Unit() and is_strange and not any(" " in w for w in rest)
 
 
 def _before_remark(words: Sequence[str]) -> Sequence[str]:

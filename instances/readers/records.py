@@ -76,6 +76,7 @@ def sort_rows(sheet: Sheet, block: Block) -> Body:
     patterns = {_pattern(row, width) for row in whole[:1000] if not any(row.cells[width:])}
     # The status of a row is in any column of text but its name.
     others = [c for c in range(width) if c not in claimed or c == kind]
+    all_hashed = 2 * sum(row.cell(0).startswith("#") for row in whole) > len(whole)  # ids: #1, #2
     is_below = False
 
     for index, (row, count) in enumerate(zip(rows, filled, strict=True)):
@@ -87,7 +88,7 @@ def sort_rows(sheet: Sheet, block: Block) -> Body:
         is_listed = _is_listed(label, row.cell(kind) if kind is not None else "", shapes)
         cells = [(str(block.headings[c]), row.cell(c)) for c in others] + [("", c) for c in beside]
 
-        if repeats_headings(row, block) or (first.startswith("#") and count < len(needed)):
+        if repeats_headings(row, block) or (first.startswith("#") and not (all_hashed and count)):
             reason = "a comment or repeated headings"
         elif row.hidden:
             reason = "hidden"
@@ -152,8 +153,9 @@ def _may_be_shifted(sheet: Sheet, row: Row, width: int, patterns: set[tuple[bool
 
 def mixed_statuses(block: Block, records: Sequence[Record]) -> Iterator[tuple[str, list[str]]]:
     """Each column of statuses in which the records differ, with its values."""
+    claimed = {matches[0].column for matches in block.matches.values()}
     for column, heading in enumerate(block.headings):
-        if is_status(str(heading)):
+        if column not in claimed and is_status(str(heading)):
             values = [*dict.fromkeys(record.row.cell(column) or "blank" for record in records)]
             if len(values) > 1:
                 yield str(heading), values

@@ -1,7 +1,8 @@
 """A table with its columns understood, and an account of all that it holds but is not used."""
 
+import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 
@@ -13,10 +14,12 @@ from instances.readers.headers import TITLE_ROWS, Block, Layout, find_blocks
 from instances.readers.headings import Match
 from instances.readers.intake import listed, warn
 from instances.readers.numbers import decimal_mark, is_doubtful, split_number
-from instances.readers.quantities import is_blank, is_numeric
+from instances.readers.quantities import GEOGRAPHIC, Quantity, is_blank, is_numeric
 from instances.readers.records import Body, Record, mixed_statuses, sort_rows
 from instances.readers.sheets import MAX_ROWS, Row, Sheet
+from instances.readers.units import Unit, named_unit
 
+_UNITS = re.compile(r"unit|einheit|unidad|enhed|eenheid|currency|uom", re.IGNORECASE)
 _SAMPLE = 200  # rows, by which the delimiter is chosen
 
 
@@ -53,12 +56,12 @@ class Table:
         return [record.row.cell(column) for record in self.records]
 
     def matches(self, meaning: str) -> list[Match]:
-        """The columns that could have the meaning. One of words only holds no quantity."""
+        """The columns that could have the meaning."""
         found = self.block.matches.get(meaning, [])
         is_text = found and self.block.layout.vocabulary[meaning].quantity is None
         if is_text or meaning in self.block.layout.needs(self.block.matches):
             return found
-        return [m for m in found if any(c.isdigit() for cell in self.cells(m.column) for c in cell)]
+        return [match for match in found if match.may_hold_numbers(self.cells(match.column))]
 
     def column(self, meaning: str) -> Column:
         """The one column with this meaning."""
@@ -72,13 +75,43 @@ class Table:
         return self.claim(meaning, best)
 
     def claim(self, meaning: str, match: Match) -> Column:
-        if match.unit_fault:
+        sense = self.block.layout.vocabulary[meaning]
+        is_overridden = self.hints.units and sense.quantity and sense.quantity.is_position
+        if match.unit_fault and not is_overridden:
             raise InputError(f'{self.place}, column "{match.heading}": {match.unit_fault}')
         if (key := (meaning, match.column)) not in self._columns:
-            sense, cells = self.block.layout.vocabulary[meaning], self.cells(match.column)
+            cells = self.cells(match.column)
+            if sense.quantity and (unit := self._unit_beside(match, sense.quantity)):
+                match = replace(match, unit=match.unit.completed_by(unit) if match.unit else unit)
             self._columns[key] = make_column(match, sense, cells, self.decimal, self.remarks)
             self.used.add(match.column)
         return self._columns[key]
+
+    def uniform_value(self, column: int) -> str:
+        """What every row has in a column that describes the others, such as their unit."""
+        values = [*dict.fromkeys(cell for cell in self.cells(column) if cell)]
+        if len(values) > 1:
+            raise InputError(
+                f'{self.place}, column "{self.block.headings[column]}": must be the same in every '
+                f"row, but has {listed(values)}"
+            )
+        self.used.add(column)
+        return values[0] if values else ""
+
+    def _unit_beside(self, match: Match, quantity: Quantity) -> Unit | None:
+        """The unit in a column of its own, unless that follows the numbers of an unknown column."""
+        known = {matches[0].column for matches in self.block.matches.values()}
+        for column, heading in enumerate(self.block.headings):
+            if column in known or quantity is GEOGRAPHIC or not _UNITS.search(heading.text):
+                continue
+            units = [named_unit(cell) for cell in dict.fromkeys(self.cells(column)) if cell]
+            is_anothers = column - 1 not in known and any(map(is_numeric, self.cells(column - 1)))
+            if not units or is_anothers or not (first := units[0]) or not all(units):
+                continue
+            is_size = column - 1 == match.column and first.dimension not in ("money", "length")
+            if is_size or quantity.accepts(first):
+                return named_unit(self.uniform_value(column))
+        return None
 
     def columns(self, meanings: Collection[str]) -> dict[str, Column]:
         """Those of the meanings that the table has. The faults of their headings come at once."""
@@ -105,6 +138,11 @@ class Table:
         ]
         if shown := decimal_mark(cell for cells in columns for cell in cells):
             return shown
+        # No angle has thousands, so its mark is a decimal one.
+        angles = [self.cells(m[0].column) for k, m in self.block.matches.items() if k == "lat"]
+        marks = {mark for cells in angles for c in cells for mark in re.findall(r"^\d\d?([.,])", c)}
+        if len(marks) == 1:
+            return str(marks.pop())
         if self.sheet.delimiter != "," or not all(map(fits_point, columns)):
             return self.hints.decimal
         # Whoever puts commas between values writes decimal points.
@@ -162,7 +200,8 @@ def find_text_tables(
             data = [(b, row) for b in blocks for row in b.rows if b.holds_data(row)]
             fitting = sum(len(row.cells) == len(block.headings) for block, row in data)
             is_marked = bool(data) and " " not in (sheet.delimiter or "")
-            scores[index] = (is_marked, len(data), fitting * (not is_marked))
+            if data or " " not in (sheet.delimiter or ""):
+                scores[index] = (is_marked, len(data), fitting * (not is_marked))
     if failure and not any(score[1] for score in scores.values()):
         raise failure
     return (

@@ -20,7 +20,7 @@ _TABLE: dict[str, dict[str, tuple[float, str]]] = {
         "km": (1e3, "kilometre kilometres kilometer kilometers kilometern kilometro kilometros"),
         "cm": (1e-2, ""),
         "mm": (1e-3, ""),
-        "ft": (FOOT, "feet foot lf"),
+        "ft": (FOOT, "feet foot lf pies pieds fuss"),
         "ift": (FOOT, ""),
         "usft": (SURVEY_FOOT, "ftus sft"),
         "kft": (1e3 * FOOT, ""),
@@ -61,16 +61,20 @@ _CURRENCIES = {
     "¥": "yen yuan",
     "kr": "kroner kronor",
     **dict.fromkeys(
-        re.findall(r"\w+", "AUD BRL CAD CHF CNY CZK DKK INR JPY KRW MXN NOK NZD PLN RMB SEK TWD"),
+        re.findall(r"\w+", "AUD BRL CAD CHF CNY CZK DKK JPY MXN NOK NZD RMB SEK TWD"),
         "",
     ),
     "ZAR": "",
+    "INR": "₹",
+    "KRW": "₩",
+    "PLN": "zł",
 }
 _SCALES = {
     **dict.fromkeys(("k", "t", "tsd", "thousand", "thousands", "tausend", "000", "1000"), 1e3),
     **dict.fromkeys(("mio", "mn", "mln", "mill", "million", "millions", "millionen"), 1e6),
     **dict.fromkeys(("millones", "miljoen", "1000000"), 1e6),
     **dict.fromkeys(("bn", "mrd", "billion"), 1e9),
+    **{str(10**power): 10.0**power for power in (2, 4, 5)},
     "lakh": 1e5,
     "crore": 1e7,
 }
@@ -85,8 +89,7 @@ _PHRASES = (
     (r"\bus \$", "usd"),
     (r"\bper cent\b", "%"),
     (r"\bx (10+)\b", r"\1"),
-    (r"\b10 3\b", "1000"),
-    (r"\b10 6\b", "1000000"),
+    (r"\br \$", "brl"),
 )
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ß": "ss", "º": "°", "˚": "°"})
 
@@ -134,16 +137,22 @@ _MONEY = "|".join(re.escape(word) for word, unit in _UNITS.items() if unit.dimen
 def tokens(text: str) -> tuple[str, ...]:
     """Words, numbers and signs, in lower case and without accents."""
     text = re.sub(r"(?<![^\W_])[Nn][°º]", " no ", text[:200])
+    text = re.sub(r"\b(?:1[eE]\+?0?|10\^|10(?=[³⁶]))([2-9³⁶])\b", _power_of_ten, text)
+    text = re.sub(r"(?<=000)'(?!\d)", " ft", text)
     text = re.sub(r"(?i)(cost|price)per", r"\1 per ", text)
     text = re.sub(r"(?i)(rating|power|capacity|voltage)(a|[mk]w|kv|mva)\b", r"\1 \2", text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower().translate(_LETTERS)
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     text = re.sub(r"(?<=\d)[,.' ](?=000(?!\d))", "", text)
-    text = " ".join(re.findall(r"\d+(?:[.,]\d+)?|[^\W\d_]+|[€$£¥°%‰/]", text))
+    text = " ".join(re.findall(r"\d+(?:[.,]\d+)?|[^\W\d_]+|[$¢-¥\u20a0-\u20c0°%‰/]", text))
     for phrase, short in _PHRASES:
         text = re.sub(phrase, short, text)
     text = re.sub(rf"(?<!\S)(k|m|t|mio)({_MONEY})(?!\S)", r"\1 \2", text)
     return tuple(re.sub(rf"(?<!\S)({_MONEY})(k|m)(?!\S)", r"\1 \2", text).split())
+
+
+def _power_of_ten(exponent: re.Match[str]) -> str:
+    return f" {10 ** unicodedata.digit(exponent[1])} "
 
 
 def is_unit_word(word: str) -> bool:
@@ -181,7 +190,9 @@ def find_unit(words: Sequence[str], priced_by_length: bool = False) -> tuple[Uni
             else:
                 rest.append(f"per {word_below}")
         elif (
-            word in _SCALES and (has_money or len(word) > 1) and not _is_condition(word, following)
+            word in _SCALES
+            and (has_money or (len(word) > 1 and (following or word.isalpha())))
+            and not _is_condition(word, following)
         ):
             unit = replace(unit, scale=unit.scale * _SCALES[word])
         elif word[0].isdigit():

@@ -20,7 +20,7 @@ _POWER = "power leistung puissance potencia effekt vermogen"
 _CAPACITY = "capacity kapazitat kapazitaet capacite capacidad kapacitet capaciteit"
 _COST = (
     "cost price costs prices preis kosten prix cout precio coste costo pris omkostning "
-    "omkostninger prijs"
+    "omkostninger prijs capex"
 )
 _SUPPLY = (
     "supply material materials procurement purchase lieferung liefer fourniture suministro "
@@ -28,12 +28,12 @@ _SUPPLY = (
 )
 _LAYING = (
     "installation install installations installing laying lay burial trenching verlegung verlege "
-    "montage pose instalacion tendido nedlaegning installatie aanleg"
+    "montage pose instalacion tendido nedlaegning installatie aanleg labor labour"
 )
 _TOTAL = "total installed allin gesamt summe sum samlet ialt totaal totale"
 _NOT_A_LOAD = (
     r"short|circuit|sc|fault|withstand|charging|kurzschluss|lade|cortocircuito|kortslut\w*"
-    r"|kortsluit\w*|loss|losses|verlust|factor|reactive|blind|screen|sheath|emergency|thermal"
+    r"|kortsluit\w*|loss|losses|verlust|factor|reactive|blind|screen|sheath|emergency"
 )
 _NOT_A_PRICE = r"joints?|terminations?|loss|losses|energy|om|opex|maintenance|repair|year|date"
 
@@ -42,18 +42,20 @@ NODES: Vocabulary = {
         "x easting eastings east utmx utme utmeasting xcoord xcoordinate coordx xpos posx pointx "
         "e rechtswert ostwert ost oest est este oost abscisse abscisa rechts rw xkoordinate",
         q.POSITION,
-        never=f"{_NOT_PLANAR}|northing|hochwert",
+        never=f"{_NOT_PLANAR}|northing|hochwert|w",
     ),
     "y": Meaning(
         "y northing northings north utmy utmn utmnorthing ycoord ycoordinate coordy ypos posy "
         "pointy n hochwert nordwert nord norte noord ordonnee ordenada hoch hw ykoordinate",
         q.POSITION,
-        never=f"{_NOT_PLANAR}|easting|rechtswert",
+        never=f"{_NOT_PLANAR}|easting|rechtswert|s",
     ),
     "lon": Meaning(
-        _LON, q.POSITION, never=_NOT_A_POSITION, beside="x ost ouest oeste vest est este"
+        _LON, q.GEOGRAPHIC, never=_NOT_A_POSITION, beside="x ost ouest oeste vest est este"
     ),
-    "lat": Meaning(_LAT, q.POSITION, never=_NOT_A_POSITION, beside="y nord norte sud sur syd zuid"),
+    "lat": Meaning(
+        _LAT, q.GEOGRAPHIC, never=_NOT_A_POSITION, beside="y nord norte sud sur syd zuid"
+    ),
     "id": Meaning(
         f"id turbineid wtgid nodeid identifier label {_NAME} turbinename wtgname ref tag turbine "
         "wtg wea anlage einheit eolienne aerogenerador molle vindmolle identifiant kennung "
@@ -90,7 +92,12 @@ CABLES: Vocabulary = {
         "section seccion tvaersnit doorsnede",
         beside="mm",
     ),
-    "cost": Meaning(f"{_COST} unitcost unitprice", q.PRICE, by_unit=True, never=_NOT_A_PRICE),
+    "cost": Meaning(
+        f"{_COST} unitcost unitprice",
+        q.PRICE,
+        by_unit=True,
+        never="|".join([_NOT_A_PRICE, *f"{_SUPPLY} {_LAYING} {_TOTAL}".split()]),
+    ),
     "supply_cost": Meaning(_SUPPLY, q.PRICE, never=_NOT_A_PRICE, beside=_COST),
     "laying_cost": Meaning(
         _LAYING, q.PRICE, never=f"{_NOT_A_PRICE}|depth|method|rate|speed|time", beside=_COST
@@ -114,17 +121,17 @@ CABLES: Vocabulary = {
         with_unit=f"{_CAPACITY} load",
         by_unit=True,
         never=f"{_NOT_A_LOAD}|turbine|wtg|current|voltage",
-        beside="apparent schein transmission",
+        beside="thermal limit apparent schein transmission",
     ),
     "rating_a": Meaning(
         "currentcapacity currentrating currentcarryingcapacity current ampacity "
         "strombelastbarkeit belastbarkeit strom courant intensite corriente intensidad stroom "
-        "belastbaarheid stromstarke",
+        "belastbaarheid stromstarke imax",
         q.CURRENT,
         with_unit=f"rating {_CAPACITY} load",
         by_unit=True,
         never=_NOT_A_LOAD,
-        beside="admissible admisible dauer",
+        beside="thermal limit admissible admisible dauer",
     ),
     "resistance": Meaning(
         "acresistance resistance widerstand resistencia modstand weerstand",
