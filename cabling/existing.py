@@ -1,12 +1,13 @@
 """An existing design as a network: its cables pointed at the substations, loaded and priced."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import networkx as nx
 
 from cabling.checker.power import Meter
-from instances.errors import InputError
+from cabling.matching import fitted_to
 from instances.farm import Farm
 from instances.readers.draft import Edge
 from instances.readers.intake import listed, warn
@@ -18,15 +19,8 @@ _SHORE = 0  # a node behind all substations; ids are text, so it is none of them
 def existing_network(farm: Farm, edges: list[Edge], source: object) -> Network:
     """A link of no known type gets the cheapest that carries it. One that closes a loop is open."""
     where = {node.id: (node.x, node.y) for node in farm.nodes}
-    graph: nx.Graph[object] = nx.Graph((_SHORE, site.id) for site in farm.substations)
-    for edge in edges:
-        if unknown := [end for end in (edge.one, edge.other) if end not in where]:
-            raise InputError(
-                f'{source}: a cable ends at "{unknown[0]}", which the farm does not have'
-            )
-    # A ring's open link, where the file marks one, comes last.
-    graph.add_edges_from((edge.one, edge.other) for edge in edges if not edge.is_open)
-    parent = {str(node): above for node, above in nx.bfs_predecessors(graph, _SHORE)}
+    edges = _with_open_links(farm, fitted_to(farm, edges, source))
+    parent = _parents(farm, [edge for edge in edges if not edge.is_open])
 
     meter = Meter(farm)
     count, power = dict.fromkeys(parent, 0), dict.fromkeys(parent, 0.0)
@@ -37,23 +31,19 @@ def existing_network(farm: Farm, edges: list[Edge], source: object) -> Network:
             power[str(above)] += power[node]
 
     cables = {cable.name: cable for cable in farm.cables}
-    if strange := sorted({edge.cable for edge in edges if edge.cable and edge.cable not in cables}):
-        warn(
-            source, f"not in the catalogue, so priced as the cheapest that fits: {listed(strange)}"
-        )
     links: dict[str, Link] = {}
-    ties, cost, losses = [], 0.0, 0.0
+    ties, unmarked, cost, losses = [], [], 0.0, 0.0
     for edge in edges:
         ends, bends = (str(edge.one), str(edge.other)), edge.bends
         if parent.get(ends[1]) == ends[0]:
             ends, bends = ends[::-1], bends[::-1]
-        carries = parent.get(ends[0]) == ends[1] and ends[0] not in links
+        carries = not edge.is_open and parent.get(ends[0]) == ends[1] and ends[0] not in links
         load, path = power[ends[0]] if carries else 0.0, (where[ends[0]], *bends, where[ends[1]])
         length = math.fsum(math.dist(*leg) for leg in pairwise(path))
         fields = {"source": ends[0], "target": ends[1], "length": length, "path": path}
         options = [
             Link.model_validate({**fields, "cable": name, "load": count[ends[0]] if carries else 0})
-            for name in ([edge.cable] if edge.cable in cables else cables)
+            for name in ([edge.cable] if edge.cable else cables)
         ]
         fitting = [link for link in options if not meter.overload(link, load)]
         largest = max(options, key=lambda link: farm.cable_capacity(cables[link.cable]))
@@ -66,6 +56,9 @@ def existing_network(farm: Farm, edges: list[Edge], source: object) -> Network:
             links[link.source] = link
         else:
             ties.append(link)
+            unmarked += [str(link)] * (not edge.is_open and ends[0] in parent)
+    if unmarked:
+        warn(source, f"read as normally open, as each closes a loop: {listed(unmarked)}")
 
     ordered = tuple(links[turbine.id] for turbine in farm.turbines if turbine.id in links)
     return Network(
@@ -76,3 +69,27 @@ def existing_network(farm: Farm, edges: list[Edge], source: object) -> Network:
         links=ordered,
         open_links=tuple(ties),
     )
+
+
+def _parents(farm: Farm, edges: list[Edge]) -> dict[str, object]:
+    """Each reached node's next on the way of fewest links to a substation, nearest nodes first."""
+    graph: nx.Graph[object] = nx.Graph((_SHORE, site.id) for site in farm.substations)
+    graph.add_edges_from((edge.one, edge.other) for edge in edges)
+    return {str(node): above for node, above in nx.bfs_predecessors(graph, _SHORE)}
+
+
+def _with_open_links(farm: Farm, edges: list[Edge]) -> list[Edge]:
+    """Mark the open links in a file that has no marks, if its order shows them.
+
+    It does if a link from each turbine towards its substation comes first, and the rest join the
+    ends of strings.
+    """
+    first, rest = edges[: len(farm.turbines)], edges[len(farm.turbines) :]
+    if not rest or any(edge.is_open for edge in edges):
+        return edges
+    parent = _parents(farm, first)
+    last = {turbine.id for turbine in farm.turbines} - {str(edge.other) for edge in first}
+    leaving = {str(edge.one) for edge in first if parent.get(str(edge.one)) == edge.other}
+    if len(leaving) == len(first) and all({edge.one, edge.other} <= last for edge in rest):
+        return first + [replace(edge, is_open=True) for edge in rest]
+    return edges

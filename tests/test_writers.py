@@ -115,7 +115,8 @@ def test_dxf(solved, written):
         line for line in drawing.modelspace().query("LWPOLYLINE") if "CABLE" in line.dxf.layer
     ]
     assert sum(shapely.LineString(c.get_points("xy")).length for c in cables) == pytest.approx(
-        solved[1].length
+        solved[1].length,
+        rel=1e-3,  # in the site's UTM zone
     )
     assert {text.plain_text() for text in drawing.modelspace().query("TEXT")} == {*IDS, "HUB"}
 

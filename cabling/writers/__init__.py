@@ -1,16 +1,18 @@
 """One writer a format. Each turns a farm and its network into a file's bytes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from cabling.outputs import PLOT_SUFFIXES, require_writable
-from cabling.writers import dxf, gis, graphml, html_map, orbit, spreadsheets, windio
+from cabling.writers import dxf, gis, graphml, html_map, omissions, orbit, spreadsheets, windio
 from cabling.writers.native import json_file
+from cabling.writers.omissions import Omission, described
 from instances.errors import InputError
 from instances.extras import require_library
 from instances.farm import Farm
 from instances.projection import WGS84, converter
+from instances.readers.intake import warn
 from solvers.network import Network
 
 
@@ -19,6 +21,11 @@ class Writer:
     write: Callable[[Farm, Network], bytes]
     library: str | None = None
     on_earth: bool = False  # it needs longitude and latitude
+    lacks: tuple[Omission, ...] = ()  # what would not read back
+
+    def omissions(self, farm: Farm, network: Network) -> list[str]:
+        """What the format cannot hold of this farm and network."""
+        return described(self.lacks, farm, network)
 
 
 def _plot(kind: str) -> Writer:
@@ -30,27 +37,38 @@ def _plot(kind: str) -> Writer:
     return Writer(write)
 
 
+_MAP_LACKS = (omissions.settings, omissions.voltage, omissions.spaces)
+_CSV_LACKS = (omissions.spaces, omissions.number_like_names)
+_SEMICOLON_BILL = Writer(spreadsheets.as_csv(spreadsheets.materials, ","))
+
 # A longer ending comes before the shorter one that it ends in.
 _WRITERS = {
     ".json": Writer(lambda _, network: json_file(network)),
-    ".bom.csv": Writer(spreadsheets.materials_csv),
-    ".orbit.csv": Writer(orbit.write),
-    ".csv": Writer(spreadsheets.schedule_csv),
-    ".xlsx": Writer(spreadsheets.workbook, "openpyxl"),
-    ".geojson": Writer(gis.geojson, on_earth=True),
-    ".kml": Writer(gis.kml, on_earth=True),
-    ".gpkg": Writer(gis.geopackage, "pyogrio"),
-    ".dxf": Writer(dxf.write, "ezdxf"),
-    ".yaml": Writer(windio.write),
-    ".yml": Writer(windio.write),
-    ".graphml": Writer(graphml.write),
+    ".bom.semicolon.csv": _SEMICOLON_BILL,
+    ".semicolon.bom.csv": _SEMICOLON_BILL,
+    ".semicolon.csv": Writer(spreadsheets.as_csv(spreadsheets.schedule, ","), lacks=_CSV_LACKS),
+    ".bom.csv": Writer(spreadsheets.as_csv(spreadsheets.materials)),
+    ".orbit.csv": Writer(orbit.write, lacks=orbit.LACKS),
+    ".csv": Writer(spreadsheets.as_csv(spreadsheets.schedule), lacks=_CSV_LACKS),
+    ".xlsx": Writer(spreadsheets.workbook, "openpyxl", lacks=(omissions.spaces,)),
+    ".geojson": Writer(gis.geojson, on_earth=True, lacks=(*_MAP_LACKS, gis.bends_at_180)),
+    ".kml": Writer(gis.kml, on_earth=True, lacks=_MAP_LACKS),
+    ".gpkg": Writer(gis.geopackage, "pyogrio", lacks=_MAP_LACKS),
+    ".dxf": Writer(dxf.write, "ezdxf", lacks=_MAP_LACKS),
+    ".yaml": Writer(windio.write, lacks=windio.LACKS),
+    ".yml": Writer(windio.write, lacks=windio.LACKS),
+    ".graphml": Writer(graphml.write, lacks=(omissions.settings, omissions.spaces)),
     ".html": Writer(html_map.write),
     **{suffix: _plot(suffix[1:]) for suffix in PLOT_SUFFIXES},
 }
+ENDINGS = tuple(_WRITERS)
 
 
 def writer_for(path: Path, farm: Farm) -> Writer:
-    """The path's writer, once it is sure that any network of this farm can be written there."""
+    """The path's writer, once it is sure that any network of this farm can be written there.
+
+    As it writes, it warns of what the format cannot hold.
+    """
     ending = next((ending for ending in _WRITERS if path.name.lower().endswith(ending)), None)
     if ending is None:
         raise InputError(f"{path}: the name must end in one of {' '.join(_WRITERS)}")
@@ -68,4 +86,11 @@ def writer_for(path: Path, farm: Farm) -> Writer:
         raise InputError(f"{path}: ORBIT knows only strings, so solve with --topology radial")
     if farm.crs and (writer.on_earth or farm.source_crs or ending in (".gpkg", ".orbit.csv")):
         converter(farm.crs, farm.source_crs or WGS84)(farm.positions())
-    return writer
+
+    def write_and_tell(farm: Farm, network: Network) -> bytes:
+        content = writer.write(farm, network)
+        if lost := writer.omissions(farm, network):
+            warn(path, f"the format cannot hold {'; '.join(lost)}")
+        return content
+
+    return replace(writer, write=write_and_tell)

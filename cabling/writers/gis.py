@@ -63,6 +63,12 @@ def _cut(kind: str, thing: Thing) -> BaseGeometry:
     )
 
 
+def bends_at_180(farm: Farm, network: Network) -> str | None:
+    cables = layers(farm, network, WGS84)["cable"]
+    cut = any(len(each.points) > 2 and np.ptp(each.points[:, 0]) > 180 for each in cables)
+    return "links that bend and cross 180° in one piece (they read back straight)" if cut else None
+
+
 def kml(farm: Farm, network: Network) -> bytes:
     def add(parent: ET.Element, path: str, text: object = None, **attributes: str) -> ET.Element:
         for tag in path.split("/"):

@@ -53,6 +53,9 @@ def layers(farm: Farm, network: Network, crs: str | None) -> dict[str, list[Thin
         "turbine": farm.turbines,
         "substation": farm.substations,
     }
+    # Few formats have a place for the rating of the whole farm, so each turbine gets it.
+    rated = zip(farm.turbines, farm.turbine_mw(), strict=False)
+    ratings = {turbine.id: {"rating_mw": rating} for turbine, rating in rated}
     return {
         **{
             kind: [Thing(convert(o), {"kind": kind}) for o in each]
@@ -63,7 +66,8 @@ def layers(farm: Farm, network: Network, crs: str | None) -> dict[str, list[Thin
             kind: [
                 Thing(
                     point[None],
-                    {"kind": kind, **n.model_dump(exclude={"x", "y"}, exclude_none=True)},
+                    {"kind": kind, **n.model_dump(exclude={"x", "y"}, exclude_none=True)}
+                    | ratings.get(n.id, {}),
                 )
                 for n, point in zip(each, convert([(n.x, n.y) for n in each]), strict=True)
             ]

@@ -2,8 +2,12 @@
 
 import csv
 import io
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from cabling.checker.routes import Route, trace_routes
 from cabling.outputs import spreadsheet_text
 from cabling.summarising import cable_size, cable_uses
 from cabling.writers.layers import layers, users_crs
@@ -12,6 +16,10 @@ from instances.projection import parse_crs
 from solvers.network import Network
 
 Rows = list[list[Any]]
+
+
+class Megawatts(str):
+    """Text such as "12.5 MW", whose decimal mark changes with the numbers'."""
 
 
 def schedule(farm: Farm, network: Network) -> Rows:
@@ -34,11 +42,18 @@ def schedule(farm: Farm, network: Network) -> Rows:
 
     axes = ("lon", "lat") if degrees else ("x", "y")
     ends = [f"{end}_{axis}" for end in ("from", "to") for axis in axes]
-    rows: Rows = [["substation", "feeder", *cables[0].attributes, *ends]]
+    rows: Rows = [["substation", "feeder", *cables[0].attributes, *ends, "route_m"]]
+    routes = trace_routes(farm, network)
     for index, feeder in feeder_of.items():
         places = cables[index].points[[0, -1]].round(8 if degrees else 3).ravel().tolist()
-        rows.append([*feeder, *cables[index].attributes.values(), *places])
+        rows.append([*feeder, *cables[index].attributes.values(), *places, _route(routes[index])])
     return rows
+
+
+def _route(route: Route) -> str:
+    """A bent link's path in the farm's planar metres, as well-known text."""
+    points = ", ".join(f"{x:.4f} {y:.4f}" for x, y in route.path)
+    return f"LINESTRING ({points})" if len(route.path) > 2 else ""
 
 
 def materials(farm: Farm, network: Network) -> Rows:
@@ -46,7 +61,11 @@ def materials(farm: Farm, network: Network) -> Rows:
     rows: Rows = [["cable", "capacity", "links", "terminations", "length_m", "cost_per_m", "cost"]]
     for use in uses:
         size = cable_size(farm, use.cable)
-        counts = int(size) if size.isdigit() else size, len(use.routes), 2 * len(use.routes)
+        counts = (
+            int(size) if size.isdigit() else Megawatts(size),
+            len(use.routes),
+            2 * len(use.routes),
+        )
         rows.append(
             [use.cable.name, *counts, round(use.length, 2), use.cable.cost, round(use.cost, 2)]
         )
@@ -56,20 +75,28 @@ def materials(farm: Farm, network: Network) -> Rows:
     return [*rows, ["total", None, links, 2 * links, round(length, 2), None, round(cost, 2)]]
 
 
-def csv_file(rows: Rows) -> bytes:
+def csv_file(rows: Rows, decimal: str = ".") -> bytes:
+    """With a decimal comma, semicolons part the cells, as spreadsheets in such locales expect."""
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, float):
+            return np.format_float_positional(value, trim="0").replace(".", decimal)
+        if isinstance(value, Megawatts):
+            return value.replace(".", decimal)
+        return spreadsheet_text(value) if isinstance(value, str) else value
+
     text = io.StringIO()
-    cells = ([spreadsheet_text(c) if isinstance(c, str) else c for c in row] for row in rows)
-    csv.writer(text).writerows(cells)
+    delimiter = ";" if decimal == "," else ","
+    csv.writer(text, delimiter=delimiter).writerows(map(cell, row) for row in rows)
     # Excel needs the mark to read UTF-8, and other programs are happier without.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+    plain = decimal == "." and text.getvalue().isascii()
+    return text.getvalue().encode("ascii" if plain else "utf-8-sig")
 
 
-def schedule_csv(farm: Farm, network: Network) -> bytes:
-    return csv_file(schedule(farm, network))
-
-
-def materials_csv(farm: Farm, network: Network) -> bytes:
-    return csv_file(materials(farm, network))
+def as_csv(
+    table: Callable[[Farm, Network], Rows], decimal: str = "."
+) -> Callable[[Farm, Network], bytes]:
+    return lambda farm, network: csv_file(table(farm, network), decimal)
 
 
 def workbook(farm: Farm, network: Network) -> bytes:
@@ -89,6 +116,7 @@ def workbook(farm: Farm, network: Network) -> bytes:
                 cell = sheet.cell(number, column, value)
                 if isinstance(value, str):
                     cell.data_type = "s"  # never a formula or an error value
+                    cell.number_format = "@"  # so that an id typed over it stays text
                 elif rows[0][column - 1] in ("length_m", "cost", "cost_per_m"):
                     cell.number_format = "#,##0.00"
         for column, cells in enumerate(zip(*rows, strict=True), 1):

@@ -4,11 +4,11 @@ import math
 import re
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from instances.readers.draft import Draft, Edge, Node
 from instances.readers.entries import Entry
 from instances.readers.intake import warn
+from instances.readers.nearness import usual_spacing
 from instances.readers.numbers import to_number
 from instances.readers.windio_layout import label, ratings_of
 
@@ -28,6 +28,12 @@ def read_array(array: Entry, part: Draft) -> None:
         _add_cables(cables, names, part)
     if array["edges"]:
         _add_edges(array["edges"], names, part)
+
+
+def counts_turbines(capacity: float, turbine_mw: float) -> bool:
+    """Whether a capacity without a unit is a likely number of such turbines on one cable."""
+    small = capacity <= _MOST_TURBINES_A_CABLE and capacity * turbine_mw <= _MOST_MEGAWATTS
+    return small and capacity == int(capacity)
 
 
 def _add_cables(cables: Entry, names: list[str], part: Draft) -> None:
@@ -61,8 +67,7 @@ def _unit_of(amounts: list[float], sizes: Entry, part: Draft) -> str | None:
     if _MOST_TURBINES_A_CABLE < largest <= _MOST_AMPERES:
         warn(sizes.place, "is read as amperes, since no cable carries that many turbines")
         return "A"
-    whole = all(amount.is_integer() for amount in amounts)
-    if whole and largest <= _MOST_TURBINES_A_CABLE and largest * rating <= _MOST_MEGAWATTS:
+    if all(counts_turbines(amount, rating) for amount in amounts):
         return "turbines"
     warn(
         sizes.place,
@@ -133,8 +138,7 @@ def _warn_if_jumbled(
     lengths = [math.hypot(a.x - b.x, a.y - b.y) for a, b in pairs if a.kind == b.kind == "turbine"]
     if len(lengths) < _FEWEST_LINKS_TO_JUDGE:
         return
-    points = np.array([(node.x, node.y) for node in turbines])
-    spacing = float(np.median(KDTree(points).query(points, k=[2])[0]))
+    spacing = usual_spacing([(node.x, node.y) for node in turbines])
     if (usual := float(np.median(lengths))) > 2.5 * spacing > 0:
         warn(
             edges.place,

@@ -9,7 +9,7 @@ from instances.readers.entries import Entry
 from instances.readers.intake import warn
 
 _AIR_DENSITY = 1.225  # kg/m³
-_WATTS = 5e4, 1e8  # a turbine outside these has its power in another unit, unless it is tiny
+_WATTS = 3e4, 1e9  # outside these, the power of a turbine of unknown size is in another unit
 _WATTS_A_SQUARE_METRE = 20, 2_000  # of the rotor
 
 
