@@ -88,7 +88,7 @@ def test_wrecks_masts_and_cancelled_turbines_are_no_turbines(read):
 WIND = {"power": "generator", "generator:source": "wind", "name": "North Bank"}
 TAGS = [
     {**WIND, "generator:output:electricity": "3.6 MW"},
-    {**WIND, "generator:output:electricity": "3600 kW"},
+    {**WIND, "generator:output:electricity": "3600\xa0kW"},
     {"construction:power": "generator", "generator:output:electricity": "3,6MW", "ref": "A3"},
     {"power": "substation"},
     {"power": "generator", "generator:method": "photovoltaic"},

@@ -328,3 +328,18 @@ def test_a_rule_takes_lists(items):
 def test_a_rule_that_is_not_understood_is_refused(items):
     with pytest.raises(InputError, match="--rule"):
         parse_rules(items)
+
+
+@pytest.mark.parametrize("ending", ["csv", "semicolon.csv", "xlsx"])
+def test_our_schedule_reads_back_with_its_routes(read, ending):
+    wall = [(400, -100), (600, -100), (600, 300), (400, 300)]
+    farm = cabling.Farm.from_arrays([(1000, 0), (2000, 0)], [(0, 0)], [(2, 10)], obstacles=[wall])
+    network, path = cabling.solve(farm, "quick"), read.folder / f"schedule.{ending}"
+    cabling.save(network, path, farm)
+    report = cabling.check(farm, cabling.load_existing(path, farm))
+    assert (report.valid, read.said) == (True, "")
+    assert report.cost == pytest.approx(network.cost) and network.cost > 20_100
+    if ending == "csv":
+        path.write_text(path.read_text().replace("T1,S1", "T2,S1"))
+        assert len(cabling.load_existing(path, farm).links[1].path) == 2
+        assert "T2 → S1 is read as straight" in read.said

@@ -333,6 +333,7 @@ def test_a_substations_numbers(read, heading, cell, field, value):
         ("Rated power (kW)", "4200"),
         ("Nennleistung [kW]", "4200"),
         ("Capacity (MW)", "4,2"),
+        ("Rating (K W)", "4200"),
         ("Power (W)", "4200000"),
         ("Power", "4200 kW"),
         ("Power", "4200"),

@@ -17,6 +17,7 @@ from instances.readers.intake import listed, warn
 from instances.readers.naming import settle_ids, settle_kinds
 from instances.readers.placing import frame_for, project, settle_system
 from instances.readers.plausibility import check_strays, warn_of_odd_ratings
+from instances.readers.schedules import with_routes_that_fit
 from instances.readers.vocabulary import SCHEDULE
 from instances.validation import validate
 
@@ -118,7 +119,7 @@ def read_edges(path: Path, farm: Farm | None, more: Additions) -> tuple[Any, boo
     if farm is None:
         return draft.edges, True
     with naming(path):
-        if any(edge.bends for edge in draft.edges):
+        if any(edge.bends and not edge.ends for edge in draft.edges):
             settle_system(draft, None, more.units, path)
             project(draft, Frame(farm.crs, None))
     settle_kinds(draft, path)
@@ -130,7 +131,7 @@ def read_edges(path: Path, farm: Farm | None, more: Additions) -> tuple[Any, boo
     }:
         for node, site in zip(sites, farm.substations, strict=True):
             node.id = site.id
-    return _edges_by_id(draft), True
+    return with_routes_that_fit(_edges_by_id(draft), farm, path), True
 
 
 def _edges_by_id(draft: Draft) -> list[Edge]:

@@ -88,6 +88,7 @@ class Edge:
     cable: str | None = None
     bends: tuple[Point, ...] = ()
     is_open: bool = False
+    ends: tuple[Point, Point] | None = None  # of a schedule's route, which is in the farm's metres
 
 
 @dataclass

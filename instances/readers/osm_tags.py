@@ -8,6 +8,7 @@ from typing import Any
 
 from instances.readers.intake import listed, warn
 from instances.readers.properties import Feature
+from instances.readers.sheets import clean
 
 KINDS = {"generator": "turbine", "substation": "substation", "plant": "border"}
 _OUTPUT = "generator:output:electricity"
@@ -86,7 +87,7 @@ def _is_gone(tags: Mapping[str, Any]) -> bool:
 
 def _tag(tags: Mapping[str, Any], *keys: str) -> str:
     values = (tags.get(key) for key in keys)
-    return next((str(v).strip() for v in values if v not in (None, "") and v == v), "")
+    return next((clean(str(v)) for v in values if v not in (None, "") and v == v), "")
 
 
 def _flat(properties: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -1,9 +1,17 @@
 """Cable schedules: a row for each link of a design."""
 
+import math
 from collections.abc import Collection
+from dataclasses import replace
 
-from instances.readers.draft import Draft, Edge
+import numpy as np
+import shapely
+
+from instances.errors import InputError
+from instances.farm import Farm
+from instances.readers.draft import Draft, Edge, Point
 from instances.readers.headers import Layout
+from instances.readers.intake import warn
 from instances.readers.tables import Table
 from instances.readers.vocabulary import SCHEDULE
 
@@ -12,6 +20,7 @@ _DERIVED = (
     *("substation", "feeder", "load", "length_m", "cost"),
     *(f"{end}_{axis}" for end in ("from", "to") for axis in ("x", "y", "lon", "lat")),
 )
+_ON_NODE = 1.0  # metres
 _YES = ("true", "1", "yes", "y", "x", "wahr", "vrai", "verdadero", "sand", "waar", "ja", "oui")
 _NO = ("", "false", "0", "no", "n", "falsch", "faux", "falso", "falsk", "onwaar", "nein", "non")
 
@@ -39,6 +48,37 @@ def read_links(table: Table) -> Draft:
                 place = columns["open"].place(record.place)
                 faults.add(f"{place}: must be true or false, not {cells['open'][:40]!r}")
             cable = cells.get("cable") or None
-            draft.edges.append(Edge(cells["from"], cells["to"], cable, (), bool(is_open)))
+            edge = Edge(cells["from"], cells["to"], cable, (), bool(is_open))
+            with faults.caught():
+                if route := cells.get("route"):
+                    first, *bends, last = _points(route, columns["route"].place(record.place))
+                    edge = replace(edge, bends=tuple(bends), ends=(first, last))
+            draft.edges.append(edge)
     table.account(_DERIVED)
     return draft
+
+
+def _points(route: str, place: str) -> list[Point]:
+    line = shapely.from_wkt(route, on_invalid="ignore")
+    points = shapely.get_coordinates(line)
+    if not isinstance(line, shapely.LineString) or len(points) < 2 or not np.isfinite(points).all():
+        raise InputError(f"{place}: must be blank, or such as LINESTRING (0 0, 50 90, 0 900)")
+    return [(x, y) for x, y in points.tolist()]
+
+
+def with_routes_that_fit(edges: list[Edge], farm: Farm, source: object) -> list[Edge]:
+    """Whoever reconnects a link in a spreadsheet may leave its old route beside it."""
+    where, fitting = {node.id: (node.x, node.y) for node in farm.nodes}, []
+    for edge in edges:
+        nodes = [where[end] for end in (str(edge.one), str(edge.other)) if end in where]
+        if edge.ends and len(nodes) == 2:
+            if max(map(math.dist, edge.ends[::-1], nodes)) < _ON_NODE:
+                edge = replace(edge, bends=edge.bends[::-1])
+            elif max(map(math.dist, edge.ends, nodes)) >= _ON_NODE:
+                warn(
+                    source,
+                    f"{edge.one} → {edge.other} is read as straight: its route ends elsewhere",
+                )
+                edge = replace(edge, bends=())
+        fitting.append(edge)
+    return fitting

@@ -90,6 +90,7 @@ _PHRASES = (
     (r"\bper cent\b", "%"),
     (r"\bx (10+)\b", r"\1"),
     (r"\br \$", "brl"),
+    (r"\bk (w|va?|a)\b", r"k\1"),
 )
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ß": "ss", "º": "°", "˚": "°"})
 

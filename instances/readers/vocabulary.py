@@ -153,6 +153,7 @@ SCHEDULE: Vocabulary = {
     "to": Meaning("to target nach vers hasta til naar", beside="id name"),
     "cable": Meaning(f"cable cabletype kabel {_TYPE}", beside="name"),
     "open": Meaning("normallyopen"),
+    "route": Meaning("routem"),
 }
 
 _DIRECTION = q.Quantity("direction", "deg", "°", -360, 360)
