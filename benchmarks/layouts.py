@@ -1,9 +1,11 @@
-"""Layouts on the IEA Wind Task 37 cases in DATA/iea37, and what counting cables gains."""
+"""Layouts on DATA/iea37, wake losses on DATA/iea740, and what counting cables gains."""
 
 import csv
 import logging
 import tempfile
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -50,10 +52,36 @@ def searches(data: Path, seconds: float) -> None:
         print_row(f"`{search}`", *shares)
 
 
-def cables(_: Path, seconds: float) -> None:
+def example() -> cabling.System:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "site.yaml").write_bytes(example_system_file())
-        system = cabling.load_system(Path(folder, "site.yaml"))
+        return cabling.load_system(Path(folder, "site.yaml"))
+
+
+def sectors(data: Path, seconds: float) -> None:
+    """Wake losses in per cent: of given layouts by each model, and the true loss of its search."""
+    models: dict[str, dict[str, Any]] = {
+        "Default": {},
+        "`--no-integrate`": {"integrate": False},
+        "`--smoothing`": {"smoothing": True},
+    }
+    systems = {
+        name: cabling.load_system(data / "iea740" / f"ROWP_{name}_System.yaml")
+        for name in ("Regular", "Irregular")
+    } | {"Example": example()}
+    print_header("Model", *systems, "Search claims", "Search gets")
+    for label, model in models.items():
+        found = [cabling.energy(each, wake_decay=0.05, **model) for each in systems.values()]
+        placed = cabling.layout(systems["Regular"], wake_decay=0.05, time_limit=seconds, **model)
+        moved = replace(
+            systems["Regular"], positions=placed.farm.positions()[: len(found[0].by_turbine)]
+        )
+        found += [placed.energy, cabling.energy(moved, wake_decay=0.05)]
+        print_row(label, *(f"{100 * each.wake_loss:.2f}" for each in found))
+
+
+def cables(_: Path, seconds: float) -> None:
+    system = example()
     print_header("Seed", "LCOE, `aep`", "LCOE, `lcoe`", "LCOE (%)", "Energy (%)", "Cables (%)")
     rows = []
     for seed in range(5):
@@ -69,7 +97,7 @@ def cables(_: Path, seconds: float) -> None:
 
 def main() -> None:
     parser = data_parser(__doc__, time_limit=60)
-    tables = {"records": records, "searches": searches, "cables": cables}
+    tables = {"records": records, "searches": searches, "sectors": sectors, "cables": cables}
     parser.add_argument("table", choices=tables)
     arguments = parser.parse_args()
     logging.getLogger("cabling").setLevel(logging.ERROR)

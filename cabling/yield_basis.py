@@ -94,6 +94,8 @@ def _north(system: System) -> str:
         return "along y, since the coordinate system is unknown"
     if abs(compass.north) < 0.05:
         return "true north, along y"
+    if abs(compass.north) > 179.95:
+        return "true north, along -y"
     return f"true north, {abs(compass.north):.1f}° from y towards {'-' * (compass.north < 0)}x"
 
 
