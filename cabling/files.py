@@ -17,7 +17,8 @@ from instances.readers.assembly import read_edges, read_farm
 from instances.readers.draft import Hints
 from instances.readers.quantities import TURBINE_POWER, VOLTAGE
 from instances.readers.units import named_unit
-from instances.readers.vocabulary import CABLES, NODES, SCHEDULE, WIND
+from instances.readers.vocabulary import CABLES, NODES, SCHEDULE
+from instances.readers.wind_vocabulary import WIND
 from instances.validation import validate
 from solvers.network import Network
 

@@ -153,7 +153,7 @@ def test_a_geotiff_in_degrees_is_projected(tmp_path):
         ("wind", "direction,speed,p\n0,5,3\n90,5,4\n", "add up to 7"),
         ("wind", "direction,speed,p\n0,5,0.5\n0,5,0.5\n", "row 3: repeats"),
         ("wind", "direction,speed,p\n0,5,0.5\n360,5,0.5\n", "0° twice"),
-        ("wind", "direction,speed\n0,-5\n", "row 2: the speed must be from 0"),
+        ("wind", "direction,speed\n0,-5\n", "row 2.* -5 m/s is not plausible"),
         ("wind", "sector,f,A,k\n1,25,8,2\n2,25,8,2\n3,25,8,2\n4,25,8,2\n", "sector numbers"),
         ("wind", "x,y\n1,2\n", "holds no wind"),
         ("turbine", "speed,power\n1,2\n", "describes no turbine type"),

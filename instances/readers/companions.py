@@ -12,7 +12,8 @@ from instances.readers.entries import Entry
 from instances.readers.fleet import describes_turbines, read_fleet
 from instances.readers.floris import is_floris
 from instances.readers.intake import decode, listed, read_bytes, warn
-from instances.readers.wind_resource import read_wind_table, wind_of_resource
+from instances.readers.wind_resource import wind_of_resource
+from instances.readers.wind_table import read_wind_table
 from instances.turbine_type import TurbineType
 from instances.wind import Wind
 

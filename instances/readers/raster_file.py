@@ -13,16 +13,9 @@ from instances.projection import Frame, Points, converter, parse_crs
 from instances.readers.additions import naming
 from instances.readers.intake import decode, is_within_reach, read_bytes, read_text, warn
 from instances.readers.numbers import to_number
+from instances.readers.units import named_unit
 
 _MOST_CELLS = 25_000_000  # under the site
-_METRES = {
-    "m|met(re|er)s?": 1.0,
-    "cm|centimet(re|er)s?": 0.01,
-    "dm|decimet(re|er)s?": 0.1,
-    "mm|millimet(re|er)s?": 0.001,
-    "(international ?)?(ft|foot|feet)": 0.3048,
-    "us ?(survey ?)?(ft|foot|feet)|(ft|foot|feet) ?us": 1200 / 3937,
-}
 
 
 def read_window(path: Path, points: Points, frame: Frame) -> tuple[Points, Points]:
@@ -145,10 +138,8 @@ def _world_file(path: Path) -> tuple[float, ...]:
 def _metres_a_unit(raster: Any, crs: str | None, path: Path) -> float:
     """By the band's unit, or else by the vertical axis of the coordinate system."""
     if unit := raster.units[0]:
-        words = " ".join(re.findall(r"[a-z]+", unit.lower()))
-        for spellings, size in _METRES.items():
-            if re.fullmatch(spellings, words):
-                return size
+        if (known := named_unit(unit)) and known.dimension == "length" and not known.per:
+            return known.factor
         raise InputError(f'{path}: its values are in "{unit[:40]}", but metres or feet are needed')
     if crs is None:
         return 1.0

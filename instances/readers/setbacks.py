@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from instances.errors import InputError
@@ -13,6 +14,9 @@ from instances.readers.additions import naming
 from instances.readers.detect import read_any
 from instances.readers.draft import Draft, Hints
 from instances.readers.intake import warn
+from instances.readers.placing import metres_in
+
+Shapes = NDArray[np.object_]
 
 _QUARTER = 8  # segments of a quarter circle
 
@@ -40,10 +44,23 @@ def read_setbacks(
         if crs and frame.crs is None:
             warn(path, "names its coordinate system, so the site is taken to be in that too")
         with naming(path):
-            shapes = shapely.make_valid(shapely.transform(shapes, converter(crs, frame.crs)))
+            shapes = _in_frame(shapes, layer, crs, frame)
         # A polygon that stands for a circle must lie outside it.
         reach = np.array([distances[kind] for kind in kinds]) / np.cos(np.pi / (2 * _QUARTER))
         if not (near := shapely.dwithin(shapes, site, reach)).any():
             warn(path, "none of its roads and buildings is near enough to the site to matter")
         zones += list(shapely.buffer(shapes[near], reach[near], quad_segs=_QUARTER))
     return shapely.union_all(zones)
+
+
+def _in_frame(shapes: Shapes, layer: Draft, crs: str | None, frame: Frame) -> Shapes:
+    """A drawing states its own unit, which need not be that of the system."""
+    system = parse_crs(crs) if crs and crs != frame.crs else None
+    metres = 1.0
+    if system and system.is_projected:
+        metres = float(system.axis_info[0].unit_conversion_factor)
+    scale = metres_in(layer.unit) / metres if layer.unit not in (None, "deg") else 1.0
+    # A plain foot is the system's own kind of foot.
+    scale = (1.0 if abs(scale - 1) < 1e-4 else scale) * (1.0 if frame.crs else metres)
+    convert = converter(crs, frame.crs)
+    return np.asarray(shapely.make_valid(shapely.transform(shapes, lambda xy: convert(xy * scale))))

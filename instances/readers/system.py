@@ -17,7 +17,7 @@ from instances.errors import InputError
 from instances.fields import Number, Strict, Whole
 from instances.projection import Frame
 from instances.readers.additions import Additions
-from instances.readers.assembly import assemble, gather
+from instances.readers.assembly import assemble, gather, require_hints_used
 from instances.readers.companions import (
     at_height,
     read_wind,
@@ -30,6 +30,7 @@ from instances.readers.entries import Entry
 from instances.readers.intake import warn
 from instances.readers.rasters import read_terrain
 from instances.readers.setbacks import read_setbacks
+from instances.readers.vocabulary import CABLES
 from instances.system import Site, System
 from instances.turbine_type import TurbineType
 from instances.wind import MAX_DIRECTIONS, SECTORS
@@ -79,8 +80,12 @@ def read_system(
     wind = read_wind(path, own, given.wind, more.hints, given.sectors)
     wind = at_height(wind, given.wind_height, given.shear, hubs, given.wind or path)
     warn_of_unused_settings(own, wind, hubs)
+    require_hints_used(more.hints, path, later=CABLES if more.cables else ())
     if given.sectors != SECTORS and not (wind.is_rose and wind.samples):
         warn(given.wind or path, "--sectors is not used, since no time series is fitted")
+    unit, has_maps = more.units or draft.unit, given.elevation or given.roughness or given.setbacks
+    if has_maps and source.frame.crs is None and unit not in (None, "m"):
+        warn(path, f"is converted from {unit}, so its rasters and setbacks must be in metres")
 
     nodes = [node for node in draft.nodes if node.kind == "turbine"]
     positions = np.array([(node.x, node.y) for node in nodes]).reshape(-1, 2)

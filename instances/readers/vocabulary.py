@@ -155,22 +155,3 @@ SCHEDULE: Vocabulary = {
     "open": Meaning("normallyopen"),
     "route": Meaning("routem"),
 }
-
-_DIRECTION = q.Quantity("direction", "deg", "°", -360, 360)
-_SPEED = q.Quantity("wind speed", "m/s", "m/s, km/h, mph or knots", 0, 100)
-WIND: Vocabulary = {
-    "direction": Meaning(
-        "winddirection direction dir wd wdir sectorcentre sectorcenter sector", _DIRECTION
-    ),
-    "speed": Meaning("windspeed speed ws wspd velocity", _SPEED),
-    "probability": Meaning(
-        "probability sectorprobability frequency freq share f p",
-        q.Quantity("probability", "", "a share or %", 0, 1e9, also=("share",)),
-    ),
-    "scale": Meaning(
-        "weibulla weibullscale scale a c", q.Quantity("Weibull scale", "m/s", "m/s", 0.1, 50)
-    ),
-    "shape": Meaning(
-        "weibullk weibullshape shape k", q.Quantity("Weibull shape", "", "none", 0.3, 50)
-    ),
-}
