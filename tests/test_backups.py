@@ -15,8 +15,8 @@ import pytest
 from cabling import InputError
 from cabling.service.schemas import JobOptions
 from cabling.service.store import NewJob, Store
+from tests.jobs import has_a_network, submit, until
 from tests.processes import server, wait_until
-from tests.test_service import has_a_network, submit, until
 
 MANUAL = Path(__file__).parents[1] / "docs" / "service.md"
 

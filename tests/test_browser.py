@@ -7,8 +7,10 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import cabling
+from cabling.writers import ENDINGS
 from tests.processes import server
 from tests.test_readers import CLEAN
+from tests.test_uploads import PRICES, ROW, STATION, ZONE
 
 expect.set_options(timeout=90_000)
 
@@ -63,6 +65,59 @@ def test_from_a_file_to_a_download(page, tmp_path):
         expect(page.locator("article[data-status=done]")).to_have_count(2)
         assert len(set(page.locator(".cost").all_inner_texts())) == 1
         assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+
+def drop(page, files):
+    script = """(files) => {
+      const dataTransfer = new DataTransfer();
+      for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
+      document.querySelector("#drop").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+    }"""  # noqa: E501
+    page.evaluate(script, files)
+
+
+def test_dropped_files_are_all_used_or_refused(page, tmp_path):
+    uses, fault = page.locator("#files small"), page.locator("[data-for='file farm']")
+    with server(tmp_path, "--jobs", 1) as api:
+        page.goto(str(api.base_url))
+        expect(page.locator("article")).to_contain_text("72 turbines")
+        page.get_by_label("Topology").select_option("radial")
+        farm = ROW + "<b>M,met mast,9,900\n"
+        drop(page, {"system.csv": PRICES, "cables.csv": farm, "east.csv": STATION})
+        expect(uses).to_have_text(["cables", "farm", "substations"])
+        expect(page.locator("#understood")).to_contain_text("4 turbines, 2 substations")
+        expect(page.locator("#notes")).to_contain_text("<b>M")
+
+        drop(page, {"zone.json": ZONE, "notes.txt": "Call the surveyor."})
+        expect(fault).to_contain_text("notes.txt")
+        page.get_by_label("Solver").select_option("quick")
+        page.get_by_role("button", name="Solve").click()
+        expect(fault).to_contain_text("notes.txt")
+        page.get_by_label("Remove notes.txt").click()
+        expect(uses).to_have_text(["cables", "farm", "substations", "site"])
+        expect(page.locator(".map .obstacle")).to_have_count(1)
+
+        page.get_by_label("More substations").fill("2500,900")
+        page.get_by_label("Other rules").fill("feeders=3")
+        page.get_by_role("button", name="Solve").click()
+        expect(page.locator("article")).to_have_attribute("data-status", "done")
+        expect(page.locator("#notes")).to_contain_text("<b>M")
+        (job,) = api.get("/v1/jobs").json()["jobs"]
+        solved = cabling.Farm(**api.get(f"/v1/jobs/{job['id']}/farm").json())
+        assert (solved.rules.topology, solved.rules.feeders) == ("radial", 3)
+        assert (len(solved.substations), len(solved.obstacles), len(solved.cables)) == (3, 1, 2)
+
+        offered = {
+            f".{each.get_attribute('value')}" for each in page.locator(".download option").all()
+        }
+        assert offered == set(ENDINGS) - {".yml", ".semicolon.bom.csv"}  # those are second names
+        page.get_by_label("Format").select_option("graphml")
+        with page.expect_download():
+            page.get_by_role("button", name="Download").click()
+        expect(page.locator("article .warnings")).to_contain_text("network.graphml")
+
+        drop(page, {"other.csv": ROW})
+        expect(page.locator("#files span")).to_have_text(["other.csv"])
 
 
 def test_the_map_zooms_and_shows_details(page, tmp_path):

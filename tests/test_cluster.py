@@ -11,8 +11,8 @@ import cabling
 from cabling.cluster import cluster_executor
 from cabling.executors import ExecutorLostError, Line, WorkerLostError
 from tests import chores
+from tests.jobs import FARM, has_a_network, submit, until
 from tests.processes import Dask, alive, server, wait_until
-from tests.test_service import FARM, has_a_network, submit, until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 

@@ -11,11 +11,10 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.farms import scattered
+from tests.jobs import FARM, has_a_network, submit, until
 from tests.processes import alive, server, wait_until
 from tests.test_readers import CLEAN, zipped
 
-FARM = scattered(0, 20).model_dump(mode="json")
 CABLES = ("cables.csv", b"name,capacity,cost\nc,3,10\n")
 
 
@@ -23,21 +22,6 @@ CABLES = ("cables.csv", b"name,capacity,cost\nc,3,10\n")
 def api(tmp_path_factory):
     with server(tmp_path_factory.mktemp("service"), "--jobs", 2, "--max-queue", 6) as client:
         yield client
-
-
-def submit(api, farm=FARM, headers=None, **options):
-    response = api.post("/v1/jobs", json={"farm": farm, "options": options}, headers=headers)
-    assert response.status_code == 202, response.text
-    return f"/v1/jobs/{response.json()['id']}"
-
-
-def until(api, job, condition=lambda job: job["status"] in ("done", "failed", "cancelled")):
-    wait_until(lambda: condition(api.get(job).json()))
-    return api.get(job).json()
-
-
-def has_a_network(job):
-    return job["cost"] is not None
 
 
 def test_a_job_from_submission_to_deletion(api):

@@ -19,6 +19,7 @@ from instances.errors import InputError
 Argument = TypeVar("Argument")
 Result = TypeVar("Result")
 
+_DOCUMENTS = ("farm", "network")  # the fields that have fields of their own
 _HELPER_PATIENCE = 60  # seconds
 # Fewer than the server's threads, so that waiting for a helper never holds up a status request.
 _helper_queue = threading.BoundedSemaphore(30)
@@ -41,7 +42,7 @@ class Service:
         except InputError as error:
             field, _, rest = str(error).partition(": ")
             inner = re.match(r"[a-z_]+(\[\d+\]|\.[a-z_]+)*(?= \(|: )", rest)
-            place = f"{field}.{inner[0]}" if inner and field not in ("file", "format") else field
+            place = f"{field}.{inner[0]}" if inner and field.startswith(_DOCUMENTS) else field
             raise ApiError(422, rest.replace(f"\n{field}: ", "\n"), place) from error
         except (TimeoutError, ChildProcessError, RecursionError) as error:
             raise ApiError(422, f"the input could not be processed: {error}") from error

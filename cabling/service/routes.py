@@ -4,68 +4,37 @@ import asyncio
 import json
 import mimetypes
 from collections.abc import AsyncIterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, File, Form, Header, Query, Response, UploadFile
+from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 
 import cabling
 from cabling.service import schemas, work
 from cabling.service.core import Service, TheService
-from cabling.service.schemas import ENDED, ApiError, Batch, Failure, Job, JobOptions, ReadFarm
+from cabling.service.schemas import ENDED, ApiError, Batch, Failure, Job, ReadFarm, UploadedJob
+from cabling.service.uploads.form import ReadingFields, SolvingFields, Upload, described, read_form
+from cabling.service.uploads.reading import read_upload
+from cabling.writers import ENDINGS
 from cabling.writers.native import json_file
 
-Format = Literal[
-    "json", "csv", "bom.csv", "orbit.csv", "xlsx", "geojson", "kml", "gpkg", "dxf", "yaml",
-    "graphml", "html", "png", "svg", "pdf",
-]  # fmt: skip
+FORMATS = [ending.removeprefix(".") for ending in ENDINGS]
+_MOST_WARNINGS_BYTES = 3000  # in a header: proxies refuse answers with over 4 kB of them
+
 Key = Annotated[
     str | None,
     Header(alias="Idempotency-Key", max_length=200, description="Makes a retried request safe."),
 ]
-Files = Annotated[list[UploadFile] | None, File()]
 
 router = APIRouter(prefix="/v1", responses={"4XX": {"model": Failure}, 507: {"model": Failure}})
 
 
-def _uploaded(
-    service: TheService,
-    file: Annotated[UploadFile, File(description="The farm, in any format.")],
-    cables: Files = None,
-    substations: Files = None,
-    site: Files = None,
-    others: Annotated[
-        list[UploadFile] | None, File(description="Included YAML files, or a Shapefile's parts.")
-    ] = None,
-    substation_x: Annotated[float | None, Form()] = None,
-    substation_y: Annotated[float | None, Form()] = None,
-    max_feeders: Annotated[int | None, Form()] = None,
-    turbine_mw: Annotated[float | None, Form()] = None,
-    voltage_kv: Annotated[float | None, Form()] = None,
-    crs: Annotated[str | None, Form(max_length=2000)] = None,
-    units: Annotated[Literal["m", "km", "ft", "deg"] | None, Form()] = None,
-    sheet: Annotated[str | None, Form()] = None,
-    decimal: Annotated[Literal[".", ","] | None, Form()] = None,
-    encoding: Annotated[str | None, Form(pattern=r"^[\w-]{1,30}$")] = None,
-) -> ReadFarm:
-    uploads = {
-        "file": [file],
-        "cables": cables,
-        "substations": substations,
-        "site": site,
-        "others": others,
-    }
-    files = {
-        k: [(f.filename or "", f.file.read()) for f in each or []] for k, each in uploads.items()
-    }
-    options: dict[str, Any] = {"max_feeders": max_feeders, "turbine_mw": turbine_mw, "crs": crs}
-    options |= {"voltage_kv": voltage_kv, "units": units, "sheet": sheet, "decimal": decimal}
-    point = substation_x, substation_y
-    options |= {"encoding": encoding, "substation": [] if point == (None, None) else [point]}
-    return service.offload(work.read_upload, (files, options))
+async def _reading(request: Request) -> Upload[ReadingFields]:
+    return await read_form(request, ReadingFields)
 
 
-Uploaded = Annotated[ReadFarm, Depends(_uploaded)]
+async def _solving(request: Request) -> Upload[SolvingFields]:
+    return await read_form(request, SolvingFields)
 
 
 @router.get("/example", tags=["farms"])
@@ -74,10 +43,18 @@ def example() -> dict[str, Any]:
     return dict(json.loads(json_file(cabling.example())))
 
 
-@router.post("/farms", tags=["farms"])
-def read_farm(uploaded: Uploaded) -> ReadFarm:
+@router.get("/formats", tags=["jobs"])
+def formats() -> list[str]:
+    """What a network can be downloaded as."""
+    return FORMATS
+
+
+@router.post("/farms", tags=["farms"], openapi_extra=described(ReadingFields))
+def read_farm(
+    upload: Annotated[Upload[ReadingFields], Depends(_reading)], service: TheService
+) -> ReadFarm:
     """Read uploaded files as a farm, without solving it."""
-    return uploaded
+    return service.offload(read_upload, upload)
 
 
 @router.post("/check", tags=["farms"])
@@ -92,17 +69,16 @@ def submit(submission: schemas.Submission, service: TheService, key: Key = None)
     return service.submit({"farm": submission.farm}, [submission.options], key)[0]
 
 
-@router.post("/uploads", status_code=202, tags=["jobs"])
+@router.post("/uploads", status_code=202, tags=["jobs"], openapi_extra=described(SolvingFields))
 def submit_upload(
-    uploaded: Uploaded,
+    upload: Annotated[Upload[SolvingFields], Depends(_solving)],
     service: TheService,
-    solver: Annotated[str, Form(max_length=300)] = "hybrid",
-    time_limit: Annotated[float | None, Form(gt=0, le=schemas.MAX_TIME_LIMIT)] = None,
     key: Key = None,
-) -> Job:
-    """Queue a solve of uploaded files."""
-    options = JobOptions(solver=solver, time_limit=time_limit)
-    return service.submit({"file": uploaded.farm}, [options], key)[0]
+) -> UploadedJob:
+    """Queue a solve of uploaded files. The answer also says how they were read."""
+    read = service.offload(read_upload, upload)
+    (job,) = service.submit({"file": read.farm}, [upload.fields.job_options()], key)
+    return UploadedJob(**dict(job), **read.model_dump(exclude={"farm"}))
 
 
 @router.get("/jobs", tags=["jobs"])
@@ -143,16 +119,35 @@ def job_farm(id: str, service: TheService) -> Response:
 
 
 @router.get("/jobs/{id}/network", tags=["jobs"])
-def network(id: str, service: TheService, format: Format = "json") -> Response:
-    """The checked result of a job that is done or was cancelled, in any output format."""
+def network(
+    id: str,
+    service: TheService,
+    format: Annotated[str, Query(json_schema_extra={"enum": [*FORMATS]})] = "json",
+) -> Response:
+    """The checked result of a job that is done or was cancelled, in any output format.
+
+    The header `Cabling-Warnings` has a JSON list of what the format cannot hold, if anything.
+    """
+    if format not in FORMATS:
+        raise ApiError(422, f"must be one of {', '.join(FORMATS)}", "format")
     job, record = service.store.job(id), service.store.record(id)
     if job.cost is None or record is None:
         raise ApiError(409, f"the job is {job.status}, and has no network", "id")
-    content = service.offload(work.export, (service.store.farm(id), record, format))
+    content, warnings = service.offload(work.export, (service.store.farm(id), record, format))
     kind = mimetypes.guess_type(name := f"network.{format}")[0] or "application/octet-stream"
-    return Response(
-        content, headers={"Content-Disposition": f'attachment; filename="{name}"'}, media_type=kind
-    )
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    if warnings:
+        headers["Cabling-Warnings"] = _as_header(warnings)
+    return Response(content, headers=headers, media_type=kind)
+
+
+def _as_header(warnings: list[str]) -> str:
+    """JSON escapes all but printable ASCII, so no text of a user's can break the header."""
+    shown, count = warnings, len(warnings)
+    while len(json.dumps(shown)) > _MOST_WARNINGS_BYTES:
+        count -= 1
+        shown = [*warnings[:count], f"{len(warnings) - count} further warnings do not fit here"]
+    return json.dumps(shown)
 
 
 @router.get("/jobs/{id}/events", tags=["jobs"], response_class=StreamingResponse)

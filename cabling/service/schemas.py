@@ -70,9 +70,16 @@ class Verdict(BaseModel):
     total_cost: float | None
 
 
-class ReadFarm(BaseModel):
-    farm: dict[str, Any]
+class Account(BaseModel):
+    """How an upload was read."""
+
     warnings: list[str]
+    understood: list[str] = Field(description="A few lines on the nodes, their system and cables")
+    files: dict[str, str] = Field(description="What each file was used as")
+
+
+class ReadFarm(Account):
+    farm: dict[str, Any]
 
 
 class Job(BaseModel):
@@ -88,6 +95,10 @@ class Job(BaseModel):
     bound: float | None = Field(description="If one was asked for; or of milp, on its links")
     seconds: float | None
     error: str | None
+
+
+class UploadedJob(Account, Job):
+    pass
 
 
 class JobPage(BaseModel):

@@ -1,26 +1,21 @@
 """What the service has other processes do: solving, and all that parses or takes long."""
 
-import json
-import logging
-import re
 import tempfile
-from logging.handlers import BufferingHandler
 from pathlib import Path
-from typing import Any
 
 import cabling
 from cabling.bench.record import Cell, Record
 from cabling.bench.tasks import Task, perform
 from cabling.choice import Choice, choose
 from cabling.executors import Line
-from cabling.service.schemas import MAX_TIME_LIMIT, JobOptions, ReadFarm, Verdict
+from cabling.service.messages import collected_warnings, without_folder
+from cabling.service.schemas import MAX_TIME_LIMIT, JobOptions, Verdict
 from cabling.service.store import Ending, NewJob
 from cabling.solving import prepare
 from cabling.writers.native import json_file
 from instances.errors import CablingError, InputError
 from instances.farm import Farm
 from instances.feasibility import require_feasible
-from instances.readers.intake import confined_to
 from instances.validation import validate
 from solvers.network import Network
 from solvers.registry import require_honoured
@@ -72,41 +67,6 @@ def solve(job: NewJob, line: Line) -> Ending:
     return Ending("done", None, record.cost, bound, record.seconds, stored)
 
 
-def read_upload(
-    upload: tuple[dict[str, list[tuple[str, bytes]]], dict[str, Any]], _: Line
-) -> ReadFarm:
-    """Read the files, which can name one another but nothing else."""
-    files, options = upload
-    warnings = BufferingHandler(10_000)
-    with tempfile.TemporaryDirectory() as folder, confined_to(Path(folder)):
-        paths: dict[str, list[Path]] = {}
-        for field, entries in files.items():
-            for name, content in entries:
-                base = re.sub(r"[^\w .()-]", "_", re.split(r"[\\/]", name)[-1])[-60:].lstrip(".")
-                if (path := Path(folder, base or "upload")).exists():
-                    raise InputError(f"{field}: two files are named {path.name}")
-                path.write_bytes(content)
-                paths.setdefault(field, []).append(path)
-        sites = [*paths.get("substations", []), *options.pop("substation")]
-        logging.getLogger("cabling").addHandler(warnings)
-        try:
-            farm = cabling.load(
-                paths["file"][0],
-                cables=paths.get("cables"),
-                substations=sites,
-                site=paths.get("site"),
-                **options,
-            )
-        except InputError as error:
-            raise InputError(f"file: {_without(folder, str(error))}") from error
-        finally:
-            logging.getLogger("cabling").removeHandler(warnings)
-    notes = [
-        _without(folder, entry.getMessage()).removeprefix("warning: ") for entry in warnings.buffer
-    ]
-    return ReadFarm(farm=json.loads(json_file(farm)), warnings=notes)
-
-
 def check(request: tuple[object, object], _: Line) -> Verdict:
     report = cabling.check(
         validate(Farm, request[0], "farm"), validate(Network, request[1], "network")
@@ -114,17 +74,18 @@ def check(request: tuple[object, object], _: Line) -> Verdict:
     return Verdict(valid=report.valid, **vars(report))
 
 
-def export(request: tuple[str, str, str], _: Line) -> bytes:
+def export(request: tuple[str, str, str], _: Line) -> tuple[bytes, list[str]]:
+    """The file, and warnings of what its format cannot hold."""
     farm, record, ending = request
     network = Record.model_validate_json(record).network
     assert network is not None
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, collected_warnings() as warnings:
         path = Path(folder, f"network.{ending}")
         try:
             cabling.save(network, path, Farm.model_validate_json(farm))
         except InputError as error:
-            raise InputError(f"format: {_without(folder, str(error))}") from error
-        return path.read_bytes()
+            raise InputError(f"format: {without_folder(folder, str(error))}") from error
+        return path.read_bytes(), [without_folder(folder, each) for each in warnings]
 
 
 def report(request: tuple[list[str], str], _: Line) -> str:
@@ -133,7 +94,3 @@ def report(request: tuple[list[str], str], _: Line) -> str:
 
     records = [Record.model_validate_json(record) for record in request[0]]
     return report_html(Comparison(records, None, {}), "Solver comparison", request[1])
-
-
-def _without(folder: str, message: str) -> str:
-    return re.sub(re.escape(folder) + r"[\\/]?", "", message)

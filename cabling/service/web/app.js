@@ -1,16 +1,17 @@
 // The form: choosing a farm, editing it, submitting it, and reopening jobs by their URL.
 
 import { json } from "./api.js";
+import { all, byId, make } from "./elements.js";
+import { DroppedFiles } from "./files.js";
 import { whole } from "./map.js";
 import { Panel } from "./panel.js";
 
-const byId = (id) => document.getElementById(id);
-const all = (selector) => [...document.querySelectorAll(selector)];
-const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 const SIZES = { capacity: "turbines", rating_mw: "MW", rating_a: "A" };
 const ruleInputs = () => all("[data-field^='farm.rules.']").map((input) => [input.dataset.field.split(".")[2], input]);
 const valueOf = (input) => input.type === "checkbox" ? input.checked : input.type === "number" ? input.valueAsNumber : input.value;
-let farm = null, files = [], older = null;
+const dropped = new DroppedFiles(() => attempt(dropped.files.length ? readFiles : useExample));
+const changedRules = new Map(); // they outlast a new reading of the files
+let farm = null, older = null, submitted = null, reading = null;
 
 // Runs an action, and shows its failure beside the field that the server names.
 async function attempt(action) {
@@ -23,12 +24,12 @@ async function attempt(action) {
       byId("login").hidden = false;
       return byId("token").focus();
     }
-    const field = error.field ?? "options", input = all("[data-field]").find((each) => each.dataset.field === field);
+    const field = error.field ?? "options", input = all("[data-field], #hints [name]").find((each) => (each.dataset.field ?? each.name) === field);
     const boxes = all("form .error"), box = boxes.findLast((each) => each.dataset.for.split(" ").some((start) => field.startsWith(start))) ?? boxes[0];
     box.textContent = error instanceof TypeError ? "The server cannot be reached." : error.message;
+    if (field === "file" || input?.name) byId("hints").open = true;
     input?.setAttribute("aria-invalid", "true");
     input?.focus();
-    if (field === "file") byId("hints").open = true;
     box.scrollIntoView({ block: "nearest" });
   }
 }
@@ -49,38 +50,43 @@ function showCables() {
   }));
 }
 
-function edit(next, notes = []) {
+function edit(next) {
   farm = structuredClone(next);
   showCables();
   for (const [rule, input] of ruleInputs()) input[input.type === "checkbox" ? "checked" : "value"] = farm.rules[rule];
-  byId("notes").textContent = notes.join("\n");
 }
 
-function preview(next, notes) {
-  edit(next, notes);
+function preview(next) {
+  edit(next);
   if (location.hash) history.pushState(null, "", location.pathname);
   byId("panels").replaceChildren();
   new Panel(farm);
 }
 
-// Of several files, the farm is the Shapefile, the one named as a system, or else the first.
 async function readFiles() {
-  const cables = files.length > 1 ? files.filter((file) => /cable|\.cbl$|xlpe/i.test(file.name)) : [];
-  const rest = files.filter((file) => !cables.includes(file));
-  const main = rest.find((file) => /\.shp$|system/i.test(file.name)) ?? rest[0] ?? files[0], body = new FormData();
-  for (const file of files) body.append(file === main ? "file" : cables.includes(file) ? "cables" : "others", file);
-  for (const input of all("#hints [name]")) if (input.value) body.append(input.name, input.value);
-  const send = () => json("farms", { method: "POST", body }), notes = [];
-  const read = await send().catch((error) => {
-    if (!error.message.includes("has no cables")) throw error;
-    body.append("cables", new Blob([JSON.stringify(farm.cables)]), "catalogue.json");
-    notes.push("The file has no cables, so those below are used.");
-    return send();
-  });
-  preview(read.farm, [...notes, ...read.warnings]);
+  if (!dropped.files.length) return;
+  const done = dropped.read([...changedRules].map((rule) => rule.join("=")), farm?.cables ?? []).then((read) => read && preview(read));
+  reading = done.catch(() => {});
+  await done;
+}
+
+function forgetFiles() {
+  dropped.clear();
+  changedRules.clear();
+  for (const input of all("#hints [name]")) input.value = "";
+}
+
+async function useExample() {
+  forgetFiles();
+  preview(await json("example"));
 }
 
 async function submit(solvers) {
+  await reading;
+  if (dropped.failure) throw dropped.failure; // or the farm from before would be solved in their place
+  if (!dropped.files.length && all("#hints [name]").some((input) => input.value)) {
+    throw Object.assign(new Error("The entries above apply to dropped files, and there are none. Drop one, or empty them."), { field: "file" });
+  }
   for (const [rule, input] of ruleInputs()) farm.rules[rule] = valueOf(input);
   const time_limit = valueOf(all("[data-field='options.time_limit']")[0]);
   const jobs = solvers.length > 1
@@ -88,7 +94,7 @@ async function submit(solvers) {
       throw Object.assign(error, { field: error.field?.replace("farms[0]", "farm") });
     })).jobs
     : [await json("jobs", { json: { farm, options: { solver: solvers[0], time_limit } } })];
-  location.hash = jobs.map((job) => job.id).join(",");
+  location.hash = submitted = `#${jobs.map((job) => job.id).join(",")}`;
 }
 
 async function listJobs(before = null) {
@@ -105,6 +111,7 @@ async function listJobs(before = null) {
 
 async function openUrl() {
   await listJobs();
+  if (farm && location.hash !== submitted) forgetFiles();
   if (!farm || !location.hash) {
     const example = await json("example");
     if (!location.hash) return preview(example);
@@ -118,12 +125,13 @@ async function openUrl() {
   byId("panels").scrollIntoView({ block: "nearest" });
 }
 
-const choose = (chosen) => { files = [...chosen]; if (files.length) attempt(readFiles); };
+const choose = (chosen) => { if (chosen.length) { dropped.add([...chosen]); attempt(readFiles); } };
 byId("file").onchange = (event) => { choose(event.target.files); event.target.value = ""; };
 document.ondragover = (event) => event.preventDefault();
 document.ondrop = (event) => { event.preventDefault(); choose(event.dataTransfer.files); };
-byId("hints").onchange = () => choose(files);
-byId("example").onclick = () => attempt(async () => preview(await json("example")));
+byId("hints").onchange = () => attempt(readFiles);
+for (const [rule, input] of ruleInputs()) input.onchange = () => changedRules.set(rule, valueOf(input));
+byId("example").onclick = () => attempt(useExample);
 byId("add-cable").onclick = () => {
   farm.cables.push({ capacity: 1, cost: 100, ...farm.cables.at(-1), name: `cable ${farm.cables.length + 1}` });
   if ("rating_mw" in farm.cables.at(-1) || "rating_a" in farm.cables.at(-1)) delete farm.cables.at(-1).capacity;

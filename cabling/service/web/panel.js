@@ -2,6 +2,15 @@
 
 import { events, json, request } from "./api.js";
 import { FarmMap, whole } from "./map.js";
+import { showList } from "./elements.js";
+
+const FORMAT_NAMES = {
+  json: "Network (JSON)", xlsx: "Excel", csv: "Schedule (CSV)", "semicolon.csv": "Schedule (CSV, decimal comma)",
+  "bom.csv": "Bill of materials", "bom.semicolon.csv": "Bill of materials (decimal comma)", html: "Map (HTML)",
+  pdf: "Plot (PDF)", png: "Plot (PNG)", svg: "Plot (SVG)", geojson: "GeoJSON", kml: "KML", gpkg: "GeoPackage",
+  dxf: "DXF", yaml: "windIO", "orbit.csv": "ORBIT", graphml: "GraphML",
+};
+const OTHER_SPELLINGS = ["yml", "semicolon.bom.csv"];
 
 export class Panel {
   constructor(farm) {
@@ -24,6 +33,7 @@ export class Panel {
     const trace = [];
     while (this.root.isConnected) {
       const failure = await this.guarded(async () => {
+        await this.offerFormats();
         for await (const job of events(id)) {
           if (!this.root.isConnected) return;
           if (job.cost) trace.push([job.seconds, job.cost]);
@@ -36,6 +46,12 @@ export class Panel {
       if (this.root.dataset.status || failure?.status === 404) return;
       await new Promise((resume) => setTimeout(resume, 1000));
     }
+  }
+
+  async offerFormats() {
+    const offered = (await json("formats")).filter((format) => !OTHER_SPELLINGS.includes(format));
+    const formats = new Set([...Object.keys(FORMAT_NAMES).filter((format) => offered.includes(format)), ...offered]);
+    this.part(".download select").replaceChildren(...[...formats].map((format) => new Option(FORMAT_NAMES[format] ?? format, format)));
   }
 
   async guarded(action) {
@@ -77,7 +93,9 @@ export class Panel {
 
   async download(id) {
     const format = this.part(".download select").value;
-    const href = URL.createObjectURL(await (await request(`jobs/${id}/network?format=${format}`)).blob());
+    const response = await request(`jobs/${id}/network?format=${format}`);
+    showList(this.part(".warnings"), JSON.parse(response.headers.get("Cabling-Warnings") ?? "[]"));
+    const href = URL.createObjectURL(await response.blob());
     Object.assign(document.createElement("a"), { href, download: `network.${format}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 10_000);
   }

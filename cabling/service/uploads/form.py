@@ -1,0 +1,119 @@
+"""The fields of an upload."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, Literal, TypeVar, get_args, get_origin
+
+from fastapi import Request
+from fastapi.exceptions import RequestValidationError
+from pydantic import Field, ValidationError
+
+from cabling.service.schemas import ApiError, JobOptions
+from instances.fields import Number, Strict
+
+FileField = Literal["file", "cables", "substations", "site", "others"]
+
+_FILE_FIELDS: dict[FileField, str] = {
+    "file": "The farm, in any format. Several files are told apart by their content.",
+    "cables": "Cable catalogues.",
+    "substations": "Files of further substations.",
+    "site": "Borders and obstacles.",
+    "others": "Any files that go with the farm. They are told apart by their content.",
+}
+
+
+class ReadingFields(Strict):
+    """Each means what the command's option of the same name does."""
+
+    substation: list[str] = Field([], description="X,Y of a further substation")
+    substation_x: list[Number] = Field([])
+    substation_y: list[Number] = Field([])
+    topology: Annotated[str | None, Field(examples=["branched", "radial", "ring"])] = None
+    clearance: Number | None = None
+    rule: list[str] = Field([], description="KEY=VALUE, such as feeders=minimum")
+    column: list[str] = Field([], description="KEY=HEADING, such as x=Ost")
+    max_feeders: int | None = None
+    turbine_mw: Number | None = None
+    voltage_kv: Number | None = None
+    crs: Annotated[str | None, Field(max_length=2000)] = None
+    units: Annotated[str | None, Field(max_length=30, examples=["m", "km", "ft", "deg"])] = None
+    sheet: str | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: Annotated[str | None, Field(pattern=r"^[\w-]{1,30}$")] = None
+    farm: Annotated[str | None, Field(description="One of a windIO file's farms")] = None
+
+
+class SolvingFields(ReadingFields, JobOptions):
+    def job_options(self) -> JobOptions:
+        return JobOptions(**self.model_dump(include=set(JobOptions.model_fields)))
+
+
+Fields = TypeVar("Fields", bound=ReadingFields)
+
+
+@dataclass(frozen=True)
+class SentFile:
+    field: FileField
+    name: str
+    content: bytes
+
+
+@dataclass(frozen=True)
+class Upload(Generic[Fields]):
+    files: list[SentFile]
+    fields: Fields
+
+
+async def read_form(request: Request, model: type[Fields]) -> Upload[Fields]:
+    """FastAPI's own forms pass over unknown fields, and keep only the last of a repeated one."""
+    for name in request.query_params:
+        raise ApiError(422, f'"{name}" is not used in the URL: send it as a form field', name)
+    files: list[SentFile] = []
+    texts: dict[str, Any] = {}
+    async with request.form() as form:
+        for name, value in form.multi_items():
+            if value == "" or not (isinstance(value, str) or value.filename or value.size):
+                continue  # a browser sends the inputs that were left empty
+            if name in _FILE_FIELDS:
+                if isinstance(value, str):
+                    raise ApiError(422, f"must be a file, as from curl -F {name}=@FILE", name)
+                files.append(SentFile(name, value.filename or "", await value.read()))
+            elif name not in model.model_fields:
+                known = ", ".join([*_FILE_FIELDS, *model.model_fields])
+                raise ApiError(422, f'"{name}" is no field of this route, which has {known}', name)
+            elif isinstance(value, str):
+                _add_text(texts, name, value, model)
+            else:
+                places = ", ".join(_FILE_FIELDS)
+                raise ApiError(422, f"{name} takes text. Send {value.filename} in {places}", name)
+    if not any(sent.field == "file" for sent in files):
+        raise ApiError(422, "send the farm as the file field of a multipart form", "file")
+    try:
+        return Upload(files, model.model_validate(texts))
+    except ValidationError as error:
+        faults = [{**fault, "loc": ("body", fault["loc"][0])} for fault in error.errors()]
+        raise RequestValidationError(faults) from error
+
+
+def _add_text(texts: dict[str, Any], name: str, value: str, model: type[ReadingFields]) -> None:
+    if get_origin(model.model_fields[name].annotation) is list:
+        texts.setdefault(name, []).append(value)
+    elif texts.setdefault(name, value) != value:
+        both = f'"{texts[name][:80]}" and "{value[:80]}"'
+        raise ApiError(422, f"{name} is given twice, as {both}", name)
+
+
+def described(model: type[ReadingFields]) -> dict[str, Any]:
+    """The form, as a route's part of the OpenAPI document."""
+    binary = {"type": "string", "format": "binary"}
+    files = {
+        name: {"type": "array", "items": binary, "description": _FILE_FIELDS[name]}
+        for name in get_args(FileField)
+    }
+    schema = {
+        "type": "object",
+        "properties": files | model.model_json_schema()["properties"],
+        "required": ["file"],
+        "additionalProperties": False,
+    }
+    content = {"multipart/form-data": {"schema": schema}}
+    return {"requestBody": {"required": True, "content": content}}

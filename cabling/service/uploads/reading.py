@@ -1,0 +1,121 @@
+"""Reads an upload as a farm. This runs in a helper process."""
+
+import json
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import cabling
+from cabling.executors import Line
+from cabling.service.messages import collected_warnings, without_folder
+from cabling.service.schemas import ReadFarm
+from cabling.service.uploads.form import FileField, ReadingFields, SentFile, Upload
+from cabling.service.uploads.parts import is_extra
+from cabling.service.uploads.sorting import Sorted, sort_files
+from cabling.understanding import understood
+from cabling.writers.native import json_file
+from instances.errors import InputError
+from instances.farm import Farm
+from instances.readers.draft import Hints
+from instances.readers.intake import confined_to
+from instances.rule_text import parse_rules
+
+_AS_THEY_ARE = {
+    *("max_feeders", "turbine_mw", "voltage_kv", "crs", "units"),
+    *("sheet", "decimal", "encoding", "farm"),
+}
+_LONGEST_NAME = 200  # bytes
+
+
+def read_upload(upload: Upload[Any], _: Line) -> ReadFarm:
+    """The files can name one another but nothing else. An error starts with its field."""
+    fields: ReadingFields = upload.fields
+    columns, points = _columns(fields.column), _points(fields)
+    with tempfile.TemporaryDirectory() as folder, confined_to(Path(folder)):
+        sent = _save(upload.files, Path(folder))
+        with collected_warnings():  # the real reading repeats those that matter
+            hints = Hints(columns, fields.sheet, fields.encoding, fields.decimal, fields.farm)
+            files = sort_files(sent, hints)
+        faults = [(sent[path], message) for path, message in files.refusals.items()]
+        try:
+            with collected_warnings() as warnings:
+                farm = cabling.load(
+                    files.farm,
+                    cables=files.used_as("cables"),
+                    substations=[*map(str, files.used_as("substations")), *points],
+                    site=files.used_as("site"),
+                    columns=columns,
+                    **fields.model_dump(include=_AS_THEY_ARE),
+                )
+        except InputError as error:
+            faults.append(("file", str(error)))
+    if faults:
+        messages = dict.fromkeys(without_folder(folder, message) for _, message in faults)
+        raise InputError(f"{faults[0][0]}: " + "\n".join(messages))
+    farm = _with_rules(farm, fields)
+    # A file with outlines and substations is read once for each, so its points are not left out.
+    untrue = tuple(f"{path}: --site takes outlines" for path in files.used_as("substations"))
+    warnings = [each for each in warnings if not each.startswith(untrue)]
+    return ReadFarm(
+        farm=json.loads(json_file(farm)),
+        warnings=[without_folder(folder, each) for each in (*files.guesses, *warnings)],
+        understood=understood(farm),
+        files={path.name: _use_in_words(path, files) for path in sent},
+    )
+
+
+def _save(files: list[SentFile], folder: Path) -> dict[Path, FileField]:
+    """Write the files under their bare names, by which they include one another."""
+    saved: dict[Path, FileField] = {}
+    for sent in files:
+        name = re.sub(r"[^\w .,+&()-]", "_", re.split(r"[\\/]", sent.name)[-1])
+        name = name.encode()[-_LONGEST_NAME:].decode(errors="ignore").lstrip(".")
+        if (path := folder / (name or "upload")).exists():
+            raise InputError(f"{sent.field}: two files are named {path.name}")
+        path.write_bytes(sent.content)
+        saved[path] = sent.field
+    return saved
+
+
+def _use_in_words(path: Path, files: Sorted) -> str:
+    if path == files.farm:
+        return "farm"
+    if path in files.uses:
+        return ", ".join(files.uses[path])
+    return f"{'not needed to read' if is_extra(path) else 'part of'} {files.parts[path].name}"
+
+
+def _columns(items: list[str]) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for item in items:
+        key, equals, heading = (part.strip() for part in item.partition("="))
+        if not equals:
+            raise InputError(f'column: must be KEY=HEADING, not "{item}"')
+        if (first := columns.setdefault(key.replace("-", "_"), heading)) != heading:
+            raise InputError(f'column: {key} is given twice, as "{first}" and "{heading}"')
+    return columns
+
+
+def _points(fields: ReadingFields) -> list[Any]:
+    """The substations as pairs. As text, `load` could take one for a file of this machine."""
+    xs, ys = fields.substation_x, fields.substation_y
+    if len(xs) != len(ys):
+        lacking = "substation_x" if len(xs) < len(ys) else "substation_y"
+        raise InputError(f"{lacking}: {len(xs)} substation_x, but {len(ys)} substation_y")
+    pairs = [tuple(text.split(",")) for text in fields.substation]
+    for pair in pairs:
+        if len(pair) != 2:
+            raise InputError(f'substation: must be a position X,Y, not "{",".join(pair)}"')
+    return [*zip(xs, ys, strict=True), *pairs]
+
+
+def _with_rules(farm: Farm, fields: ReadingFields) -> Farm:
+    named = fields.model_dump(include={"topology", "clearance"}, exclude_none=True)
+    try:
+        rules = parse_rules([*(f"{key}={value}" for key, value in named.items()), *fields.rule])
+        return farm.with_rules(**rules) if rules else farm
+    except InputError as error:
+        message = str(error).removeprefix("--rule: ")
+        field = next((key for key in named if f"rules.{key}" in message), "rule")
+        raise InputError(f"{field}: {message}") from error
