@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+LOWEST := .venv/lowest
 
-.PHONY: demo test lint
+.PHONY: demo test lint lowest
 
 demo: $(READY)
 	mkdir -p demo
@@ -19,7 +20,23 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# Only the modules that are used get compiled, on their first import, and must then be kept.
+lowest: export PYTHONDONTWRITEBYTECODE =
+lowest: export NUMBA_CACHE_DIR = $(CURDIR)/$(LOWEST)/kernels
+lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/pytest --disable-warnings \
+		tests/main_job.py tests/test_uploads.py tests/test_cluster.py -k "not outlives"
+
+$(LOWEST)/.installed: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --quiet --no-compile --constraint $(LOWEST)/pins.txt \
+		--editable ".[all]" httpx hypothesis odfpy psutil pytest xlwt
+	touch $@
+
+# highspy stands apart, since OR-Tools cannot load beside it. One test puts it on the path.
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --upgrade --no-deps --target .venv/highspy "highspy==1.15.*"
 	touch $@

@@ -1,0 +1,111 @@
+"""What a user does first, with each library that we depend on.
+
+`make lowest` runs this on the lowest versions that pyproject.toml allows.
+"""
+
+import runpy
+import signal
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+import osmium
+import pytest
+import rasterio
+import shapely
+import xlwt
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import Table, TableCell, TableRow
+from odf.text import P
+from packaging.requirements import Requirement
+
+import cabling
+from cabling.writers import ENDINGS
+from instances.projection import Frame
+from instances.readers.rasters import read_terrain
+from tests.farms import scattered
+from tests.jobs import submit, until
+from tests.processes import server
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_the_lowest_versions_are_installed():
+    lowest_pins = runpy.run_path(ROOT / ".ci" / "lowest.py")["lowest_pins"]
+    for pin in map(Requirement, lowest_pins((ROOT / "pyproject.toml").read_text())):
+        assert (pin.marker and not pin.marker.evaluate()) or version(pin.name) in pin.specifier
+
+
+def test_solve_plot_and_check(run, tmp_path):
+    assert "--time-limit" in run("solve", "--help").stdout
+    assert run("example", "-o", "farm.json").returncode == 0
+    solved = run("solve", "farm.json", "--iterations", 2, "-o", "network.json", "--plot", "a.png")
+    assert solved.returncode == 0, solved.stderr
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    assert run("check", "farm.json", "network.json").returncode == 0
+
+
+def test_the_default_solve_and_the_bound_prove_the_optimum_of_both_milp_engines():
+    farm = scattered(0, 8)
+    finished = cabling.solve(farm, iterations=40)
+    bounded = cabling.solve(farm, iterations=40, bound=True)
+    costs = [cabling.solve(farm, name, time_limit=100).cost for name in ("milp", "milp:flow")]
+    assert [finished.cost, bounded.lower_bound, *costs] == pytest.approx([bounded.cost] * 4, 1e-5)
+
+
+def test_every_format_is_written_and_the_foreign_ones_are_read(tmp_path):
+    farm = cabling.example().with_rules(topology="radial")
+    network = cabling.solve(farm, "quick")
+    for ending in ENDINGS:
+        cabling.save(network, tmp_path / f"a{ending}", farm)
+    for ending in (".xlsx", ".geojson", ".kml", ".gpkg", ".dxf", ".yaml", ".graphml", ".orbit.csv"):
+        path = tmp_path / f"a{ending}"
+        assert len(cabling.load_existing(path, farm).links) == len(network.links), ending
+        if ending != ".xlsx":  # that is a schedule, with no positions
+            assert len(cabling.load(path, cables=farm.cables).turbines) == 72, ending
+
+
+def test_old_and_open_spreadsheets(tmp_path):
+    rows = [("type", "x", "y"), ("substation", "0", "0"), ("turbine", "0", "700")]
+    book, document, table = xlwt.Workbook(), OpenDocumentSpreadsheet(), Table(name="Farm")
+    sheet = book.add_sheet("Farm")
+    for number, row in enumerate(rows):
+        table.addElement(line := TableRow())
+        for column, text in enumerate(row):
+            sheet.write(number, column, text)
+            line.addElement(cell := TableCell(valuetype="string"))
+            cell.addElement(P(text=text))
+    document.spreadsheet.addElement(table)
+    for name, save in (("a.xls", book.save), ("a.ods", document.save)):
+        save(str(tmp_path / name))
+        assert cabling.load(tmp_path / name, cables=cabling.example().cables).turbines[0].y == 700
+
+
+def test_a_raster(tmp_path):
+    grid = {"width": 9, "height": 9, "transform": rasterio.Affine(500, 0, -2000, 0, -500, 2000)}
+    with rasterio.open(tmp_path / "a.tif", "w", "GTiff", count=1, dtype="float32", **grid) as file:
+        file.write(np.full((1, 9, 9), 120, "float32"))
+    terrain = read_terrain(tmp_path / "a.tif", None, shapely.box(0, 0, 900, 900), Frame(None, None))
+    assert terrain.mean_elevation == pytest.approx(120)
+
+
+def test_openstreetmap(tmp_path):
+    tags = [{"power": "substation"}, {"power": "generator", "generator:source": "wind"}]
+    writer = osmium.SimpleWriter(str(tmp_path / "a.osm.pbf"))
+    for number, said in enumerate(tags, 1):
+        writer.add_node(
+            osmium.osm.mutable.Node(id=number, location=(7 + number / 99, 54), tags=said)
+        )
+    writer.close()
+    farm = cabling.load(tmp_path / "a.osm.pbf", cables=cabling.example().cables)
+    assert np.hypot(*np.ptp(farm.positions(), axis=0)) == pytest.approx(662, abs=2)
+
+
+def test_serve(tmp_path):
+    with server(tmp_path, "--jobs", 1) as api:
+        assert {api.get(path).status_code for path in ("/", "/docs", "/healthz")} == {200}
+        job = submit(api, solver="quick")
+        assert "event: end" in api.get(f"{job}/events").text
+        assert until(api, job)["status"] == "done"
+        api.process.send_signal(signal.SIGTERM)
+        assert api.process.wait(120) == 0
