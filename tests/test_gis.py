@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import shapely
 from pyogrio import raw
+from pyproj import Transformer
 
 import cabling
 from cabling import InputError
@@ -32,12 +33,12 @@ def box(west, south, east, north):
     return shapely.box(400000 + west, 5985000 + south, 400000 + east, 5985000 + north)
 
 
-def geopackage(path, layers):
+def geopackage(path, layers, crs="EPSG:25832"):
     for name, nodes in layers.items():
         shapes = shapely.to_wkb(shapely.points([*nodes.values()]))
         raw.write(
             path, shapes, [np.array([*nodes], dtype=object)], ["name"],
-            layer=name, geometry_type="Point", crs="EPSG:25832",
+            layer=name, geometry_type="Point", crs=crs,
         )  # fmt: skip
     return path
 
@@ -87,7 +88,7 @@ def test_wrecks_masts_and_cancelled_turbines_are_no_turbines(read):
 
 WIND = {"power": "generator", "generator:source": "wind", "name": "North Bank"}
 TAGS = [
-    {**WIND, "generator:output:electricity": "3.6 MW"},
+    {**WIND, "generator:output:electricity": "3.600 MW"},
     {**WIND, "generator:output:electricity": "3600\xa0kW"},
     {"construction:power": "generator", "generator:output:electricity": "3,6MW", "ref": "A3"},
     {"power": "substation"},
@@ -151,7 +152,7 @@ def test_layers_that_are_not_the_farm(read):
     layers = {"survey": {"P1": (399000, 5984000)}, "wtg": NODES}
     assert_is_the_farm(cabling.load(geopackage(read.folder / "a.gpkg", layers), cables=CABLES))
     assert 'in layer "survey" are left out' in read.said
-    path = geopackage(read.folder / "a.gpkg", {"wtg old": dict(list(NODES.items())[:4])})
+    path = geopackage(read.folder / "a.gpkg", {"wtg 2": dict(list(NODES.items())[:4])})
     with pytest.raises(InputError, match="look like two layouts"):
         cabling.load(path, cables=CABLES)
     assert_is_the_farm(cabling.load(path, cables=CABLES, sheet="wtg"))
@@ -168,3 +169,10 @@ def test_a_geopackage_that_is_still_open_in_another_program(tmp_path):
     )
     assert_is_the_farm(cabling.load(path, cables=CABLES), without=["A03"])
     editor.close()
+
+
+def test_layers_in_different_systems(tmp_path):
+    path = geopackage(tmp_path / "a.gpkg", {"wtg": dict(list(NODES.items())[:5])})
+    station = Transformer.from_crs(25832, 4326, always_xy=True).transform(*NODES["OSS"])
+    geopackage(path, {"substation": {"OSS": station}}, "EPSG:4326")
+    assert_is_the_farm(cabling.load(path, cables=CABLES))

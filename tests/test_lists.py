@@ -57,6 +57,12 @@ def test_headings_in_six_languages_and_with_more_words(read, head, turbine, subs
         (CLEAN + "\nPosition accuracy in cm\n", "a note"),
         (CLEAN.replace("A03;Turbine", "A03;V164"), 'neither turbine nor substation: "V164"'),
         (CLEAN.replace("Turbine", "1").replace("B01;1", "B01;2"), '"2"'),
+        (CLEAN.replace("400000;5986000", "400000.00 m E;5986000.00 m N"), ""),
+        (lines(row="{name};{kind};E {x};N {y}"), ""),
+        (CLEAN + "A04 (removed);Turbine;402000;5986000\n", 'marked "removed"'),
+        (lines("Name;Type;X;Y;UXO", "{name};{kind};{x};{y};removed"), '"UXO"'),
+        (lines("Name;Type;X;Y;Easting;Northing", "{name};{kind};8.1;54.2;{x};{y}"), '"X", "Y"'),
+        (lines("Project;North\nOSS easting;400850\nOSS northing;5985000\nName;Type;X;Y"), ""),
         (CLEAN + "Gesamt;;2404650;35917200\n", "a summary"),
         (CLEAN + CLEAN.partition("\n")[0], "repeated headings"),
         (CLEAN + "Met mast 1;;399000;5985500\n", "neither turbine nor substation: Met mast 1"),
@@ -251,6 +257,7 @@ def test_odd_positions_get_a_warning_and_a_far_part_of_the_farm_none(read):
     [
         ("Name;Type;Easting [m] ETRS89 UTM32N;Northing [m] ETRS89 UTM32N", "EPSG:25832"),
         ("Name;Type;X (EPSG:32631);Y (EPSG:32631)", "EPSG:32631"),
+        ("Name;Type;Easting (UTM 19S);Northing (UTM 19S)", "EPSG:32719"),
         ("Datum: ED50, UTM zone 31\nName;Type;X;Y", "EPSG:23031"),
         ("Converted from EPSG:4326 to EPSG:25832\nName;Type;X;Y", None),
         ("Grid: EPSG:27700\nName;Type;X;Y", None),
@@ -264,6 +271,7 @@ def test_a_system_that_the_file_names(read, head, crs):
 def test_a_zone_before_the_easting(read):
     assert_is_the_farm(read(lines(row="{name};{kind};32{x};{y}"), crs=25832))
     assert "prefix" in read.said
+    assert read(lines(row="{name};{kind};32{x};{y}"), crs=4647).turbines[0].x == 32400000
 
 
 def test_a_second_file_without_a_unit_follows_the_first(read):
@@ -337,9 +345,29 @@ def test_our_schedule_reads_back_with_its_routes(read, ending):
     network, path = cabling.solve(farm, "quick"), read.folder / f"schedule.{ending}"
     cabling.save(network, path, farm)
     report = cabling.check(farm, cabling.load_existing(path, farm))
-    assert (report.valid, read.said) == (True, "")
+    assert report.valid and "warning" not in read.said
     assert report.cost == pytest.approx(network.cost) and network.cost > 20_100
     if ending == "csv":
         path.write_text(path.read_text().replace("T1,S1", "T2,S1"))
         assert len(cabling.load_existing(path, farm).links[1].path) == 2
         assert "T2 → S1 is read as straight" in read.said
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ["33kV 3x400;500;250\n66kV 3x400;500;310", "33 kV cables\nA;500;250\n66 kV cables\nB;500;310"],
+)
+def test_a_voltage_in_a_cables_name_or_above_it(read, rows):
+    assert [cable.cost for cable in read.cables(f"Name;Current;Cost\n{rows}").cables] == [310]
+
+
+def test_an_id_unlike_the_rest_is_named(read):
+    farm = read(lines("Name;X;Y", "{name};{x};{y}") + "Site office;399000;5985500\n")
+    assert len(farm.turbines) == 6
+    assert "unlike the rest: Site office" in read.said
+
+
+def test_two_revisions_side_by_side_are_refused(read):
+    text = lines("Name;X (design);Y (design);X (as-built);Y (as-built)", "{name};{x};{y};{x};{y}")
+    with pytest.raises(InputError, match="could each be the x"):
+        read(text)

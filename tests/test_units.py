@@ -74,6 +74,9 @@ def test_factors_agree_with_pint():
         ("Cost (1e6 €/km)", "0.44", 440),
         ("Cost ($/1000')", "9000", 9 / FOOT),
         ("Cost incl. installation (EUR/km)", "440000", 440),
+        ("Prix (€ HT/ml)", "440", 440),
+        ("Coste (miles de €/km)", "440", 440),
+        ("Preis;Preiseinheit", "44000;100 m", 440),
         ("Cost;Unit", "440;k€/km", 440),
         ("Tarif (€/km)", "440000", 440),
         ("Cost", "440 k€/km", 440),
@@ -123,6 +126,7 @@ def test_prices(read, heading, cell, price):
         ("Strøm (A)", "600", {"rating_a": 600}),
         ("Stroom", "600", {"rating_a": 600}),
         ("Short-circuit current (kA);Current (A)", "25;600", {"rating_a": 600}),
+        ("Kapazität (µF/km);Strom", "0,2;600*", {"rating_a": 600}),
         ("Turbine rating (MW);Current (A)", "8;600", {"rating_a": 600}),
     ],
 )
@@ -167,6 +171,8 @@ def test_resistances(read, heading, cell, resistance):
         ("Voltage (V)", "33000"),
         ("Voltage", "33000"),
         ("Voltage", "33kV"),
+        ("Rated Voltage (V)", "33"),
+        ("Voltage class", "33kV"),
         ("Voltage (kV)", "19/33 (36)"),
         ("Nennspannung", "33"),
         ("Spænding (kV)", "33"),
@@ -176,7 +182,7 @@ def test_resistances(read, heading, cell, resistance):
 def test_voltages(read, heading, cell):
     farm = read.cables(f"Name;Current;Cost;{heading}\nbig;600;440;{cell}\n", voltage_kv=None)
     assert farm.electrical.voltage_kv == 33
-    assert ("does not state its unit" in read.said) == ((heading, cell) == ("Voltage", "33000"))
+    assert ("is read in V" in read.said) == ((heading, cell) == ("Voltage", "33000"))
 
 
 @pytest.mark.parametrize(
@@ -199,7 +205,6 @@ def test_voltages(read, heading, cell):
         ("Rating;Cost", "600;440", "has no unit, and is too large for MW"),
         ("Current (A);Cost", "0.6;440", "0.6 A is not plausible.*Is it in kA"),
         ("Capacity;Cost;Voltage (kV)", "6;440;33000", "row 2.*33,000 kV is not plausible.*in V"),
-        ("Capacity;Cost;Voltage (V)", "6;440;33", "not plausible.*Is it in kV"),
         ("Capacity;Cost;Resistance (ohm/m)", "6;440;0.1", "100 Ω/km is not plausible"),
         ("Capacity;Supply (EUR/m);Installation (USD/m)", "6;440;90", "in USD, but .* in EUR"),
         ("Capacity;Supply (EUR/km);Installation", "6;440;90", "does not say per what length"),
@@ -235,6 +240,9 @@ def test_any_scale_of_any_currency_by_any_length(scale, currency, per, length):
         ("Name;Type;X;Y\n[-];[-];[miles];[miles]", MILE),
         ("Name;Type;Position (km);\n;;X;Y", 1e3),
         (";;Position (ft);\nName;Type;X;Y", FOOT),
+        ("NAD83 / Texas Central (ftUS)\nName;Type;X;Y", SURVEY_FOOT),
+        ("# units = ft\nName;Type;X;Y", FOOT),
+        ("Water depths in ft\nName;Type;X;Y", 1),
         ("All coordinates in feet\n\nName;Type;X;Y", FOOT),
     ],
 )
@@ -282,6 +290,7 @@ def test_a_column_of_units_or_of_systems(read):
         ("Lon;Lat\n;;°W;°S", "{x};{y}"),
         ("Lon (°W);Lat (°S)", "{x}W;{y}S"),
         ("Lon (E/W);Lat (N/S)", "-{x};-{y}"),
+        ("Longitud;Latitud", "{x}° O;{y}° S"),
         ("Lon;E/W;Lat;N/S", "{x};W;{y};S"),
     ],
 )
@@ -334,6 +343,8 @@ def test_a_substations_numbers(read, heading, cell, field, value):
         ("Nennleistung [kW]", "4200"),
         ("Capacity (MW)", "4,2"),
         ("Rating (K W)", "4200"),
+        ("Leistung (kW)", "4.200"),
+        ("Leistung (MW)", "4.200"),
         ("Power (W)", "4200000"),
         ("Power", "4200 kW"),
         ("Power", "4200"),
@@ -358,3 +369,14 @@ def test_an_absurd_rating_is_refused_in_a_file_and_in_an_option(read):
         read(lines("Name;Type;X;Y;Rating (MW)", "{name};{kind};{x};{y};4200"))
     with pytest.raises(InputError, match=r"--voltage-kv: .*33,000 kV is not plausible"):
         read(lines(), voltage_kv=33000)
+
+
+@pytest.mark.parametrize("title", ["Price list 2024 (EUR/km)", "Prix au km", "Priser pr. km"])
+def test_a_price_unit_in_a_title(read, title):
+    assert read.cables(f"{title}\nName;Capacity;Price\nbig;6;14000\n").cables[0].cost == 14
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Cost", "440000"), ("Cost (€/km)", "440")])
+def test_an_unusual_price_gets_a_warning(read, heading, cell):
+    read.cables(f"Name;Capacity;{heading}\nbig;6;{cell}\n")
+    assert "per metre, which is unusual" in read.said

@@ -23,6 +23,7 @@ class Page:
     hidden_rows: tuple = ()
     hidden_columns: tuple = ()
     struck: tuple = ()  # (row, column), from 0
+    merged: tuple = ()  # (first row, last row, column)
     formats: dict = field(default_factory=dict)  # by column
 
     def cells(self):
@@ -43,6 +44,10 @@ def xlsx(pages, file):
             cell.number_format = page.formats.get(c, "General")
             sheet.row_dimensions[r + 1].hidden = r in page.hidden_rows
             sheet.column_dimensions[cell.column_letter].hidden = c in page.hidden_columns
+        for first, last, c in page.merged:
+            sheet.merge_cells(
+                start_row=first + 1, end_row=last + 1, start_column=c + 1, end_column=c + 1
+            )
     book.save(file)
 
 
@@ -51,6 +56,8 @@ def xls(pages, file):
     for name, page in pages.items():
         sheet = book.add_sheet(name)
         sheet.visibility = int(page.hidden)
+        for first, last, c in page.merged:
+            sheet.merged_ranges.append((first, last, c, c))
         for r, c, value in page.cells():
             look = f"font: struck_out {'on' if (r, c) in page.struck else 'off'}"
             sheet.write(r, c, value, xlwt.easyxf(look, page.formats.get(c, "General")))
@@ -80,6 +87,8 @@ def ods(pages, file):
             row = table.TableRow(visibility="filter" if r in page.hidden_rows else "visible")
             for c, value in enumerate(values):
                 facts = {"stylename": "s"} if (r, c) in page.struck else {}
+                for first, last, _ in (m for m in page.merged if (m[0], m[2]) == (r, c)):
+                    facts |= {"numberrowsspanned": last - first + 1}
                 if isinstance(value, int | float):
                     facts |= {"valuetype": "float", "value": value}
                 cell = table.TableCell(
@@ -148,11 +157,13 @@ def test_the_user_chooses_among_sheets_that_could_each_be_the_farm(book, read):
         "North": BARE[:4],
         "South": [BARE[0], *BARE[4:6]],
         "Substations": BARE[::6],
-        "Old": HOLES,
+        "Extra": HOLES,
     }
-    with pytest.raises(InputError, match='"North", "South", "Old" all have positions'):
+    with pytest.raises(InputError, match='"North", "South", "Extra" all have positions'):
         book(parts)
     assert_is_the_farm(book(parts, sheet="North,South"))
+    assert_is_the_farm(book({name: parts[name] for name in ("North", "South", "Substations")}))
+    assert_is_the_farm(book({"Turbines (old)": ROWS[:3], "Rev B": BARE}))
     assert_is_the_farm(book({"Layout": ROWS, "Layout old": Page(ROWS, hidden=True)}))
     assert 'are hidden: "Layout old"' in read.said
 
@@ -182,3 +193,10 @@ def test_a_sheet_that_spans_too_many_cells_is_refused(read, monkeypatch):
     ods({"Layout": Page(ROWS)}, file := io.BytesIO())
     with pytest.raises(InputError, match="spans over 20 cells"):
         read(file.getvalue())
+
+
+def test_a_merged_cell_counts_in_each_of_its_rows(book):
+    head = [["Name", "Type", "Position"], [None, None, "X", "Y"]]
+    rows = [*head, *ROWS[1:], ["Z2", None, 401850, 5985000]]
+    farm = book({"Layout": Page(rows, merged=((0, 1, 0), (0, 1, 1), (7, 8, 1)))})
+    assert [site.id for site in farm.substations] == ["OSS", "Z2"]

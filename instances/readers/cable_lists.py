@@ -27,7 +27,7 @@ _KEY_OF = {
 # Without a unit, larger numbers than these are more likely amperes.
 _MOST_UNSTATED = {"capacity": 99, "rating_mw": 250}
 _USUAL_TURBINES = 20
-_USUAL_PRICE = 20_000  # per metre, in euros or dollars
+_USUAL_PRICE = 5_000  # the most per metre, in euros or dollars
 
 
 def _needs(found: Collection[str]) -> tuple[str, ...]:
@@ -39,7 +39,8 @@ CATALOGUE = Layout(CABLES, _needs)
 
 
 def read_cables(table: Table, first_number: int = 1) -> Draft:
-    """Beside the fields of a `Cable`, each may have a `rating_mva` and a `voltage_kv`."""
+    """Beside the fields of a `Cable`, each may have a `rating_mva`, and a `voltage_kv` or the
+    `named_kv` that only its name suggests."""
     prices = _price_columns(table)
     columns = table.columns(("name", *_size_meanings(table), "resistance", "voltage_kv"))
     draft = Draft()
@@ -55,6 +56,8 @@ def read_cables(table: Table, first_number: int = 1) -> Draft:
                 if not is_blank(cell := cells.get(key, "")):
                     with faults.caught():
                         cable[key] = columns[key].value(_between_phases(cell), record.place)
+            if "voltage_kv" not in cable and (named := _named_voltage(record, table)):
+                cable["named_kv"] = named
             draft.cables.append(cable)
     table.account()
     _say_doubts(table, draft, prices, columns)
@@ -93,6 +96,15 @@ def _size(
             "put its unit in the heading, such as (MVA)"
         )
     return {key: value}
+
+
+def _named_voltage(record: Record, table: Table) -> float | None:
+    for text in (*record.row.cells, record.note_above, table.sheet.name):
+        if said := re.search(
+            r"(\d{1,3}(?:[.,]\d)?)(?: ?\([\d.,]+\))?[ _]?kV(?!A)", text[:200], re.I
+        ):
+            return float(said[1].replace(",", "."))
+    return None
 
 
 def _between_phases(cell: str) -> str:
@@ -156,11 +168,13 @@ def _say_doubts(
         warn(source, f"a cable's price is supply plus installation: the sum of {names}")
     dearest = max((cable["cost"] for cable in draft.cables), default=0)
     is_stated = bool(prices[0].unit and prices[0].unit.per)
-    if dearest > _USUAL_PRICE and (not is_stated or draft.currencies & {"EUR", "USD", "GBP", "$"}):
+    is_usual_currency = bool(draft.currencies & {"EUR", "USD", "GBP", "$"})
+    most = _USUAL_PRICE if is_usual_currency else math.inf if is_stated else 4 * _USUAL_PRICE
+    if dearest > most or (0 < dearest < 1 and is_stated):
         warn(
             source,
-            f'"{prices[0].label}" gives {dearest:,.0f} per metre. If it is per km, say so in '
-            "the heading",
+            f'"{prices[0].label}" gives {dearest:,.6g} per metre, which is unusual. Check its '
+            "unit, such as per km, and its thousands mark",
         )
     largest = max((cable.get("capacity", 0) for cable in draft.cables), default=0)
     if largest > _USUAL_TURBINES and "capacity" in columns and not columns["capacity"].unit:

@@ -61,7 +61,10 @@ def _cables_of(entry: StrPath | Cable, farm: Draft, more: Additions) -> list[dic
     with Faults() as faults:
         for index, cable in enumerate(found.cables, 1):
             with faults.caught():
-                if not (isinstance(cable, dict) and {"voltage_kv", "rating_mva"} & cable.keys()):
+                if not (
+                    isinstance(cable, dict)
+                    and {"voltage_kv", "named_kv", "rating_mva"} & cable.keys()
+                ):
                     cable = validate(Cable, cable, f"{entry}: cable {index}").model_dump()
                 cables.append({"voltage_kv": found.electrical.get("voltage_kv"), **cable})
     return cables
@@ -69,11 +72,16 @@ def _cables_of(entry: StrPath | Cable, farm: Draft, more: Additions) -> list[dic
 
 def _choose_voltage(draft: Draft, source: object, more: Additions) -> None:
     """Keep the cables of the farm's voltage, or give the farm that of its cables."""
-    voltages = [cable.pop("voltage_kv", None) for cable in draft.cables]
+    stated, suggested = (
+        [c.pop(key, None) for c in draft.cables] for key in ("voltage_kv", "named_kv")
+    )
+    voltages = [one or other for one, other in zip(stated, suggested, strict=True)]
     if not (levels := sorted({*filter(None, voltages)})):
         return
     named = " and ".join(f"{level:g}" for level in levels)
-    if len(levels) == 1 and not more.voltage_kv:
+    if len(levels) == 1 and not any(stated) and not draft.electrical.get("voltage_kv"):
+        return
+    if len(levels) == 1 and any(stated) and not more.voltage_kv:
         if (own := draft.electrical.get("voltage_kv")) not in (None, levels[0]):
             warn(source, f"the cables' {named} kV replaces the farm's {own} kV")
         draft.electrical["voltage_kv"] = levels[0]
@@ -91,7 +99,8 @@ def _choose_voltage(draft: Draft, source: object, more: Additions) -> None:
         doubt = ", though they are not insulated for it" * (not fitting)
         if any(cable.get("rating_mw") or cable.get("rating_mva") for cable in draft.cables):
             doubt += ". Their ratings in MW or MVA stay as they are"
-        warn(source, f"--voltage-kv {voltage:g} replaces the cables' {level:g} kV{doubt}")
+        chosen = f"--voltage-kv {voltage:g}" if more.voltage_kv else f"the farm's {voltage:g} kV"
+        warn(source, f"{chosen} replaces the cables' {level:g} kV{doubt}")
     pairs = list(zip(draft.cables, voltages, strict=True))
     if others := [str(cable["name"]) for cable, each in pairs if each not in (None, level)]:
         warn(source, f"left out, as they are not for {voltage:g} kV: {listed(others, 10)}")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import median
 
 from instances.errors import InputError
@@ -12,6 +13,7 @@ from instances.readers.quantities import (
     MONEY,
     POSITION,
     PRICE,
+    VOLTAGE,
     Quantity,
     is_blank,
     read_amount,
@@ -21,11 +23,11 @@ from instances.readers.units import Unit, find_unit, named_unit, tokens
 # What a title or a note must speak of, for its unit to count.
 _SUBJECTS = {
     POSITION: r"co ?ord|koord|position|easting|\bunits?\b|einheit",
-    PRICE: r"cost|price|preis|kosten|prix|cout|precio|pris|prijs",
+    PRICE: r"cost|price|preis|kosten|prix|cout|precio|pris|prij[sz]",
     MONEY: r"cost|kosten|cout|pris",
 }
 _LINKING = r"are|is|all|given|stated|quoted|sind|sont|son|er|zijn"
-_IN = r"(?:in|en|i|per|pro)"
+_VERTICAL = r"depth|height|elev|altitude|diameter|vertical|navd|accura"
 _OUT_OF_LINE = 50  # times the column's other values
 
 
@@ -42,7 +44,17 @@ class Column:
     def amount(self, cell: str, place: str) -> tuple[float, Unit | None]:
         """The number as it is written, and its unit."""
         assert self.quantity is not None
-        return read_amount(cell, self.place(place), self.quantity, self.unit, self.decimal)
+        read = partial(read_amount, cell, self.place(place), self.quantity, self.unit)
+        if self.decimal is None and self.quantity.slips and is_doubtful(split_number(cell)[0]):
+            # 4.200 kW is no turbine of 4.2 kW, and 4.200 MW none of 4,200 MW.
+            for least in (self.quantity.low, 100 * self.quantity.low):
+                readings = (read(mark) for mark in ".,")
+                fits = [
+                    r for r in readings if least <= self.quantity.convert(*r) <= self.quantity.high
+                ]
+                if len(fits) == 1:
+                    return fits[0]
+        return read(self.decimal)
 
     def value(self, cell: str, place: str, quantity: Quantity | None = None) -> float:
         """A plausible value in the quantity's base unit."""
@@ -64,7 +76,7 @@ class Column:
             unstated = f", in {self.quantity.base}" * (not self.unit and self.quantity is POSITION)
             yield f'"{self.label}" is read as {meaning}{unstated}. If it is not, give --column'
         if self.unit_source:
-            yield f'"{self.label}" does not state its unit, so it is read {self.unit_source}'
+            yield f'"{self.label}" is read {self.unit_source}'
 
 
 def make_column(
@@ -77,6 +89,11 @@ def make_column(
     """A unit that the heading lacks is sought in titles and notes, then in the values' size."""
     quantity = meaning.quantity
     column = Column(match.column, str(match.heading), quantity, match.unit, decimal, match.is_guess)
+    if quantity is VOLTAGE and match.unit and match.unit.name == "v":  # LandBOSSE's sheet has this
+        numbers = [split_number(cell)[0] for cell in cells if not is_blank(cell)]
+        if numbers and all(re.fullmatch(r"\d\d([.,]\d)?", number) for number in numbers):
+            source = f"in kV, since no array cable is made for {numbers[0]} volts"
+            return replace(column, unit=named_unit("kV"), unit_source=source)
     if quantity is None or (match.unit and match.unit.per == quantity.base_unit.per):
         return column
     if said := _unit_in_remarks(remarks, quantity):
@@ -90,10 +107,17 @@ def make_column(
 
 def _unit_in_remarks(remarks: Sequence[str], quantity: Quantity) -> tuple[Unit, str] | None:
     for remark in remarks if quantity in _SUBJECTS else ():
-        for clause in re.split(r"[;,.] |\band\b", remark[:500]):
-            words = " ".join(tokens(re.sub(r"[(\[:]", " in ", clause)))
-            said = re.search(rf"(?:{_SUBJECTS[quantity]})\w*(?: (?:{_LINKING}))* ({_IN} .*)", words)
-            unit = find_unit(said[1].split())[0] if said else Unit()
+        for clause in re.split(r"[;,] |\band\b", remark[:500]):
+            words = " ".join(tokens(re.sub(r"[(\[:=]", " in ", clause)))
+            subject = rf"(?:{_SUBJECTS[quantity]})\w*"
+            if quantity is PRICE:
+                said = re.search(rf"{subject}(.*)", words)
+            else:
+                said = re.search(rf"{subject}(?: (?:{_LINKING}))* ((?:in|en|i) .*)", words)
+            # Feet are a part of many systems' names.
+            if quantity is POSITION and not said and not re.search(_VERTICAL, words):
+                said = re.search(r"(?<!\d )\b(usft|ftus|ift|ft|feet|foot)\b|\b\d{4} (feet)$", words)
+            unit = find_unit(said[said.lastindex or 0].split())[0] if said else Unit()
             is_whole = unit.per or (unit.dimension and not quantity.base_unit.per)
             if is_whole and quantity.accepts(unit) and unit.dimension != "angle":
                 return unit, remark

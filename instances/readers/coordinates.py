@@ -7,7 +7,14 @@ from instances.errors import InputError
 from instances.readers.columns import Column
 from instances.readers.draft import Point
 from instances.readers.faults import Faults
-from instances.readers.numbers import Exact, is_angle, split_number, to_degrees, to_number
+from instances.readers.numbers import (
+    Exact,
+    is_angle,
+    is_angle_like,
+    split_number,
+    to_degrees,
+    to_number,
+)
 from instances.readers.quantities import POSITION
 from instances.readers.records import Record
 from instances.readers.tables import Table
@@ -35,6 +42,7 @@ class _Axis:
 class Coordinates:
     def __init__(self, table: Table) -> None:
         self._table, self._units = table, set[str]()
+        _prefer_metres(table)
         keys = _best_pair(table)
         columns = table.columns(keys)
         is_marked = any(map(is_angle, table.cells(columns[keys[1]].index)))
@@ -101,6 +109,9 @@ class Coordinates:
         ):
             self._units.add("deg")
             text = " ".join([cell, *map(record.row.cell, axis.parts)]) if axis.parts else cell
+            if isinstance(cell, Exact) and re.search("[NSEW]", cell.unit) and not axis.parts:
+                text = f"{cell}{cell.unit}"
+            text = _with_english_letter(text, axis.column.label, place)
             angle = to_degrees(text, place, axis.hemispheres)
             if not axis.is_reversed or re.search("[NSEW]", text.upper()):
                 return angle
@@ -122,6 +133,30 @@ class Coordinates:
         return number
 
 
+def _with_english_letter(angle: str, heading: str, place: str) -> str:
+    if not (letter := re.search(r"(?<![A-Za-z])[OØVZ]$", angle)):
+        return angle
+    english = {"Ø": "E", "V": "W", "Z": "S"}.get(letter[0])
+    if not english and not re.search(r"la?e?ng(e|te)|longitud\b", " ".join(tokens(heading))):
+        raise InputError(f"{place}: O is east in some languages and west in others. Write E or W")
+    return angle[:-1] + (english or ("W" if "longitud" in tokens(heading) else "E"))
+
+
+def _prefer_metres(table: Table) -> None:
+    """Of two pairs headed x and y, one may be the same positions in degrees."""
+    for key in ("x", "y"):
+        matches = table.block.matches.get(key, [])
+        large = [
+            m for m in matches if any(re.match(r"-?\d{5}", c) for c in table.cells(m.column)[:9])
+        ]
+        if (
+            large
+            and matches[0].rank[0] >= 0
+            and all(map(is_angle_like, table.cells(matches[0].column)[:9]))
+        ):
+            table.block.matches[key] = large
+
+
 def _best_pair(table: Table) -> tuple[str, str]:
     """Planar coordinates win over degrees, unless the user names those, or they are a guess."""
 
@@ -140,7 +175,8 @@ def _systems_in(text: str) -> list[str]:
     if codes := re.findall(r"epsg\W{0,3}(?:code\W{0,3})?(\d{4,5})\b", text):
         return [f"EPSG:{code}" for code in codes]
     datum = next((name for pattern, name in _DATUMS.items() if re.search(pattern, text)), "WGS 84")
-    zones = re.findall(r"utm\W{0,3}(?:zone\W{0,3})?(\d{1,2}) ?([ns])(?:orth|outh)?\b", text)
+    zone = r"(?:utm\W{0,3}(?:zone\W{0,3})?|huso |utm.{0,30}zone\W{0,3})(\d{1,2})"
+    zones = re.findall(rf"{zone} ?([ns])(?:orth|outh)?\b", text)
     if not zones and datum != "WGS 84":  # the others are all in the north
-        zones = [(zone, "n") for zone in re.findall(r"utm\W{0,3}(?:zone\W{0,3})?(\d{1,2})\b", text)]
+        zones = [(number, "n") for number in re.findall(rf"{zone}\b", text)]
     return [f"{datum} / UTM zone {int(zone)}{side.upper()}" for zone, side in zones]

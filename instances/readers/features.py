@@ -14,7 +14,14 @@ from instances.readers.draft import Area, Draft, Edge, Hints, Node, Point
 from instances.readers.faults import Faults
 from instances.readers.headings import Heading, match_headings
 from instances.readers.intake import listed, warn
-from instances.readers.kinds import Kind, kind_in, kind_of_layer, kind_of_type, names_a_layout
+from instances.readers.kinds import (
+    Kind,
+    is_outdated,
+    kind_in,
+    kind_of_layer,
+    kind_of_type,
+    names_a_layout,
+)
 from instances.readers.layers import require_one_layout
 from instances.readers.node_lists import node_field, settle_types
 from instances.readers.numbers import to_number
@@ -139,13 +146,14 @@ def _of_the_farm(nodes: list[Node], source: object, hints: Hints) -> list[Node]:
         for name, each in layers.items()
         if names_a_layout(name) or any((n.kind or kind_in(n.id)) == "turbine" for n in each)
     ]
+    kept = chosen or [name for name in kept if not is_outdated(name)] or kept
     for name, each in layers.items() if kept else ():
         kinds = [node.kind or kind_of_layer(name) or kind_in(node.id) for node in each]
         strays = [
             n for n, kind in zip(each, kinds, strict=True) if kind not in ("substation", "other")
         ]
         if name not in kept and strays:
-            cause = "--sheet names another" if chosen else "nothing says that they are turbines"
+            cause = "--sheet names another" if chosen else "another holds the turbines"
             where = f'in layer "{name}"' if name else "outside any layer"
             names = listed([node.id or node.place.rpartition(": ")[2] for node in strays])
             warn(source, f"the points {where} are left out, as {cause}: {names}")

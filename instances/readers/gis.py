@@ -3,7 +3,9 @@
 import re
 import tempfile
 import warnings
+from collections import Counter
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -15,7 +17,7 @@ from shapely.geometry.base import BaseGeometry
 
 from instances.errors import InputError
 from instances.extras import require_library
-from instances.projection import WGS84
+from instances.projection import WGS84, converter
 from instances.readers.draft import Draft
 from instances.readers.features import Collect, Feature
 from instances.readers.kinds import kind_of_layer
@@ -34,7 +36,9 @@ def read_geojson(document: dict[str, Any], source: object, collect: Collect) -> 
                 properties = dict(entry.get("properties") or {})
                 if not any(key.lower() in ("id", "name") for key in properties):
                     properties["number"] = entry.get("id")
-                yield Feature(place, geometry and shape(geometry), properties, layer)
+                # A drawing that was exported keeps its layers' names.
+                own = properties.pop("Layer") if isinstance(properties.get("Layer"), str) else layer
+                yield Feature(place, geometry and shape(geometry), properties, own)
             except (AttributeError, LookupError, TypeError, ValueError, ShapelyError) as error:
                 raise InputError(f"{place}: is no valid GeoJSON feature: {error}") from error
 
@@ -63,8 +67,8 @@ def _placemarks(element: Element, source: object, layer: str) -> Iterator[Featur
         yield Feature(f'{source}: network link "{name}"', None, {})
     else:
         for child in element:
-            named = element.tag == "Folder" and (kind_of_layer(name) or not kind_of_layer(layer))
-            yield from _placemarks(child, source, name if named else layer)
+            inner = name if kind_of_layer(name) or not kind_of_layer(layer) else f"{layer}/{name}"
+            yield from _placemarks(child, source, inner if element.tag == "Folder" else layer)
 
 
 def _kml_shapes(placemark: Element, place: str) -> Iterator[BaseGeometry]:
@@ -76,6 +80,8 @@ def _kml_shapes(placemark: Element, place: str) -> Iterator[BaseGeometry]:
         return rows
 
     yield from (shapely.Point(points(point, 1)[0]) for point in placemark.iter("Point"))
+    for spot in placemark.iterfind("Model/Location"):
+        yield shapely.Point([to_number(spot.findtext(k), place) for k in ("longitude", "latitude")])
     yield from (shapely.LineString(points(line, 2)) for line in placemark.iter("LineString"))
     for polygon in placemark.iter("Polygon"):
         for outer in polygon.iterfind("outerBoundaryIs"):
@@ -94,7 +100,7 @@ def read_datasets(
     import pyogrio
     from pyogrio import raw
 
-    features, systems = [], set()
+    features: list[tuple[Feature, str | None]] = []
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for copy, stem in _copies(files, Path(folder), source):
@@ -110,7 +116,6 @@ def read_datasets(
                             f"{source}: a layer has over the limit of {MAX_ROWS:,} features"
                         )
                     name = stem if copy.suffix == ".shp" else str(layer)
-                    systems.add(meta["crs"])
                     for index, wkb in enumerate(shapes):
                         properties = {
                             k: c[index] for k, c in zip(meta["fields"], columns, strict=True)
@@ -118,16 +123,29 @@ def read_datasets(
                         if "fid" in asked:  # a GeoPackage's key is none of its fields
                             properties.setdefault("fid", numbers[index])
                         place = f'{source}: layer "{name}", feature {index + 1}'
-                        features.append(Feature(place, shapely.from_wkb(wkb), properties, name))
+                        feature = Feature(place, shapely.from_wkb(wkb), properties, name)
+                        features.append((feature, meta["crs"]))
             except RuntimeError as error:
                 raise InputError(
                     f"{source}: cannot be read: {str(error).replace(str(copy), stem)}"
                 ) from error
-    if len(systems) > 1:
-        raise InputError(
-            f"{source}: its layers are in different coordinate systems. Export them in one"
-        )
-    return collect(features, source, next(iter(systems), None))
+    crs = _main_system(features, source)
+    moved = (
+        each
+        if own == crs
+        else replace(each, geometry=shapely.transform(each.geometry, converter(own, crs)))
+        for each, own in features
+    )
+    return collect(moved, source, crs)
+
+
+def _main_system(features: list[tuple[Feature, str | None]], source: object) -> str | None:
+    """That of most points. The other layers are converted to it."""
+    if len(systems := {crs for _, crs in features}) > 1 and None in systems:
+        layer = next(feature.layer for feature, crs in features if crs is None)
+        raise InputError(f'{source}: layer "{layer}" has no coordinate system, but others have')
+    points = Counter(crs for each, crs in features if isinstance(each.geometry, shapely.Point))
+    return max(sorted(systems, key=str), key=points.__getitem__, default=None)
 
 
 def _copies(files: dict[str, bytes], folder: Path, source: object) -> Iterator[tuple[Path, str]]:

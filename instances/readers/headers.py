@@ -20,9 +20,8 @@ class Layout:
     """A kind of table."""
 
     vocabulary: Vocabulary
-    needs: Callable[
-        [Collection[str]], Sequence[str]
-    ]  # the meanings that make it one, if all are there
+    # Of the meanings that a row has, those that make it such a table; or none.
+    needs: Callable[[Collection[str]], Sequence[str]]
     is_numeric: bool = True  # what they hold
 
 
@@ -140,6 +139,8 @@ def _headed_by(
         headings = _stacked([Heading(cell) for cell in above.cells], cells)
     if (whole := block(headings)) is None:
         return [], 1
+    if any(is_numeric(headings[column].text) for column in whole.needed_columns):
+        return [], 1
     used = 1
     for lower in below[:2] if whole.layout.is_numeric else ():
         if any(map(is_numeric, lower.cells)) or repeats_headings(lower, whole):
@@ -185,7 +186,10 @@ def _is_lower_row(lower: Row, block: Block) -> bool:
     units: list[str] = []
     for meaning, (match, *_) in block.matches.items():
         is_text = block.layout.vocabulary[meaning].quantity is None
-        (texts if is_text else units).append(lower.cell(match.column))
+        if (cell := lower.cell(match.column)) != match.heading.text:  # or they are merged
+            (texts if is_text else units).append(cell)
+    if any(re.search(r"(?<!\d)(?!1[,. ]?000)\d{4}|\d[.,]\d\d?\b", cell) for cell in units):
+        return False
     unnamed = all(
         re.fullmatch(r"[(\[].*|-*|units?:?|text|einheit", t, re.IGNORECASE) for t in texts
     )
@@ -203,7 +207,8 @@ def _stacked(upper: list[Heading], lower: list[str], as_units: bool = False) -> 
         for column, (top, text) in enumerate(zip(upper[:width], lower, strict=False)):
             spans = not upper[column + 1].text and bool(lower[column + 1])
             span = "" if not text else str(top) or span
-            if is_blank(text):
+            text = {"'": "min", '"': "sec", "''": "sec"}.get(text, text)
+            if is_blank(text) or text == top.text:
                 yield top
             elif as_units and top.text and (not spans or named_unit(text)):
                 unit = text if re.search(r"[(\[]", text) else f"({text})"

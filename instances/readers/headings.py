@@ -15,7 +15,7 @@ from instances.readers.quantities import Quantity, UnknownUnitError, is_remark, 
 from instances.readers.units import Unit, is_unit_word, tokens
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_INCLUDING = re.compile(r"\b((in|ex)[ck]l(uding)?|with(out)?|ohne|zzgl)[.\s_]+[^\W_]+", re.I)
+_INCLUDING = re.compile(r"\b((in|ex)[ck]l(uding)?|with(out)?|ohne|zzgl|rev)[.\s_]+[^\W_]+", re.I)
 _FILLERS = re.compile(
     r"\d.*|the|of|in|en|at|de|du|des|la|le|l|d|del|el|der|van|af|and|rated|nominal|nominale?|nenn"
     r"|maerke|max|maximum|maximale?|maxima|continuous|unit|unitaire|unitario|specific|ac|c|value"
@@ -57,9 +57,13 @@ class Heading:
     def __str__(self) -> str:
         return f"{self.above} {self.text}".strip()
 
+    @property
+    def bare(self) -> str:
+        return plain(_BRACKETS.sub("", self.text))
+
     def is_named(self, name: str) -> bool:
         """Whether the user means this one, who may leave out its unit."""
-        forms = (str(self), self.text, _BRACKETS.sub("", self.text))
+        forms = (str(self), self.text, self.bare)
         if self.text == f"column {name}":  # of a list without headings
             return True
         return bool(plain(name)) and plain(name) in map(plain, forms)
@@ -76,7 +80,8 @@ class Match:
 
     def may_hold_numbers(self, cells: Iterable[str]) -> bool:
         """Whether to take it for a column that may be absent: neither a mere guess nor words."""
-        return bool(self.unit or not self.is_guess) and any(re.search(r"\d", c) for c in cells)
+        numbers = r"\d" if self.unit or not self.is_guess else r"\d ?(k?V|[kM]W)$"
+        return any(re.search(numbers, cell) for cell in cells)
 
 
 def plain(text: str) -> str:
@@ -147,7 +152,7 @@ def _fits(text: str, above: str, meaning: Meaning) -> Iterator[tuple[tuple[int, 
                     ((0, meaning.ranks[name], len(rest)), False, None, None),
                 )
             continue
-        if is_guess and len(name) == 1 and name not in "xy":
+        if len(name) == 1 and name not in "xy" and (is_guess or rest in (["/", "w"], ["/", "s"])):
             continue
         unit, fault = _unit(rest, inside, meaning, above)
         is_guess |= unit is None and any(map(is_remark, inside))

@@ -1,5 +1,6 @@
 """Lists without headings, whose columns are told by what they hold."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice, pairwise
@@ -66,6 +67,11 @@ def _starts_with_data(sheet: Sheet) -> bool:
     try:
         rows = [row for row in islice(sheet.rows(), TITLE_ROWS) if not row.cells[0].startswith("#")]
     except InputError:
+        return False
+    is_spaced = " " in (sheet.delimiter or "")
+    if is_spaced and any(
+        re.search("[,;]", c) and not is_numeric(c) for r in rows[:2] for c in r.cells
+    ):
         return False
     if sheet.delimiter != " " and len(rows) > 1 and sum(map(bool, rows[0].cells)) == 1:
         rows = rows[1:]

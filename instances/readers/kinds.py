@@ -21,7 +21,7 @@ _WORDS: dict[Kind, str] = {
     r"|perimet(er|re|ro)|graense|grens",
     "other": r"(met|mess|meet|male|wind ?mess)? ?mast(s|en)?|met ?towers?|anemometer|mat de mesure"
     r"|torre meteorologica|lidars?|sodars?|buoys?|landfall|bore ?holes?|bohrung\w*|cpts?|uxo"
-    r"|boulders?|sondages?|sondeos?|boring\w*|receptors?|dwellings?|neighbou?r\w*",
+    r"|boulders?|sondages?|sondeos?|boring\w*|receptors?|corners?|cardinal|buildings?|entrance|dwellings?|neighbou?r\w*",
     "turbine": r"(wind ?)?turbine[ns]?|wtgs?|wt|weas?|wka|generators?|wind(energie|kraft)anlagen?"
     r"|anlagen?|eoliennes?|aerogenerador(es)?|turbinas?|(vind)?moller?|(wind)?molens?",
 }
@@ -45,6 +45,8 @@ def kind_of_type(text: str) -> Kind | None:
     joined = "".join(tokens(text))
     if kind := _CODES.get(text.strip().lower()) or kind_in(text) or kind_in(joined):
         return kind
+    if is_station_code(text):
+        return "substation"
     close = get_close_matches(joined, ("turbine", "substation"), 1, 0.82)
     return kind_in(close[0]) if close else None
 
@@ -55,6 +57,17 @@ def kind_of_layer(name: str) -> Kind | None:
     if "turbine" in kinds and ("substation" in kinds or "border" in kinds):
         return None
     return None if kinds == ["border"] and "layout" in name.lower() else kind_in(name)
+
+
+def is_station_code(text: str) -> bool:
+    """Short names that mean a substation as an id or a type, but not as a layer's name."""
+    return bool(re.fullmatch(r"(otm|esp|set|poi|switchyard)\b.{0,20}", " ".join(tokens(text))))
+
+
+def is_outdated(name: str) -> bool:
+    """Whether a sheet or layer is of an earlier layout, or of turbines that stand already."""
+    words = r"\b(old|alt|previous|superseded|obsolete|existing|bestand\w*|vorbelastung)\b"
+    return bool(re.search(words, " ".join(tokens(name))))
 
 
 def names_a_layout(name: str) -> bool:

@@ -1,5 +1,6 @@
 """Reads the lists in a text file or a workbook: positions, cables, or a cable schedule."""
 
+import re
 from collections.abc import Sequence
 
 from instances.errors import InputError
@@ -7,7 +8,7 @@ from instances.readers.cable_lists import CATALOGUE, read_cables
 from instances.readers.draft import Draft, Hints, UnknownFormatError
 from instances.readers.headless import headless_table
 from instances.readers.intake import listed, warn
-from instances.readers.kinds import kind_of_layer
+from instances.readers.kinds import is_outdated, kind_of_layer
 from instances.readers.layers import require_one_layout
 from instances.readers.node_lists import POSITIONS, lists_turbines, read_nodes, title_of
 from instances.readers.schedules import LINKS, read_links
@@ -94,22 +95,39 @@ def _node_lists(
     elif len(rest) < 2 or hints.role != "farm":
         return titled
     else:
-        kept = [table for table, title in rest if lists_turbines(table, title)]
-        kept = kept or [table for table, title in rest if kind_of_layer(title) != "other"]
-        # Tables on one sheet belong together, unless their titles say otherwise.
-        sheets = [table.sheet for table in kept]
-        kept = [t for t, title in rest if t.sheet in sheets and kind_of_layer(title) != "other"]
-        if len({t.sheet.name for t in kept}) > 1 and not any(
-            lists_turbines(*each) for each in rest
-        ):
-            names = [f'"{name}"' for name in dict.fromkeys(t.sheet.name for t in kept)]
-            raise InputError(
-                f"{kept[0].sheet.source}: the sheets {listed(names, 12)} all have positions. Say "
-                "which hold the turbines with --sheet NAME, or --sheet NAME,NAME"
-            )
+        kept = _likely_layouts(rest)
     dropped = [table for table, _ in rest if not any(table is each for each in kept)]
     for table in dropped:
-        cause = "--sheet names another" if chosen else "nothing says that it lists turbines"
-        advice = "" if chosen or not table.sheet.name else ". If it does, give --sheet"
+        cause = "--sheet names another" if chosen else "another is likelier to list the turbines"
+        advice = "" if chosen or not table.sheet.name else ". If this one does, give --sheet"
         warn(table.place, f"this list of positions is left out: {cause}{advice}")
     return [(table, title) for table, title in titled if not any(table is d for d in dropped)]
+
+
+def _likely_layouts(titled: list[tuple[Table, str]]) -> list[Table]:
+    possible = [(table, title) for table, title in titled if kind_of_layer(title) != "other"]
+    possible = [each for each in possible if not is_outdated(each[1])] or possible
+    sure = [table for table, title in possible if lists_turbines(table, title)]
+    sheets, ids = {table.sheet.name for table in sure}, {i for table in sure for i in _ids(table)}
+    if sure:  # with the tables on their sheets, and other revisions of them
+        return [
+            table
+            for table, _ in possible
+            if table.sheet.name in sheets or 2 * len(ids & _ids(table)) > len(_ids(table))
+        ]
+    # Parts of one farm name their turbines alike: A01 and B01, but not P1.
+    firsts = (min(_ids(table), default="") for table, _ in possible)
+    series = {re.sub(r"\d|\b\w(?=\d)", "#", name) for name in firsts}
+    if (
+        len(names := [*dict.fromkeys(f'"{t.sheet.name}"' for t, _ in possible)]) > 1
+        and len(series) > 1
+    ):
+        raise InputError(
+            f"{possible[0][0].sheet.source}: the sheets {listed(names, 12)} all have positions. "
+            "Say which hold the turbines with --sheet NAME, or --sheet NAME,NAME"
+        )
+    return [table for table, _ in possible]
+
+
+def _ids(table: Table) -> set[str]:
+    return {cell for match in table.matches("id")[:1] for cell in table.cells(match.column)}

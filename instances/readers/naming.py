@@ -1,12 +1,13 @@
 """Settles the kind and the id of each node."""
 
 import re
+from collections import Counter
 from itertools import count
 
 from instances.readers.draft import Draft, Node
 from instances.readers.faults import Faults
 from instances.readers.intake import listed, warn
-from instances.readers.kinds import Kind, kind_in, kind_of_layer
+from instances.readers.kinds import Kind, is_station_code, kind_in, kind_of_layer
 
 
 def settle_kinds(draft: Draft, source: object) -> None:
@@ -32,8 +33,21 @@ def settle_kinds(draft: Draft, source: object) -> None:
     if others := [node for node in draft.nodes if node.kind == "other"]:
         warn(source, f"left out, as they are neither turbine nor substation: {_names(others)}")
     draft.nodes = [node for node in draft.nodes if node.kind != "other"]
+    _warn_of_odd_ids([node for node in draft.nodes if not node.kind and node.id], source)
     for node in draft.nodes:
         node.kind = node.kind or "turbine"
+
+
+def _warn_of_odd_ids(nodes: list[Node], source: object) -> None:
+    """Among A01, A02 and B01, "Site office" is a turbine only for want of a type."""
+    shapes = [
+        re.sub(r"\d+", "9", re.sub(r"(?<![^\W\d])[^\W\d](?![^\W\d])", "A", n.id or ""))
+        for n in nodes
+    ]
+    for usual, times in Counter(shapes).most_common(1):
+        if times >= 3 and "9" in usual and len(nodes) > times >= len(nodes) / 2:
+            odd = [node for node, shape in zip(nodes, shapes, strict=True) if shape != usual]
+            warn(source, f"read as turbines, though their ids are unlike the rest: {_names(odd)}")
 
 
 def settle_ids(draft: Draft, source: object) -> None:
@@ -53,6 +67,8 @@ def settle_ids(draft: Draft, source: object) -> None:
 def _kind_by_name(node: Node) -> Kind | None:
     if re.fullmatch(r"(mm|met)[\W_]?\d*", node.id or "", re.IGNORECASE):
         return "other"
+    if is_station_code(node.id or ""):
+        return "substation"
     kind = kind_in(node.id) or (kind_in(node.label) if len(node.label.split()) <= 4 else None)
     return "other" if kind == "obstacle" else kind
 

@@ -12,7 +12,13 @@ from instances.readers.coordinates import Coordinates
 from instances.readers.draft import Draft, Edge, Node
 from instances.readers.headers import Layout
 from instances.readers.intake import listed, warn
-from instances.readers.kinds import kind_in, kind_of_layer, kind_of_type, names_a_layout
+from instances.readers.kinds import (
+    is_outdated,
+    kind_in,
+    kind_of_layer,
+    kind_of_type,
+    names_a_layout,
+)
 from instances.readers.numbers import to_number
 from instances.readers.quantities import MONEY, STATION_POWER, is_blank, is_numeric
 from instances.readers.tables import Table
@@ -99,6 +105,11 @@ def node_field(key: str, column: Column, cell: str, node: Node) -> dict[str, Any
 
 def settle_types(nodes: list[Node], source: object) -> None:
     """A strange type is no turbine where turbines are marked as such, and else a turbine model."""
+    if standing := [node.id or node.place for node in nodes if is_outdated(node.type)]:
+        warn(
+            source,
+            f"read as part of the farm, though their type says old or existing: {listed(standing)}",
+        )
     strange = [node for node in nodes if node.type and not node.kind and not is_blank(node.type)]
     if not strange:
         return

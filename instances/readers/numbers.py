@@ -11,12 +11,12 @@ from instances.errors import InputError
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a decimal or a thousands mark?
 _AMOUNT = re.compile(
-    r"((?:[A-Z]{0,2}[€$£¥]|[A-Z]{3}|kr\.?)(?= ?[\d+-]))? ?"
+    r"((?:[A-Z]{0,2}[€$£¥]|[A-Z]{3}|[EN]|kr\.?)(?= ?[\d+-]))? ?"
     r"([+-]?(?:\d(?:[\d.,' ]*\d)?\.?|[.,]\d+)(?:[eE][+-]?\d+)?)(?:[.,]?-+(?= |$))? ?([^\d.,+-].*)?"
 )
 _PART = r"(\d+(?:\.\d+)?)"
 _ANGLE = re.compile(
-    rf"([NSEW]?)\s*([+-]?){_PART}(?:(?:\s*[°:D]\s*|\s+){_PART}(?:(?:\s*[':]\s*|\s+){_PART})?)?"
+    rf"([NSEW]?)\s*([+-]?){_PART}(?:(?:\s*[-°:D]\s*|\s+){_PART}(?:(?:\s*[-':]\s*|\s+){_PART})?)?"
     r"\s*(?:°|'{1,2}|\")?\s*([NSEW]?)"
 )
 _LOOKALIKES = str.maketrans("−º˚′’´″”", "-°°'''\"\"")  # noqa: RUF001
@@ -92,7 +92,12 @@ def to_number(value: object, place: str, decimal: str | None = ".") -> float:
 def is_angle(value: object) -> bool:
     """Whether the text is marked as degrees."""
     text = _normal(str(value)).upper()
-    return bool(re.search(r"°|^[NSEW]|[NSEW]$", text) and _ANGLE.fullmatch(text.replace(",", ".")))
+    return bool(re.search(r"°|^[NSEW]|[NSEW]$", text)) and is_angle_like(text)
+
+
+def is_angle_like(text: str) -> bool:
+    match = _ANGLE.fullmatch(_normal(text[:80]).upper().replace(",", ".").rstrip("OØVZ "))
+    return bool(match and float(match[3]) <= 360)
 
 
 def to_degrees(value: object, place: str, hemispheres: str) -> float:

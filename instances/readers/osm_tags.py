@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from instances.readers.intake import listed, warn
+from instances.readers.numbers import is_doubtful
 from instances.readers.properties import Feature
 from instances.readers.sheets import clean
 
@@ -53,10 +54,11 @@ def with_tags_read(features: list[Feature], source: object, keep: Collection[str
         facts |= {"kind": kinds[power_of(each)], "id": name}
         # A Shapefile cuts the key short.
         output = _tag(each, _OUTPUT, _OUTPUT.replace(":", "_"), "generator_output")
-        if re.fullmatch(r"\d+([.,]\d+)? ?[kKM]?W", output):
-            facts["rating"] = (
-                output.replace(",", ".") if not re.search(r",\d{3} ?[kK]", output) else output
-            )
+        if rating := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?([kKM]?W)", output):
+            # Each mapper has their own decimal mark, but nobody means 2.3 kW by 2.300 kW.
+            number, unit = rating.groups()
+            mark = "" if is_doubtful(number) and unit != "MW" else "."
+            facts["rating"] = f"{float(re.sub('[.,]', mark, number)):f} {unit}"
         elif output not in ("", "yes"):
             notes["ratings that are not understood, and left out"].append(f'"{output}" of {name}')
         read.append(replace(feature, properties=facts))

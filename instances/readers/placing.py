@@ -130,8 +130,11 @@ def _adopt_named_system(draft: Draft, points: Points, unit: Unit | None, source:
 
 def _without_prefix(crs: str, points: Points, source: object) -> Points:
     """German surveys write the UTM zone before the easting: 32 400 850."""
-    zone = parse_crs(crs).utm_zone
-    if not zone or not (prefixed := points[:, 0] // _ZONE_PREFIX == int(zone[:-1])).any():
+    zone = parse_crs(crs).utm_zone or ""  # "32N", or "32N WITH PREFIX" in a system that keeps it
+    if (
+        not zone[:-1].isdigit()
+        or not (prefixed := points[:, 0] // _ZONE_PREFIX == int(zone[:-1])).any()
+    ):
         return points
     if source:
         warn(

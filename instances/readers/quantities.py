@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from instances.errors import InputError
-from instances.readers.numbers import Exact, is_angle, split_number, to_number
+from instances.readers.numbers import Exact, is_angle_like, split_number, to_number
 from instances.readers.units import Unit, find_unit, is_unit_word, named_unit, tokens
 
 
@@ -86,9 +86,10 @@ _HARMLESS = re.compile(
     r"|install|installation|material|real|decimal|dec|dezimal|min|minutes?|sec|seconds?|dm|d"
     r"|local|grid|planar|projected|coordinates?|zone|utm|wgs|etrs|euref|nad|ed|gda|osgb|bng|rd"
     r"|epsg|crs|gk|lambert|rgf|sweref|sirgas|[nsewu]|north|south|east|west|text|float|int|asl"
-    r"|new|old|final|planned|proposed|revised|design|actual|current|estimated|surveyed|plane"
+    r"|new|old|final|design|actual|current|plane|\w{3,}ed|ht|ttc|netto|brutto"
     r"|per (cable|string|feeder|circuit|turbine|wtg|substation)"
 )
+_COMPASS = ("e", "n", "me", "mn")
 _REMARK = re.compile(r"at|bei|with|for|incl|including|excl|excluding|inkl|exkl|ex|zzgl")
 _NOTHING = re.compile(r"|[-\u2013\u2014/]+|n/?a|none|null|nan|unlimited", re.IGNORECASE)
 
@@ -104,11 +105,9 @@ def is_blank(cell: str) -> bool:
 def is_numeric(cell: str) -> bool:
     """Whether a cell holds a number or an angle, perhaps with a unit, rather than words."""
     number, around = split_number(cell)
-    if number and (not around or all(map(is_unit_word, tokens(around)))):
+    if number and all(is_unit_word(word) or word in _COMPASS for word in tokens(around)):
         return True
-    return any(c.isdigit() for c in cell[:4]) and (
-        is_angle(cell) or bool(re.fullmatch(r"-?\d+[ :]\d+[ :][\d.,]+", cell))
-    )
+    return bool(re.fullmatch(r"[NSEW]? ?-?\d[\d\Wºd]*[NSEWOØVZ]?", cell)) and is_angle_like(cell)
 
 
 def stated_unit(
@@ -180,6 +179,7 @@ def read_amount(
     if isinstance(cell, Exact):
         own = named_unit(cell.unit)
         return cell.value, own.completed_by(above) if own else above
+    cell = cell.rstrip("*†")  # a footnote's mark
     number, around = split_number(cell)
     if not number or not around:
         return to_number(cell, place, decimal), above

@@ -13,17 +13,22 @@ from instances.readers.sheets import Row, Sheet
 from instances.readers.units import tokens
 
 _SUMMARY = re.compile(
-    r"((grand |sub)?totals?|summe?|average|mean|min|max|count|gesamt|totaal|i alt|somme|suma):?",
+    r"((grand |sub)?totals?|summe?|average|mean|min|max|count|gesamt|totaal|i alt|somme|suma"
+    r"|mittelwert|moyenne|promedio|gennemsnit|gemiddelde|centroid):?",
     re.IGNORECASE,
 )
 _REMOVED = re.compile(
     r"\b(removed|deleted|cancel+ed|dropped|withdrawn|rejected|decommissioned|dismantled|excluded"
     r"|superseded|obsolete|omitted|abandoned|inactive|not (used|built|in use)|entfall\w*|entfernt"
-    r"|gestrichen|geloscht|stillgelegt|storniert|supprimee?|annulee?|abandonnee?|retiree?"
+    r"|ruckbau|gestrichen|geloscht|stillgelegt|storniert|supprimee?|annulee?|abandonnee?|retiree?"
     r"|eliminad[oa]|cancelad[oa]|descartad[oa]|anulad[oa]|fjernet|udgaet|slettet|annulleret"
     r"|nedtaget|vervallen|vervalt|verwijderd|geschrapt|geannuleerd)\b"
 )
 _STATUS = re.compile(r"\b(status|state|statut|etat|estado|zustand|tilstand|scenario|option)\b")
+_COMMENT = re.compile(
+    r"^$|^column|comment|remar|not[ea]|bemerk|kommentar|observ|bemaerk|opmerk|change|revis|action"
+    r"|decision|descr|type?\b|hinweis"
+)
 _IN_USE = re.compile(r"included?|active?|used?|in use|built?|selected|aktiv|actif|activo|actief")
 _YES = ("yes", "y", "x", "true", "1", "ja", "oui", "si")
 _NO = ("no", "n", "false", "0", "nein", "non", "nej", "nee", "falsch", "faux")
@@ -34,6 +39,7 @@ class Record:
     place: str
     row: Row
     section: str = ""  # a title among the rows, such as "Substations"
+    note_above: str = ""  # the last note among the rows, such as "66 kV cables"
 
 
 @dataclass
@@ -55,7 +61,9 @@ def is_removed(heading: str, cell: str) -> bool:
     if re.search(r"\b(not|nicht|non|no|ikke|niet) (?!used|built|in use)", said):
         return False
     # "Boulder removed" is no such remark, but "to be removed" is such a status.
-    return bool(_REMOVED.search(said) if _STATUS.search(name) else _REMOVED.match(said))
+    if _STATUS.search(name):
+        return bool(_REMOVED.search(said))
+    return bool(_COMMENT.search(name) and _REMOVED.match(said))
 
 
 def is_status(heading: str) -> bool:
@@ -63,7 +71,7 @@ def is_status(heading: str) -> bool:
 
 
 def sort_rows(sheet: Sheet, block: Block) -> Body:
-    body, section = Body(), ""
+    body, section, note = Body(), "", ""
     claimed = {match[0].column: meaning for meaning, match in block.matches.items()}
     name = next((c for c, meaning in claimed.items() if meaning in ("id", "name", "from")), None)
     kind = next((c for c, meaning in claimed.items() if meaning == "kind"), None)
@@ -87,6 +95,7 @@ def sort_rows(sheet: Sheet, block: Block) -> Body:
         is_below |= after_gap and bool(whole) and row.number > whole[-1].number
         is_listed = _is_listed(label, row.cell(kind) if kind is not None else "", shapes)
         cells = [(str(block.headings[c]), row.cell(c)) for c in others] + [("", c) for c in beside]
+        cells += [("", remark) for remark in re.findall(r"\((.*)\)", label[:200])]
 
         if repeats_headings(row, block) or (first.startswith("#") and not (all_hashed and count)):
             reason = "a comment or repeated headings"
@@ -103,15 +112,14 @@ def sort_rows(sheet: Sheet, block: Block) -> Body:
         elif not count and _is_section(row, after_gap) and not is_below:
             section, reason = first, ""
         elif count < len(needed) and not is_listed and (is_below or not count):
-            body.remarks.append(" ".join(filter(None, row.cells)))
+            body.remarks.append(note := " ".join(filter(None, row.cells)))
             reason, shown = "a note", f'row {row.number} ("{body.remarks[-1][:30]}")'
         elif any(beside) and _may_be_shifted(sheet, row, width, patterns):
             place, reason = f"{sheet.source}: row {row.number}", ""
-            body.faults.append(
-                f"{place}: has more values than headings. Is there a comma in a number?"
-            )
+            cause = "a comma in a number" if sheet.delimiter == "," else "a delimiter in a value"
+            body.faults.append(f"{place}: has more values than headings. Is there {cause}?")
         else:
-            body.records.append(Record(f"{sheet.source}: row {row.number}", row, section))
+            body.records.append(Record(f"{sheet.source}: row {row.number}", row, section, note))
             body.remarks += [" ".join(filter(None, beside))] * any(beside)
             reason, shown = "a note beside the table" * any(beside), f"in row {row.number}"
         if reason:

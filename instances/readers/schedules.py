@@ -71,10 +71,10 @@ def with_routes_that_fit(edges: list[Edge], farm: Farm, source: object) -> list[
     where, fitting = {node.id: (node.x, node.y) for node in farm.nodes}, []
     for edge in edges:
         nodes = [where[end] for end in (str(edge.one), str(edge.other)) if end in where]
-        if edge.ends and len(nodes) == 2:
-            if max(map(math.dist, edge.ends[::-1], nodes)) < _ON_NODE:
+        if (ends := edge.ends) and len(nodes) == 2:
+            if max(map(math.dist, ends[::-1], nodes)) < _ON_NODE:
                 edge = replace(edge, bends=edge.bends[::-1])
-            elif max(map(math.dist, edge.ends, nodes)) >= _ON_NODE:
+            elif max(map(math.dist, ends, nodes)) >= _ON_NODE:
                 warn(
                     source,
                     f"{edge.one} → {edge.other} is read as straight: its route ends elsewhere",

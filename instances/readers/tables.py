@@ -14,12 +14,12 @@ from instances.readers.headers import TITLE_ROWS, Block, Layout, find_blocks
 from instances.readers.headings import Match
 from instances.readers.intake import listed, warn
 from instances.readers.numbers import decimal_mark, is_doubtful, split_number
-from instances.readers.quantities import GEOGRAPHIC, Quantity, is_blank, is_numeric
+from instances.readers.quantities import GEOGRAPHIC, PRICE, Quantity, is_blank, is_numeric
 from instances.readers.records import Body, Record, mixed_statuses, sort_rows
 from instances.readers.sheets import MAX_ROWS, Row, Sheet
 from instances.readers.units import Unit, named_unit
 
-_UNITS = re.compile(r"unit|einheit|unidad|enhed|eenheid|currency|uom", re.IGNORECASE)
+_UNITS = re.compile(r"unit|einheit|unidad|enhed|eenheid|currency|uom|^per$", re.IGNORECASE)
 _SAMPLE = 200  # rows, by which the delimiter is chosen
 
 
@@ -66,7 +66,16 @@ class Table:
     def column(self, meaning: str) -> Column:
         """The one column with this meaning."""
         best, *others = self.matches(meaning)
-        if twins := [match for match in others if match.rank == best.rank]:
+        is_position = meaning in ("x", "y", "lon", "lat") and best.rank[0] >= 0
+        if twins := [
+            match
+            for match in others
+            if match.rank == best.rank
+            or (
+                is_position
+                and (match.heading.bare, match.rank[0]) == (best.heading.bare, best.rank[0])
+            )
+        ]:
             names = " and ".join(f'"{match.heading}"' for match in (best, *twins[:5]))
             raise InputError(
                 f"{self.place}: {names} could each be the {meaning}. "
@@ -105,6 +114,10 @@ class Table:
             if column in known or quantity is GEOGRAPHIC or not _UNITS.search(heading.text):
                 continue
             units = [named_unit(cell) for cell in dict.fromkeys(self.cells(column)) if cell]
+            if quantity is PRICE and units and not (match.unit and match.unit.per):
+                per = named_unit(f"per {next(filter(None, self.cells(column)))}")
+                if per and per.per == "length" and not per.dimension and per.per_size > 0.1:
+                    return named_unit(f"per {self.uniform_value(column)}")
             is_anothers = column - 1 not in known and any(map(is_numeric, self.cells(column - 1)))
             if not units or is_anothers or not (first := units[0]) or not all(units):
                 continue

@@ -23,7 +23,7 @@ _TABLE: dict[str, dict[str, tuple[float, str]]] = {
         "ft": (FOOT, "feet foot lf pies pieds fuss"),
         "ift": (FOOT, ""),
         "usft": (SURVEY_FOOT, "ftus sft"),
-        "kft": (1e3 * FOOT, ""),
+        "kft": (1e3 * FOOT, "mft"),
         "yd": (3 * FOOT, "yard yards"),
         "mi": (5280 * FOOT, "mile miles"),
         "nmi": (1852, "nm"),
@@ -89,6 +89,7 @@ _PHRASES = (
     (r"\bus \$", "usd"),
     (r"\bper cent\b", "%"),
     (r"\bx (10+)\b", r"\1"),
+    (r"\bmiles de\b", "thousand"),
     (r"\br \$", "brl"),
     (r"\bk (w|va?|a)\b", r"k\1"),
 )

@@ -40,15 +40,15 @@ _NOT_A_PRICE = r"joints?|terminations?|loss|losses|energy|om|opex|maintenance|re
 NODES: Vocabulary = {
     "x": Meaning(
         "x easting eastings east utmx utme utmeasting xcoord xcoordinate coordx xpos posx pointx "
-        "e rechtswert ostwert ost oest est este oost abscisse abscisa rechts rw xkoordinate",
+        "e rechtswert ostwert ost oest est este oost abscisse abscisa rechts rw me",
         q.POSITION,
-        never=f"{_NOT_PLANAR}|northing|hochwert|w",
+        never=f"{_NOT_PLANAR}|northing|hochwert",
     ),
     "y": Meaning(
         "y northing northings north utmy utmn utmnorthing ycoord ycoordinate coordy ypos posy "
-        "pointy n hochwert nordwert nord norte noord ordonnee ordenada hoch hw ykoordinate",
+        "pointy n hochwert nordwert nord norte noord ordonnee ordenada hoch hw mn",
         q.POSITION,
-        never=f"{_NOT_PLANAR}|easting|rechtswert|s",
+        never=f"{_NOT_PLANAR}|easting|rechtswert",
     ),
     "lon": Meaning(
         _LON, q.GEOGRAPHIC, never=_NOT_A_POSITION, beside="x ost ouest oeste vest est este"
@@ -59,17 +59,17 @@ NODES: Vocabulary = {
     "id": Meaning(
         f"id turbineid wtgid nodeid identifier label {_NAME} turbinename wtgname ref tag turbine "
         "wtg wea anlage einheit eolienne aerogenerador molle vindmolle identifiant kennung "
-        "substation node no nr number nummer numero",
+        "substation node no nr number nummer numero caseid point",
         beside="asset structure location oss",
     ),
     "kind": Meaning(f"kind nodetype {_TYPE} category class role", beside="asset structure object"),
     "rating_mw": Meaning(
-        f"ratedpower rating {_POWER}",
+        f"ratedpower rating {_POWER} nennleistu tcap",
         q.TURBINE_POWER,
         with_unit=f"{_CAPACITY} output size",
         by_unit=True,
-        never=f"{_NOT_A_LOAD}|mean|average|curve|cable",
-        beside="installed brutto netto",
+        never=f"{_NOT_A_LOAD}|mean|average|curve|cable|par[ck]|parque|farm|project|plant|total",
+        beside="installed brutto netto einheit",
     ),
     "max_turbines": Meaning("maxturbines maxturbin maxwtgs maximumturbines turbinelimit", q.COUNT),
     "max_feeders": Meaning(
@@ -112,7 +112,7 @@ CABLES: Vocabulary = {
         f"{_CAPACITY} turbines maxturbines turbinessupplied wtgs anlagen wea eoliennes "
         "aerogeneradores moller vindmoller turbiner",
         q.COUNT,
-        never=f"{_NOT_A_LOAD}|current|{'|'.join(_POWER.split())}",
+        never=f"{_NOT_A_LOAD}|[μunp]f|current|{'|'.join(_POWER.split())}",
         beside="no number anzahl nombre numero antal aantal string feeder",
     ),
     "rating_mw": Meaning(
@@ -144,7 +144,7 @@ CABLES: Vocabulary = {
         q.VOLTAGE,
         by_unit=True,
         never="drop|rise|test|impulse|withstand|pulling",
-        beside="system operating level betriebs",
+        beside="system operating level class betriebs sebene",
     ),
 }
 

@@ -4,6 +4,7 @@ import io
 import posixpath
 import re
 import warnings
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
@@ -19,6 +20,8 @@ from instances.readers.sheets import MAX_COLUMNS, MAX_ROWS, Row, Sheet, clean
 
 _LAST_ROW = 20 * MAX_ROWS
 _MOST_ODS_CELLS = 20_000_000  # in the rectangle around a sheet's values
+
+Merge = tuple[int, int, int]  # the numbers of a merged cell's first and last row, and its column
 
 
 def workbook_sheets(
@@ -40,9 +43,21 @@ def workbook_sheets(
 
 
 def _sheet(
-    source: object, name: str, rows: Iterable[Row], hidden: bool, columns: Iterable[int]
+    source: object,
+    name: str,
+    rows: Iterable[Row],
+    hidden: bool,
+    columns: Iterable[int],
+    merged: Iterable[Merge],
 ) -> Sheet:
     filled = list(islice((row for row in rows if any(row.cells)), 2 * MAX_ROWS))
+    numbers = [row.number for row in filled]
+    for first, last, column in islice(merged, MAX_ROWS):  # its value counts in each of its rows
+        spanned = filled[bisect_left(numbers, first) : bisect_right(numbers, last)]
+        if spanned and spanned[0].number == first and (value := spanned[0].cell(column)):
+            for row in spanned[1:]:
+                row.cells.extend([""] * (column + 1 - len(row.cells)))
+                row.cells[column] = value
     for row in filled:
         while not row.cells[-1]:
             row.cells.pop()
@@ -61,7 +76,11 @@ def _cell(value: object, number_format: str = "") -> str:
         shown = f"{value:0{len(number_format)}.{len(digits[2] or '')}f}"
         text = shown if float(shown) == value else text
     literals = re.findall(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)', number_format.partition(";")[0])
-    return Exact(text, float(value), "".join(map("".join, literals)).strip())
+    unit = "".join(map("".join, literals)).strip()
+    # Commas after the digits show thousands, and the unit is that of what is shown.
+    if unit and (commas := re.search(r"[0#](,+)(?![0#,])", number_format)):
+        value /= 1000 ** len(commas[1])
+    return Exact(text, float(value), unit)
 
 
 def _elements(content: bytes, *tags: str) -> Iterator[tuple[str, dict[str, str], Element]]:
@@ -79,6 +98,7 @@ def _attributes(element: Element) -> dict[str, str]:
 def _xlsx_sheets(raw: bytes, files: Mapping[str, bytes], source: object) -> list[Sheet]:
     require_library("openpyxl", source)
     import openpyxl
+    from openpyxl.utils import range_boundaries
 
     links = _elements(files["xl/_rels/workbook.xml.rels"], "Relationship")
     targets = {link["Id"]: posixpath.join("xl", link["Target"]).lstrip("/") for _, link, _ in links}
@@ -89,11 +109,15 @@ def _xlsx_sheets(raw: bytes, files: Mapping[str, bytes], source: object) -> list
     def sheet(worksheet: Any) -> Sheet:
         # openpyxl tells what is hidden only if it holds every cell in memory.
         hidden_rows, hidden_columns, number = set(), set[int](), 0
-        for tag, marks, _ in _elements(files[parts[worksheet.title]], "row", "col"):
+        merged: list[Merge] = []
+        for tag, marks, _ in _elements(files[parts[worksheet.title]], "row", "col", "mergeCell"):
             is_hidden = marks.get("hidden") in ("1", "true")
             if tag == "row":
                 number = int(marks.get("r", number + 1))
                 hidden_rows |= {number} if is_hidden else set()
+            elif tag == "mergeCell":
+                left, top, _, bottom = range_boundaries(marks["ref"])
+                merged.append((top or 1, bottom or 1, (left or 1) - 1))
             elif is_hidden:
                 hidden_columns.update(range(int(marks["min"]) - 1, min(int(marks["max"]), 999)))
 
@@ -109,7 +133,12 @@ def _xlsx_sheets(raw: bytes, files: Mapping[str, bytes], source: object) -> list
         lines = enumerate(islice(worksheet.iter_rows(), _LAST_ROW), 1)
         rows = (row(number, cells) for number, cells in lines if cells)
         return _sheet(
-            source, worksheet.title, rows, worksheet.sheet_state != "visible", hidden_columns
+            source,
+            worksheet.title,
+            rows,
+            worksheet.sheet_state != "visible",
+            hidden_columns,
+            merged,
         )
 
     with warnings.catch_warnings():
@@ -153,6 +182,7 @@ def _xls_sheets(raw: bytes, source: object) -> list[Sheet]:
             (row(sheet, index) for index in range(sheet.nrows)),
             bool(sheet.visibility),
             (column for column, facts in sheet.colinfo_map.items() if facts.hidden),
+            ((top + 1, end, left) for top, end, left, _ in sheet.merged_cells),
         )
         for sheet in book.sheets()
     ]
@@ -164,7 +194,7 @@ def _ods_sheets(raw: bytes, files: Mapping[str, bytes], source: object) -> list[
 
     marks = list(_ods_marks(files["content.xml"], source))
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(raw)), []
-    for facts, (marked, columns) in zip(book.sheets_metadata, marks, strict=True):
+    for facts, (marked, columns, merged) in zip(book.sheets_metadata, marks, strict=True):
         values = book.get_sheet_by_name(facts.name).to_python(skip_empty_area=False)
         rows = (
             Row(number, [_cell(value) for value in line[:MAX_COLUMNS]], *marked[number])
@@ -172,15 +202,17 @@ def _ods_sheets(raw: bytes, files: Mapping[str, bytes], source: object) -> list[
             if number in marked
         )
         hidden = facts.visible != SheetVisibleEnum.Visible
-        sheets.append(_sheet(source, facts.name, rows, hidden, columns))
+        sheets.append(_sheet(source, facts.name, rows, hidden, columns, merged))
     return sheets
 
 
 def _ods_marks(
     content: bytes, source: object
-) -> Iterator[tuple[dict[int, tuple[bool, frozenset[int]]], set[int]]]:
-    """For each sheet: whether each filled row is hidden and what it strikes out; hidden columns."""
+) -> Iterator[tuple[dict[int, tuple[bool, frozenset[int]]], set[int], list[Merge]]]:
+    """For each sheet: whether each filled row is hidden and what it strikes out; its hidden
+    columns; and its merged cells."""
     striking: set[str | None] = set()
+    merged: list[Merge] = []
     rows: dict[int, tuple[bool, frozenset[int]]] = {}
     hidden_columns, number, column, width = set[int](), 1, 0, 0
     for tag, marks, element in _elements(content, "style", "table-column", "table-row", "table"):
@@ -195,7 +227,8 @@ def _ods_marks(
             hidden_columns.update(range(first, min(column, MAX_COLUMNS)) if hidden else ())
         elif tag == "table-row":
             first, number = number, number + int(marks.get("number-rows-repeated", 1))
-            end, struck = _ods_cells(element, striking)
+            end, struck, spans = _ods_cells(element, striking)
+            merged += [(first, first + span - 1, at) for at, span in spans.items()]
             if end and (
                 number > _LAST_ROW or number * (width := max(width, end)) > _MOST_ODS_CELLS
             ):
@@ -204,18 +237,24 @@ def _ods_marks(
                 )
             rows |= dict.fromkeys(range(first, number) if end else (), (hidden, struck))
         else:
-            yield rows, hidden_columns
+            yield rows, hidden_columns, merged
+            merged = []
             rows, hidden_columns, number, column, width = {}, set(), 1, 0, 0
 
 
-def _ods_cells(row: Element, striking: set[str | None]) -> tuple[int, frozenset[int]]:
-    """Where a row's values end, and which of them are struck out."""
+def _ods_cells(
+    row: Element, striking: set[str | None]
+) -> tuple[int, frozenset[int], dict[int, int]]:
+    """Where a row's values end, which are struck out, and how many rows each merged one spans."""
+    spans = {}
     column, end, struck = 0, 0, set[int]()
     for cell in row:
         marks = _attributes(cell)
         first, column = column, column + int(marks.get("number-columns-repeated", 1))
         if "value-type" in marks or len(cell):
             end = column
+            if "number-rows-spanned" in marks:
+                spans[first] = int(marks["number-rows-spanned"])
             if marks.get("style-name") in striking:
                 struck.update(range(first, min(column, MAX_COLUMNS)))
-    return end, frozenset(struck)
+    return end, frozenset(struck), spans
