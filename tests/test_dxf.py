@@ -255,3 +255,11 @@ def test_our_drawing_opens_on_the_farm_in_a_named_system(tmp_path, crs, origin, 
     names = columns[list(meta["fields"]).index("Layer")]
     lines = shapely.from_wkb(shapes)[[name.startswith("CABLE") for name in names]]
     assert sum(line.geom_type.startswith("LineString") for line in lines) == 3
+
+
+def test_a_drawing_of_padded_lines_without_a_header_has_no_unit(tmp_path, caplog):
+    points = (f"0 POINT 8 {layer} 10 {x} 20 0" for layer, x in (("OSS", 0), ("WTG", 900)))
+    words = f"0 SECTION 2 ENTITIES {' '.join(points)} 0 ENDSEC 0 EOF".split()
+    (tmp_path / "a.dxf").write_text("  \n".join(words))
+    assert cabling.load(tmp_path / "a.dxf", cables=CABLES).turbines[0].x == 900
+    assert "names no unit" in caplog.text

@@ -61,9 +61,13 @@ def _load(raw: bytes, path: Path, encoding: str | None) -> Any:
         if raw.startswith(_BINARY):
             return Drawing.load(binary_tags_loader(raw, errors="strict"))
         text = decode(raw, path, encoding or _code_page(raw))
-        return ezdxf.read(io.StringIO(text.lstrip()))
+        lines = map(str.rstrip, text.lstrip().split("\n"))  # some programs pad their lines
+        drawing = ezdxf.read(io.StringIO("\n".join(lines)))
     except (ezdxf.DXFError, IndexError, StopIteration) as error:
         raise InputError(f"{path}: is a damaged or incomplete DXF drawing: {error}") from error
+    if "$INSUNITS" not in text:  # the library gives a drawing without a header a unit of its own
+        drawing.units = 0
+    return drawing
 
 
 def _code_page(raw: bytes) -> str | None:

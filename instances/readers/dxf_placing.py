@@ -46,8 +46,7 @@ def placed_content(drawing: Any, path: Path) -> tuple[Content, str | None, Unit 
     if crs := _system_beside(path):
         return content_of(drawing, path, _metres_in(crs)), crs, None
 
-    # The library gives a drawing without a header the unit of its own template.
-    code = drawing.header.get("$INSUNITS", 0) if drawing.loaded_dxfversion else 0
+    code = drawing.header.get("$INSUNITS", 0)
     if code and code not in UNITS:
         raise InputError(
             f"{path}: its unit, $INSUNITS {code}, is none for a map. Save it in metres"
