@@ -1,6 +1,5 @@
-"""Matches the names and routes in another file's design with a farm's nodes and cables."""
+"""Matches the names in another file's design with a farm's nodes and cables."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,10 +7,9 @@ from dataclasses import replace
 
 from instances.errors import InputError
 from instances.farm import Farm
-from instances.readers.draft import Edge, Point
+from instances.readers.draft import Edge
 from instances.readers.intake import listed, warn
-
-_SAME_PLACE = 0.01  # metres
+from instances.readers.schedules import with_routes_that_fit
 
 
 def fitted_to(farm: Farm, edges: list[Edge], source: object) -> list[Edge]:
@@ -38,11 +36,14 @@ def fitted_to(farm: Farm, edges: list[Edge], source: object) -> list[Edge]:
         warn(
             source, f"not in the catalogue, so priced as the cheapest that fits: {listed(strange)}"
         )
-    named = [
-        replace(e, one=ids[str(e.one)], other=ids[str(e.other)], cable=cables.get(e.cable or ""))
-        for e in edges
-    ]
-    return _with_bends_only(farm, named, source)
+    fitted = []
+    for edge in edges:
+        one, other = ids[str(edge.one)], ids[str(edge.other)]
+        named = [replace(edge, one=one, other=other, cable=cables.get(edge.cable or ""))]
+        # A route could not be compared with its link's ends while they were unknown.
+        is_new = (one, other) != (edge.one, edge.other)
+        fitted += with_routes_that_fit(named, farm, source) if is_new and edge.ends else named
+    return fitted
 
 
 def _matches(names: Iterable[str], known: list[str]) -> dict[str, str]:
@@ -78,26 +79,3 @@ def _as_a_spreadsheet_has_it(name: str) -> str:
 
 def _words(name: str) -> str:
     return " ".join(["", *re.findall(r"[^\W_]+", name.casefold()), ""])
-
-
-def _with_bends_only(farm: Farm, edges: list[Edge], source: object) -> list[Edge]:
-    """Take the ends off whole routes, and drop a route that was left behind by an edit."""
-    where = {node.id: (node.x, node.y) for node in farm.nodes}
-
-    def at(point: Point, nodes: Iterable[object]) -> bool:
-        return any(math.dist(point, where[str(node)]) <= _SAME_PLACE for node in nodes)
-
-    kept, stale = [], []
-    for edge in edges:
-        points, own = edge.bends, (edge.one, edge.other)
-        if len(points) > 2 and at(points[0], own[1:]) and at(points[-1], own[:1]):
-            points = points[::-1]
-        if len(points) > 2 and at(points[0], own[:1]) and at(points[-1], own[1:]):
-            points = points[1:-1]
-        elif len(points) > 2 and at(points[0], where) and at(points[-1], where):
-            points = ()
-            stale.append(f"{edge.one} → {edge.other}")
-        kept.append(replace(edge, bends=points))
-    if stale:
-        warn(source, f"read as straight, as their routes join other nodes: {listed(stale)}")
-    return kept

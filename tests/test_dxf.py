@@ -110,14 +110,18 @@ def test_a_layout_inside_a_block_and_mirrored_circles(load):
     assert_layout(load(drawing), [f"T{i}" for i in range(1, 7)])
 
 
-def test_layers_that_leave_the_turbines_in_doubt(load):
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("Variante", r'--sheet LAYER: "Variante 1" \(6\), "Variante 2"'), ("WTG", "two layouts")],
+)
+def test_layers_that_leave_the_turbines_in_doubt(load, name, message):
     drawing, space = new()
     for x, y in SPOTS.values():
-        space.add_point(at(x, y), on("Variante 1"))
-        space.add_point(at(x + 99, y), on("Variante 2"))
-    with pytest.raises(InputError, match=r'--sheet LAYER: "Variante 1" \(6\), "Variante 2"'):
+        space.add_point(at(x, y), on(f"{name} 1"))
+        space.add_point(at(x + 99, y), on(f"{name} 2"))
+    with pytest.raises(InputError, match=message):
         load(drawing)
-    assert_layout(load(drawing, sheet="variante 1"), [f"T{i}" for i in range(1, 7)])
+    assert_layout(load(drawing, sheet=f"{name.lower()} 1"), [f"T{i}" for i in range(1, 7)])
 
 
 def test_outlines_with_arcs_loose_lines_and_fills(load, caplog):
@@ -154,13 +158,27 @@ def test_a_drawing_as_the_site_of_another_file(tmp_path):
     ("units", "scale", "said"),
     [
         *((4, 1000, ""), (2, 1 / 0.3048, ""), (21, 3937 / 1200, ""), (7, 0.001, "")),
-        *((4, 1, "says that it is in millimetres"), (1, 1, "in inches"), (0, 1, "names no unit")),
+        *((1, 1 / 0.0254, ""), (3, 1 / 1609.344, ""), (5, 100, ""), (10, 1 / 0.9144, "")),
+        *((4, 1, "its unit is mm"), (1, 1, "is inch"), (0, 1, "names no unit")),
     ],
 )
 def test_units_and_those_that_a_template_left(load, caplog, units, scale, said):
     assert_layout(load(with_points(units, scale=scale)[0]))
     assert said in caplog.text
     assert len(caplog.records) == 1 + bool(said)  # the substation has no label
+
+
+def test_the_users_unit_beats_the_drawings(load):
+    assert_layout(load(with_points(4, scale=100)[0], units="cm"))
+
+
+def test_a_drawing_of_substations(tmp_path):
+    drawing = ezdxf.new()
+    drawing.modelspace().add_circle((50, 70), 20)
+    drawing.saveas(tmp_path / "more.dxf")
+    (tmp_path / "a.csv").write_text("x,y\n900,0\n1800,0\n")
+    farm = cabling.load(tmp_path / "a.csv", cables=CABLES, substations=tmp_path / "more.dxf")
+    assert [(site.x, site.y) for site in farm.substations] == [(50, 70)]
 
 
 def test_a_drawing_in_degrees_is_not_taken_for_metres(load):

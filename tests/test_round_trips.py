@@ -15,10 +15,10 @@ from cabling import Farm, InfeasibleError, InputError, NoNetworkError
 
 SEEDS = range(int(os.environ.get("CABLING_ROUND_TRIPS", 16)))
 FARM_FORMATS = ("yaml", "graphml", "geojson", "kml", "gpkg", "dxf", "orbit.csv")
-DESIGN_FORMATS = ("json",)
+DESIGN_FORMATS = ("json", "csv", "semicolon.csv", "xlsx")
 AWKWARD = [
     *("007", "7", "1e3", "1.10", "0", "1", "-1", "NA", "true", "=A1", "S1", "T2", "OSS", "Rød ø"),
-    *("a;b", 'a "b", c', "<b>&", "x^J", "50%%d", "%%%", r"\U+0041", r"{\P}", "# 1", "风机", "a: b"),
+    *("a;b", 'a "b", c', "<b>&", "x^J", "50%%d", "%%%", r"\U+0041", r"{\P}", "风机", "a: b"),
     *("two  gaps", " lead", "'quoted", "12345678", "E = 5 m"),
 ]
 SYSTEMS = [
@@ -203,6 +203,19 @@ def test_what_does_not_read_back_is_said(seed, tmp_path):
         assert [word for word in differences if word not in " ".join(said)] == [], (ending, said)
     if seed % 8 == 0:  # the validator is slow
         windIO.validate(tmp_path / "a.yaml", "plant/wind_farm")
+
+
+@pytest.mark.parametrize("name", ["-", "n/a", "total", "removed", "# 1"])
+def test_an_id_that_looks_like_a_remark_reads_back_or_is_named(tmp_path, name):
+    nodes = [{"id": each, "x": 5e5 + 900 * i, "y": 6e6} for i, each in enumerate(["S", name, "B"])]
+    cables = [{"name": "c", "capacity": 2, "cost": 300}]
+    farm = Farm(crs="EPSG:25832", turbines=nodes[1:], substations=nodes[:1], cables=cables)
+    network = cabling.solve(farm := farm.with_rules(topology="radial"), "quick")
+    for ending in FARM_FORMATS + DESIGN_FORMATS:
+        with listening() as said:
+            cabling.save(network, path := tmp_path / f"a.{ending}", farm)
+        if f'"{name}"' not in " ".join(said):
+            assert cabling.load_existing(path, farm).links == network.links, ending
 
 
 def row_of(ratings, **fields):

@@ -56,12 +56,13 @@ def test_several_farms_are_read_together_with_their_designs(load, tmp_path, capl
 
 
 @pytest.mark.parametrize("wanted", ["Bank South", "south", "2"])
-def test_one_farm_is_chosen_with_its_own_border(load, wanted):
+def test_one_farm_is_chosen_with_its_own_border(load, caplog, wanted):
     site = {"boundaries": {"polygons": [square(0), square(9000)]}}
     farms = [zone("Bank North", 0), zone("Bank South", 9000)]
     farm = load({"name": "Both", "site": site, "wind_farm": farms}, farm=wanted)
     assert (farm.name, [t.x for t in farm.turbines]) == ("Bank South", [10000, 11000])
     assert min(x for x, _ in farm.border) == 8500
+    assert "--farm" not in caplog.text
 
 
 @pytest.mark.parametrize(("wanted", "count"), [("Bank", "2"), ("West", "none")])

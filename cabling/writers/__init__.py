@@ -37,8 +37,9 @@ def _plot(kind: str) -> Writer:
     return Writer(write)
 
 
-_MAP_LACKS = (omissions.settings, omissions.voltage, omissions.spaces)
-_CSV_LACKS = (omissions.spaces, omissions.number_like_names)
+_TABLE_LACKS = (omissions.spaces, omissions.remarks_as_names)
+_MAP_LACKS = (omissions.settings, omissions.voltage, *_TABLE_LACKS)
+_CSV_LACKS = (*_TABLE_LACKS, omissions.number_like_names)
 _SEMICOLON_BILL = Writer(spreadsheets.as_csv(spreadsheets.materials, ","))
 
 # A longer ending comes before the shorter one that it ends in.
@@ -50,14 +51,16 @@ _WRITERS = {
     ".bom.csv": Writer(spreadsheets.as_csv(spreadsheets.materials)),
     ".orbit.csv": Writer(orbit.write, lacks=orbit.LACKS),
     ".csv": Writer(spreadsheets.as_csv(spreadsheets.schedule), lacks=_CSV_LACKS),
-    ".xlsx": Writer(spreadsheets.workbook, "openpyxl", lacks=(omissions.spaces,)),
+    ".xlsx": Writer(spreadsheets.workbook, "openpyxl", lacks=_TABLE_LACKS),
     ".geojson": Writer(gis.geojson, on_earth=True, lacks=(*_MAP_LACKS, gis.bends_at_180)),
     ".kml": Writer(gis.kml, on_earth=True, lacks=_MAP_LACKS),
     ".gpkg": Writer(gis.geopackage, "pyogrio", lacks=_MAP_LACKS),
-    ".dxf": Writer(dxf.write, "ezdxf", lacks=_MAP_LACKS),
+    ".dxf": Writer(
+        dxf.write, "ezdxf", lacks=(omissions.settings, omissions.voltage, omissions.spaces)
+    ),
     ".yaml": Writer(windio.write, lacks=windio.LACKS),
     ".yml": Writer(windio.write, lacks=windio.LACKS),
-    ".graphml": Writer(graphml.write, lacks=(omissions.settings, omissions.spaces)),
+    ".graphml": Writer(graphml.write, lacks=(omissions.settings,)),
     ".html": Writer(html_map.write),
     **{suffix: _plot(suffix[1:]) for suffix in PLOT_SUFFIXES},
 }

@@ -11,12 +11,15 @@ from cabling.checker.routes import trace_routes
 from cabling.summarising import counted
 from instances.farm import Farm
 from instances.readers.intake import listed
+from instances.readers.quantities import is_blank
+from instances.readers.records import is_removed
 from solvers.network import Network
 
 Omission = Callable[[Farm, Network], str | None]
 
 # What a spreadsheet program shows differently once it has taken it for a number or a date.
 _NUMBER_LIKE = re.compile(r"0\d+|\d{12,}|\d+[eE][+-]?\d+|\d+([.,/:-]\d+)+")
+_REMARK = re.compile(r"#.*|((grand |sub)?totals?|summ?e?|average|mean|min|max|count):?", re.I)
 
 
 def described(omissions: Iterable[Omission], farm: Farm, network: Network) -> list[str]:
@@ -72,6 +75,16 @@ def spaces(farm: Farm, _: Network) -> str | None:
         if name != " ".join(name.split()) or not name.isprintable() or name.startswith("'")
     ]
     return f"the exact spelling of {listed(untidy)}" if untidy else None
+
+
+def remarks_as_names(farm: Farm, _: Network) -> str | None:
+    """Readers of tables and attributes take "n/a" for nothing, and "removed" for a status."""
+    names = [
+        f'"{name}"'
+        for name in _names(farm)
+        if (is_blank(name) and name != "NA") or is_removed("", name) or _REMARK.fullmatch(name)
+    ]
+    return f"that these are names and no remarks: {listed(names)}" if names else None
 
 
 def number_like_names(farm: Farm, _: Network) -> str | None:

@@ -117,4 +117,5 @@ LACKS = (
     omissions.voltage,
     omissions.settings,
     omissions.spaces,
+    omissions.remarks_as_names,
 )

@@ -15,7 +15,7 @@ from instances.extras import require_library
 from instances.readers.draft import Draft, Hints
 from instances.readers.dxf_cables import read_cables
 from instances.readers.dxf_entities import Content, Line
-from instances.readers.dxf_labels import name_nodes
+from instances.readers.dxf_labels import name_nodes, promote_id_attribute
 from instances.readers.dxf_marks import chosen_marks
 from instances.readers.dxf_placing import placed_content
 from instances.readers.features import Collect, Feature
@@ -32,14 +32,16 @@ def is_dxf(raw: bytes) -> bool:
 
 def read_dxf(raw: bytes, path: Path, hints: Hints, collect: Collect) -> Draft:
     require_library("ezdxf", path)
-    content, crs, unit = placed_content(_load(raw, path, hints.encoding), path)
+    content, crs, unit = placed_content(_load(raw, path, hints.encoding), path, hints.units)
     if hints.surroundings:
         features = [Feature(line.place, _shape(line), {}, line.layer) for line in content.lines]
         draft = collect(features, path, crs)
     else:
-        marks = chosen_marks(content, hints.sheet, path)
+        marks = chosen_marks(content, hints, path)
+        if "id" not in hints.columns:
+            promote_id_attribute(marks, path)
         features = [
-            Feature(m.place, shapely.Point(m.point), {**m.attributes, "kind": m.kind})
+            Feature(m.place, shapely.Point(m.point), {"kind": m.kind, **m.attributes})
             for m in marks
         ]
         draft = collect([*features, *_outlines(content, path)], path, crs)

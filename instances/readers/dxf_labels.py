@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from instances.projection import Points
 from instances.readers.draft import Node, kind_of_layer
 from instances.readers.dxf_entities import Content, Mark, Text, is_cable_layer, spaced
+from instances.readers.features import known_properties
 from instances.readers.intake import listed, warn
 from instances.readers.nearness import nearest, usual_spacing
 
@@ -20,15 +21,18 @@ _LABEL_LAYER = re.compile(r"\b(ids?|names?|labels?|numbers?|nr|no|tags?)\b", re.
 _MEASURE = re.compile(r"\d{5}|[=:]|^[+-]|\d[.,]\d+ ?m\b|\d ?(MW|kV|mm)|\d m\b")
 
 
-def name_nodes(nodes: list[Node], marks: list[Mark], content: Content, source: object) -> None:
-    """Give an id to each node that no known attribute has named."""
-    node_at = {node.place: node for node in nodes}
-    bare = [mark for mark in marks if mark.place in node_at and not node_at[mark.place].id]
+def promote_id_attribute(marks: list[Mark], source: object) -> None:
+    """Where no attribute has a known name for an id, take one that tells the blocks apart."""
+    bare = [mark for mark in marks if "id" not in known_properties(mark.attributes)]
     if tag := _telling_tag(bare):
         warn(source, f'the attribute "{tag}" is read as the id. Name another with --column id=TAG')
         for mark in bare:
-            node_at[mark.place].id = mark.attributes.get(tag) or None
+            mark.attributes["id"] = mark.attributes.pop(tag, "")
 
+
+def name_nodes(nodes: list[Node], marks: list[Mark], content: Content, source: object) -> None:
+    """Give an id to each node that no attribute has named."""
+    node_at = {node.place: node for node in nodes}
     exact = _at_one_offset(marks, content)
     guessed = []
     for index, (mark, label) in enumerate(zip(marks, labels_of(marks, content), strict=True)):

@@ -1,49 +1,50 @@
 """Which of the points, circles and blocks in a DXF drawing are turbines and substations."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
 from instances.errors import InputError
-from instances.readers.draft import kind_in
+from instances.readers.draft import Hints, Kind, Node, kind_in
 from instances.readers.dxf_entities import Content, Mark, is_cable_layer
 from instances.readers.dxf_labels import labels_of
 from instances.readers.intake import listed, warn
+from instances.readers.layers import require_one_layout
 
 # In metres: marks this near are one thing, if they are drawn alike or differently.
 _ALIKE, _DIFFERENT = 0.09, 2.0
 _MOST_TELLING_FIRST = ("INSERT", "CIRCLE", "POINT", "OUTLINE")
 
 
-def chosen_marks(content: Content, layer: str | None, source: object) -> list[Mark]:
-    """A mark for each node. `layer` is the user's choice among the layers of turbines."""
+def chosen_marks(content: Content, hints: Hints, source: object) -> list[Mark]:
+    """A mark for each node. The user may choose among the layers of turbines, as among sheets."""
     marks = content.marks + _drawn_as_outlines(content)
-    if layer:
-        marks = _with_turbines_of(layer, marks, content, source)
+    if hints.role == "site":
+        _leave_out(set(marks), marks, content)
+        return []
+    if layers := hints.chosen_sheets([*dict.fromkeys(mark.layer for mark in marks)], source):
+        marks = _with_turbines_of(layers, marks, content)
     marks = _one_a_place(marks, content)
     unnamed = [mark for mark in marks if mark.kind is None and not is_cable_layer(mark.layer)]
     if not any(mark.kind == "substation" for mark in marks):
         _find_substations(unnamed, marks, content, source)
     unnamed = [mark for mark in unnamed if mark.kind is None]
 
-    turbines = [mark for mark in marks if mark.kind == "turbine"]
-    if len({mark.layer for mark in turbines}) > 1:
-        warn(
-            source,
-            f"the turbines of these layers are read together: {_by_layer(turbines)}. "
-            "If they are alternatives, choose one with --sheet LAYER",
-        )
-    if unnamed and not turbines:
+    wanted: Kind = "substation" if hints.role == "substations" else "turbine"
+    if unnamed and not any(mark.kind == wanted for mark in marks):
         if len({mark.layer for mark in unnamed}) > 1:
+            advice = "Choose with --sheet LAYER" if wanted == "turbine" else "Rename one of"
             raise InputError(
-                f"{source}: no layer's name says that it holds the turbines. Choose one with "
-                f"--sheet LAYER: {_by_layer(unnamed)}"
+                f"{source}: no layer's name says that it holds the {wanted}s. {advice}: "
+                f"{_by_layer(unnamed)}"
             )
-        warn(source, f"read as turbines, though no name says so: layer {_by_layer(unnamed)}")
+        warn(source, f"read as {wanted}s, though no name says so: layer {_by_layer(unnamed)}")
         for mark in unnamed:
-            mark.kind = "turbine"
+            mark.kind = wanted
+    if wanted == "turbine" and not layers:
+        _require_one_layout(marks, source)
     kept = [mark for mark in marks if mark.kind in ("turbine", "substation")]
     _leave_out(set(marks) - set(kept), marks, content)
     return kept
@@ -58,11 +59,16 @@ def _leave_out(unused: set[Mark], marks: list[Mark], content: Content) -> None:
     content.left_out.update(f'marks on the layer "{m.layer}"' for m in marks if m in unused)
 
 
-def _with_turbines_of(
-    layer: str, marks: list[Mark], content: Content, source: object
-) -> list[Mark]:
-    if not (chosen := {mark for mark in marks if mark.layer.casefold() == layer.casefold()}):
-        raise InputError(f'{source}: has no marks on a layer "{layer}", only on {_by_layer(marks)}')
+def _require_one_layout(marks: list[Mark], source: object) -> None:
+    lists = defaultdict(list)
+    for mark in (mark for mark in marks if mark.kind == "turbine"):
+        node = Node(mark.place, mark.point[0], mark.point[1], kind="turbine")
+        lists[f'{source}: layer "{mark.layer}"'].append(node)
+    require_one_layout(lists)
+
+
+def _with_turbines_of(layers: list[str], marks: list[Mark], content: Content) -> list[Mark]:
+    chosen = {mark for mark in marks if mark.layer in layers}
     for mark in chosen:
         mark.kind = mark.kind if mark.kind in ("substation", "other") else "turbine"
     others = {mark for mark in marks if mark.kind == "turbine"} - chosen

@@ -15,19 +15,19 @@ from instances.readers.draft import Unit
 from instances.readers.dxf_entities import Content, content_of
 from instances.readers.intake import is_within_reach, read_text, warn
 from instances.readers.nearness import usual_spacing
+from instances.readers.units import named_unit
 
-# By the header's $INSUNITS: the name, and the size in metres.
+# By the header's $INSUNITS: the unit, and its size in metres.
 UNITS = {
-    1: ("inches", 0.0254),
-    2: ("feet", 0.3048),
-    3: ("miles", 1609.344),
-    4: ("millimetres", 0.001),
-    5: ("centimetres", 0.01),
-    6: ("metres", 1.0),
-    7: ("kilometres", 1000.0),
-    10: ("yards", 0.9144),
-    14: ("decimetres", 0.1),
-    21: ("US survey feet", 1200 / 3937),
+    1: ("inch", 0.0254),
+    2: ("ft", 0.3048),
+    3: ("mi", 1609.344),
+    4: ("mm", 0.001),
+    5: ("cm", 0.01),
+    6: ("m", 1.0),
+    7: ("km", 1000.0),
+    10: ("yd", 0.9144),
+    21: ("usft", 1200 / 3937),
 }
 _LEFT_BY_TEMPLATES = (1, 4, 5)
 _USUAL_SPACING = 100.0, 20_000.0  # metres
@@ -36,8 +36,13 @@ _DEGREE = 111_000.0  # metres
 _GEOGRAPHIC = 3  # among the kinds of GEODATA
 
 
-def placed_content(drawing: Any, path: Path) -> tuple[Content, str | None, Unit | None]:
-    """The drawing's content, and the system or else the unit that its coordinates are in."""
+def placed_content(
+    drawing: Any, path: Path, given: Unit | None
+) -> tuple[Content, str | None, Unit | None]:
+    """The drawing's content, and the system or else the unit that its coordinates are in.
+
+    `given` is the unit that the user has named.
+    """
     geodata = drawing.modelspace().get_geodata()
     if geodata is not None and (crs := _system_in(geodata, path)):
         scale, turn, shift = _transformation(geodata, crs, path)
@@ -47,10 +52,11 @@ def placed_content(drawing: Any, path: Path) -> tuple[Content, str | None, Unit 
         return content_of(drawing, path, _metres_in(crs)), crs, None
 
     code = drawing.header.get("$INSUNITS", 0)
+    if given:
+        metres = _DEGREE if given == "deg" else known.size if (known := named_unit(given)) else 1
+        return content_of(drawing, path, metres), None, UNITS[code][0] if code in UNITS else None
     if code and code not in UNITS:
-        raise InputError(
-            f"{path}: its unit, $INSUNITS {code}, is none for a map. Save it in metres"
-        )
+        raise InputError(f"{path}: its unit, $INSUNITS {code}, is none for a map. Give --units")
     name, metres = UNITS.get(code, ("no unit", 1.0))
     content = content_of(drawing, path, metres)
     spacing = _spacing(content)
@@ -59,7 +65,7 @@ def placed_content(drawing: Any, path: Path) -> tuple[Content, str | None, Unit 
         if _USUAL_SPACING[0] / 5 <= _spacing(in_metres) <= _USUAL_SPACING[1]:
             warn(
                 path,
-                f"says that it is in {name}, which would make it far too small for a wind farm, "
+                f"says that its unit is {name}, which would make it far too small for a wind farm, "
                 "so it is read in metres. If that is wrong, give --units",
             )
             return in_metres, None, None
@@ -67,11 +73,10 @@ def placed_content(drawing: Any, path: Path) -> tuple[Content, str | None, Unit 
         # The user will be asked for the unit. Until then, tolerances go by a usual spacing.
         return content_of(drawing, path, 1000 / spacing), None, None
     if not code:
-        warn(path, "names no unit, so it is read in that of --units or --crs, or else in metres")
-        return content, None, None
-    if name in ("feet", "kilometres"):
-        return content, None, "ft" if name == "feet" else "km"
-    return _moved(content, metres, 0), None, "m"
+        warn(path, "names no unit, so it is read in that of --crs, or else in metres. See --units")
+    if name == "inch":  # no other file has coordinates in inches, so a draft cannot
+        return _moved(content, metres, 0), None, "m"
+    return content, None, name if code else None
 
 
 def _spacing(content: Content) -> float:
