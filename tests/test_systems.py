@@ -321,3 +321,20 @@ def test_a_raster_of_something_else_is_refused(tmp_path, options, cause):
 def test_a_damaged_ascii_grid_is_refused(tmp_path, last, cause):
     with pytest.raises(InputError, match=cause):
         system(tmp_path, options={"elevation": raster(tmp_path, "z.asc", [[5] * 3] * 2 + [last])})
+
+
+def test_the_terrain_under_one_row_is_averaged_along_it(tmp_path):
+    heights = raster(tmp_path, "z.asc", [[900, 1000, 1100]] * 3)
+    loaded = with_files(tmp_path, "id,x,y\nA,0,0\nB,2000,1234\n", elevation=heights)
+    assert yields(loaded) == pytest.approx(ON_THE_SLOPE, rel=1e-3)
+
+
+def test_setbacks_in_a_drawing_s_own_unit(tmp_path):
+    import ezdxf
+
+    drawing = ezdxf.new(units=ezdxf.units.FT)
+    ends = [(x / 0.3048, 1000 / 0.3048) for x in (-500, 2500)]
+    drawing.modelspace().add_lwpolyline(ends, dxfattribs={"layer": "Roads"})
+    drawing.saveas(tmp_path / "roads.dxf")
+    zone = system(tmp_path, options={"setbacks": tmp_path / "roads.dxf"}).site().setbacks
+    assert zone.bounds == pytest.approx((0, 850, 2000, 1150), abs=4)

@@ -45,6 +45,7 @@ def yields(loaded):
         "Windrichtung;Windgeschwindigkeit [m/s];Häufigkeit [%]\n270;10,0;75\n90;5,0;25\n",
         "Direction du vent;Vitesse du vent (km/h);Fréquence\n270;36;0,75\n90;18;0,25\n",
         "direction,speed\n270,10\n270,10\n90,5\n270,10\n",
+        "Time,wd,ws,T\n45292,270,10,5\n45292.04,270,10,5\n45292.08,90,5,6\n45292.13,270,10,7\n",
         ",wd,ws\n0,270,10\n1,270,10\n2,90,5\n3,270,10\n",
         "Date,Dir,Dir SD,Max speed,Avg speed,P\n"
         + "".join(
@@ -63,6 +64,8 @@ def test_the_same_wind_in_many_forms(tmp_path, table):
         ("ws,wd,anything\n10,270,0.75\n5,90,0.25\n", 'not understood: "anything".*probability='),
         ("ws,wd,time\n10,270,6570\n5,90,2190\n", 'not understood: "time"'),
         (",ws,wd\n0.75,10,270\n0.25,5,90\n", "not understood: number 1"),
+        ("ws,wd,freq_val\n10,270,\n5,90,\n", '"freq_val": has no values'),
+        ("time,ws,wd,part\nday,10,270,75\nnight,5,90,25\n", 'not understood: "part"'),
         ("wd,ws,A,k\n270,7,8,2\n", 'not understood: "A", "k"'),
         ("direction,speed (Bft),p\n270,5,1\n", '"bft" is no known unit'),
         ("direction,speed Bft,p\n270,5,1\n", '"speed Bft" has no known unit'),

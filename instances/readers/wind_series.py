@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from instances.wind import Floats
 
 _GAP = re.compile(r"-9{2,}([.,][09]+)?|9{3,}([.,][09]+)?|99[.,]9+|vrb|var|calm", re.IGNORECASE)
 _MOMENT = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.](\d\d?|[a-z]{3})[-/.]\d\d|\d\d?:\d\d", re.I)
+_FIRST_DATE = 20_000  # a spreadsheet counts days from 1900, so this is in 1954
 _CALM = 2.0  # m/s, in which a vane may rest and no turbine runs
 
 
@@ -41,38 +41,54 @@ def clock_columns(table: Table) -> list[int]:
     return found
 
 
+def _numbers(cells: Sequence[str]) -> Floats:
+    """None of them, unless all are plain numbers."""
+    are_plain = all(re.fullmatch(r"\d{1,15}([.,]\d+)?", cell) for cell in cells)
+    return np.array([float(cell.replace(",", ".")) for cell in cells if are_plain])
+
+
 def _rise(cells: Sequence[str]) -> bool:
-    """Whether these are whole numbers that rise as a count or a clock does, and no shares."""
-    numbers = [int(cell) for cell in cells if cell.isdecimal()]
-    steps = [after - before for before, after in pairwise(numbers)]
-    is_even = len(set(steps)) <= max(1, len(steps) // 10)
-    return len(numbers) == len(cells) > 3 and is_even and min(steps) > 0
+    """Whether they rise as a counter does, or as dates do that are written as numbers."""
+    steps = np.diff(numbers := _numbers(cells))
+    if len(numbers) < 4 or steps.min() <= 0:
+        return False
+    is_counter = numbers[0].is_integer() and (steps == steps[0].round()).mean() >= 0.9
+    return bool(is_counter or numbers[0] > _FIRST_DATE)
+
+
+def _add_up_to_all(cells: Sequence[str]) -> bool:
+    total = _numbers(cells).sum()
+    return any(abs(total / whole - 1) < 1e-3 for whole in (1, 100))
 
 
 def require_series(table: Table) -> None:
     """A column that is not understood may say how often each row occurs."""
     claimed = {column.index for column in wind_columns(table, *CASES, "height").values()}
-    if clock := clock_columns(table):
-        table.used.update(clock)
-        return
+    if (chances := table.block.matches.get("probability")) and not any(
+        table.cells(chances[0].column)
+    ):
+        raise InputError(f'{table.place}, column "{chances[0].heading}": has no values')
+    table.used.update(clock := clock_columns(table))
     unclaimed = [
         f'"{heading}"' if heading.text else f"number {column + 1}"
         for column, heading in enumerate(table.block.headings)
-        if column not in claimed
+        if column not in (*claimed, *clock)
         and not all(map(is_blank, cells := table.cells(column)))
         and not (TURBULENCE.search(heading_words(table, column)) or _is_row_number(cells))
+        and (not clock or _add_up_to_all(cells))  # a logger has many columns
     ]
     if unclaimed:
         raise InputError(
-            f"{table.place}: has neither probabilities nor times, and these columns are not "
+            f"{table.place}: has no probabilities, and these columns are not "
             f"understood: {listed(unclaimed, 12)}. If one says how often each row occurs, give "
-            "--column probability=HEADING. For a time series, give --column time=HEADING, or "
-            "remove them"
+            "--column probability=HEADING. For a time series, remove them"
+            + ", or give --column time=HEADING"
+            * (not clock)
         )
 
 
 def _is_row_number(cells: Sequence[str]) -> bool:
-    return _rise(cells) and cells[0] in ("0", "1") and int(cells[-1]) <= len(cells)
+    return _rise(cells) and cells[0] in ("0", "1") and _numbers(cells)[-1] <= len(cells)
 
 
 def read_samples(table: Table) -> tuple[Floats, Floats]:
