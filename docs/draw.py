@@ -19,7 +19,7 @@ def layout() -> None:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "site.yaml").write_bytes(example_system_file())
         system = cabling.load_system(Path(folder, "site.yaml"))
-    placed = cabling.layout(system, "lcoe", smoothing=True, iterations=20, workers=2)
+    placed = cabling.layout(system, "lcoe", iterations=20, workers=2)
     figure = cabling.plot(placed.farm, placed.network)
     figure.savefig(IMAGES / "layout.png", dpi=90, bbox_inches="tight")
 

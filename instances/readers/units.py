@@ -218,7 +218,7 @@ def find_unit(words: Sequence[str], priced_by_length: bool = False) -> tuple[Uni
 def _is_condition(word: str, following: Unit | None) -> bool:
     if not word[0].isdigit() or following is None or following.dimension == "money":
         return False
-    return word not in _SCALES or following.dimension != "length"
+    return word not in ("1000", "000") or following.dimension != "length"
 
 
 def _may_join(unit: Unit, known: Unit) -> bool:
