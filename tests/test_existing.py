@@ -1,5 +1,6 @@
 """Designs from other files, and our own after a stay in a spreadsheet, fitted to a farm."""
 
+import networkx as nx
 import openpyxl
 import pytest
 
@@ -64,3 +65,14 @@ def test_a_schedule_whose_ids_became_numbers_and_whose_link_was_changed(tmp_path
 def test_an_id_that_may_be_either_of_two_is_refused(tmp_path):
     with pytest.raises(InputError, match='ends at "7", which the farm does not have'):
         design(tmp_path, numbered("07", "007"), "7S")
+
+
+def test_graphml_attributes_have_units(tmp_path, caplog):
+    graph = nx.Graph()
+    for name, kind, x in (("A", "turbine", 1.25), ("S", "substation", 0.0)):
+        graph.add_node(name, **{"kind": kind, "x (km)": x, "y (km)": 2.0, "colour": "red"})
+    graph.nodes["A"]["Rating (kW)"] = 4200
+    nx.write_graphml(graph, tmp_path / "a.graphml")
+    (turbine,) = cabling.load(tmp_path / "a.graphml", cables=RING.cables).turbines
+    assert (turbine.x, turbine.rating_mw) == (1250, 4.2)
+    assert 'not used: "colour"' in caplog.text

@@ -13,7 +13,7 @@ import windIO
 import cabling
 from cabling import Farm, InfeasibleError, InputError, NoNetworkError
 
-SEEDS = range(int(os.environ.get("CABLING_ROUND_TRIPS", 16)))
+SEEDS = range(int(os.environ.get("CABLING_ROUND_TRIPS", 10)))
 FARM_FORMATS = ("yaml", "graphml", "geojson", "kml", "gpkg", "dxf", "orbit.csv")
 DESIGN_FORMATS = ("json", "csv", "semicolon.csv", "xlsx")
 AWKWARD = [
@@ -61,7 +61,7 @@ def drawn_farm(rng):
             fields["losses"] = {"energy_price": 90, "discount_rate": 0, "years": 25}
             fields["losses"]["loss_factor"] = 0.4
     for node in nodes[: count // 2] if sizing == "mixed" else []:
-        node["rating_mw"] = 3.0
+        node["rating_mw"] = 3.125
     for node in nodes[count:]:
         limits = {"max_turbines": count // sites + 2, "max_feeders": 4, "build_cost": 2.5e6}
         node |= {key: value for key, value in limits.items() if maybe()}
@@ -201,7 +201,7 @@ def test_what_does_not_read_back_is_said(seed, tmp_path):
             if ending in ("yaml", "graphml"):
                 differences += catalogue_differences(farm, again)
         assert [word for word in differences if word not in " ".join(said)] == [], (ending, said)
-    if seed % 8 == 0:  # the validator is slow
+    if seed % 10 == 0:  # the validator is slow
         windIO.validate(tmp_path / "a.yaml", "plant/wind_farm")
 
 

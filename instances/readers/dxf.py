@@ -14,12 +14,13 @@ from instances.errors import InputError
 from instances.extras import require_library
 from instances.readers.draft import Draft, Hints
 from instances.readers.dxf_cables import read_cables
-from instances.readers.dxf_entities import Content, Line
+from instances.readers.dxf_entities import Content, Line, Mark
 from instances.readers.dxf_labels import name_nodes, promote_id_attribute
 from instances.readers.dxf_marks import chosen_marks
 from instances.readers.dxf_placing import placed_content
 from instances.readers.features import Collect, Feature
 from instances.readers.intake import decode, listed, warn
+from instances.readers.numbers import to_number
 
 _BINARY = b"AutoCAD Binary DXF"
 _START = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(999 *[\r\n]+[^\r\n]*\s+)*0\s+SECTION\s")
@@ -40,10 +41,7 @@ def read_dxf(raw: bytes, path: Path, hints: Hints, collect: Collect) -> Draft:
         marks = chosen_marks(content, hints, path)
         if "id" not in hints.columns:
             promote_id_attribute(marks, path)
-        features = [
-            Feature(m.place, shapely.Point(m.point), {"kind": m.kind, **m.attributes})
-            for m in marks
-        ]
+        features = [Feature(m.place, shapely.Point(m.point), _properties(m)) for m in marks]
         draft = collect([*features, *_outlines(content, path)], path, crs)
         name_nodes(draft.nodes, marks, content, path)
         draft.edges += read_cables(content, draft.nodes, path)
@@ -80,6 +78,14 @@ def _code_page(raw: bytes) -> str | None:
         if found := re.search(rb"\$DWGCODEPAGE\s+3\s+ANSI_(\d+)", raw[:20_000], re.IGNORECASE):
             return f"cp{found[1].decode()}"
     return None
+
+
+def _properties(mark: Mark) -> dict[str, object]:
+    """A block's attributes are text as people type it. What we attach to a circle is numbers."""
+    if mark.shape == "INSERT":
+        return {"kind": mark.kind, **mark.attributes}
+    numbers = {key: to_number(text, mark.place) for key, text in mark.attributes.items()}
+    return {"kind": mark.kind, **numbers}
 
 
 def _shape(line: Line) -> shapely.Polygon | shapely.LineString:

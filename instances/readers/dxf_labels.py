@@ -26,8 +26,8 @@ def promote_id_attribute(marks: list[Mark], source: object) -> None:
     bare = [mark for mark in marks if "id" not in known_properties(mark.attributes)]
     if tag := _telling_tag(bare):
         warn(source, f'the attribute "{tag}" is read as the id. Name another with --column id=TAG')
-        for mark in bare:
-            mark.attributes["id"] = mark.attributes.pop(tag, "")
+        for mark in (mark for mark in bare if tag in mark.attributes):
+            mark.attributes["id"] = mark.attributes.pop(tag)
 
 
 def name_nodes(nodes: list[Node], marks: list[Mark], content: Content, source: object) -> None:

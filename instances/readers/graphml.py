@@ -4,10 +4,15 @@ from xml.etree.ElementTree import Element
 
 from instances.errors import InputError
 from instances.readers.documents import parse_json
-from instances.readers.draft import Draft, Edge, Node, kind_of_type
-from instances.readers.features import is_open, known_properties, node_fields
+from instances.readers.draft import Draft, Edge, Hints, Node, Unit, kind_of_type
+from instances.readers.features import Feature, known_properties
+from instances.readers.headings import Heading, match_headings
 from instances.readers.intake import warn
+from instances.readers.node_lists import node_field
 from instances.readers.numbers import to_number
+from instances.readers.properties import Properties
+from instances.readers.schedules import is_yes
+from instances.readers.vocabulary import NODE_NUMBERS, NODES
 
 
 def read_graphml(root: Element, source: object) -> Draft:
@@ -22,26 +27,17 @@ def read_graphml(root: Element, source: object) -> Draft:
 
     if (graph := root.find("graph")) is None:
         raise InputError(f"{source}: has no <graph>")
-    facts, nodes = data(graph), {}
+    facts = data(graph)
     draft = Draft(name=facts.get("name"), crs=facts.get("crs") or None)
     # What GraphML has no type for travels as JSON text.
     for key in ("cables", "borders", "obstacles", "electrical"):
         if facts.get(key):
             setattr(draft, key, parse_json(facts[key], f"{source}: {key}"))
 
-    for element in graph.iterfind("node"):
-        name, known = element.get("id", ""), known_properties(data(element))
-        place, axes = (
-            f'{source}: node "{name}"',
-            ("x", "y") if "lon" not in known or "x" in known else ("lon", "lat"),
-        )
-        x, y = (to_number(known.get(axis), f"{place}: {axis}") for axis in axes)
-        draft.unit = "deg" if axes[0] == "lon" else None
-        fields = node_fields(known, place)
-        nodes[name] = Node(
-            place, x, y, known.get("id", name), kind_of_type(known.get("kind", "")), fields
-        )
-        draft.nodes.append(nodes[name])
+    elements = graph.findall("node")
+    names = [element.get("id", "") for element in elements]
+    draft.nodes, draft.unit = _nodes(names, [data(element) for element in elements], source)
+    nodes = dict(zip(names, draft.nodes, strict=True))
 
     edges = [(edge, data(edge)) for edge in graph.iterfind("edge")]
     for edge, values in edges:
@@ -54,7 +50,7 @@ def read_graphml(root: Element, source: object) -> Draft:
                     other,
                     values["cable"],
                     tuple((x, y) for x, y in bends),
-                    is_open(known_properties(values)),
+                    bool(is_yes(known_properties(values).get("open", ""))),
                 )
             )
     if spare := len(edges) - len(draft.edges):
@@ -62,3 +58,40 @@ def read_graphml(root: Element, source: object) -> Draft:
             source, f'{spare} edges without a "cable" are left out: the solver lists its own links'
         )
     return draft
+
+
+def _nodes(
+    names: list[str], values: list[dict[str, str]], source: object
+) -> tuple[list[Node], Unit | None]:
+    """The nodes, and the unit of their coordinates. Attributes are read as in a GIS file."""
+    if not names:
+        return [], None
+    axes, unit = _axes([*dict.fromkeys(key for each in values for key in each)], source)
+    features = [
+        Feature(f'{source}: node "{name}"', None, {k: v for k, v in each.items() if k not in axes})
+        for name, each in zip(names, values, strict=True)
+    ]
+    properties, nodes = Properties(features, source, Hints(decimal=".")), []
+    for name, each, feature in zip(names, values, features, strict=True):
+        known = properties.texts(feature)
+        x, y = (to_number(each.get(axis), f"{feature.place}: {axis}") for axis in axes)
+        node = Node(feature.place, x, y, known.get("id", name), kind_of_type(known.get("kind", "")))
+        for key in (key for key in NODE_NUMBERS if key in known):
+            node.fields |= node_field(key, properties.column(feature, key), known[key], node)
+        nodes.append(node)
+    properties.account()
+    return nodes, unit
+
+
+def _axes(keys: list[str], source: object) -> tuple[list[str], Unit | None]:
+    found = match_headings([*map(Heading, keys)], NODES)
+    pair = next((p for p in (("x", "y"), ("lon", "lat")) if found.keys() >= set(p)), None)
+    if pair is None:
+        raise InputError(f"{source}: its nodes need x and y, or lon and lat")
+    matches = [found[axis][0] for axis in pair]
+    for match in (match for match in matches if match.unit_fault):
+        raise InputError(f'{source}: "{match.heading}": {match.unit_fault}')
+    if len(units := {match.unit.name for match in matches if match.unit}) > 1:
+        raise InputError(f"{source}: the coordinates are in more than one unit")
+    unit = "deg" if pair[0] == "lon" else next(iter(units), None)
+    return [keys[match.column] for match in matches], unit
