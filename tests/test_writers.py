@@ -17,6 +17,8 @@ from pyogrio import raw
 
 import cabling
 from cabling import Cable, InputError
+from instances.readers.quantities import is_blank
+from instances.readers.records import is_removed
 from tests.farms import scattered
 
 IDS = ["=SUM(A1)", "<script>alert(1)</script>", "007", "1e3", 'a "b", ^c', "Rød $x"]
@@ -165,6 +167,8 @@ def test_a_result_reads_back_as_the_same_farm_and_design(solved, written, name):
 
 
 labels = st.text(st.characters(categories=("L", "N", "P", "S")), min_size=1, max_size=8)
+# Ids such as "n/a" need not read back, and the writers say so.
+labels = labels.filter(lambda label: not (is_blank(label) or is_removed("", label)))
 
 
 @given(
