@@ -9,6 +9,7 @@ from instances.farm import Farm
 from solvers.arrays import Floats, Ints, Longs
 from solvers.building import Built
 from solvers.network import Link, Network
+from solvers.rings.sizing import need_after_fault
 from solvers.run import Run, Solution
 from solvers.search.region import feeder_roots
 from solvers.search.tree import Tree, grow_tree
@@ -94,8 +95,9 @@ def _fault_loads(tree: Tree, ties: Ints) -> Longs:
     root = feeder_roots(tree.parent)
     string, other = tree.load[root].astype(np.int64), np.zeros(len(root), np.int64)
     other[root[ties]] = string[ties[:, ::-1]]
-    load = tree.load[: len(root)]
-    return np.append(np.maximum(load + other[root], string - load), string[ties].max(axis=1))
+    before = np.append(string - tree.load[: len(root)], string[ties[:, 0]])
+    total = string + other[root]
+    return np.array(list(map(need_after_fault, before, np.append(total, total[ties[:, 0]]))))
 
 
 def _has_every_link(farm: Farm, built: Built) -> bool:

@@ -32,6 +32,7 @@ def run_stages(
     draws: Ints,
     rings: Rings,
     penalty: Floats,
+    scale: Floats,
     temperatures: Floats,
     unit: float,
     seed: int,
@@ -52,7 +53,7 @@ def run_stages(
             if other >= 0 and split >= 0:
                 most = tolerance(bits, temperature)
                 _decide(problem, sizing, rings, row, other, link, split, penalty, most)
-        adapt_penalties(penalty, rings.faults, temperature, unit)
+        adapt_penalties(penalty, rings.faults, temperature, scale, unit)
         faults, cost = 0, 0.0
         for kind in range(FAULT_KINDS):
             faults += rings.faults[kind]

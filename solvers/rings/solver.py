@@ -13,9 +13,9 @@ from solvers.graph.sweep import by_bearing
 from solvers.problem import parents_of, required_count
 from solvers.rings.anneal import run_stages
 from solvers.rings.sizing import sizing_of
-from solvers.rings.tours import FAULT_KINDS, Rings, new_rings, strings_of
+from solvers.rings.tours import FAULT_KINDS, OVERLOAD, Rings, new_rings, strings_of
 from solvers.run import Options, Run
-from solvers.search.anneal import Schedule
+from solvers.search.anneal import Schedule, penalty_scale
 from solvers.search.arcs import list_arcs, typical_link_cost
 from solvers.search.randomness import new_seed
 
@@ -71,13 +71,16 @@ class _Search:
 
     def anneal(self, rings: Rings, schedule: Schedule, rng: np.random.Generator) -> Rings | None:
         """Move the rings in place, and return the best valid ones on the way."""
-        problem, penalty = self.built.problem, np.full(FAULT_KINDS, 2 * self.unit)
+        problem = self.built.problem
+        scale = penalty_scale(problem, FAULT_KINDS, OVERLOAD)
+        penalty = 2 * self.unit * scale
         temperatures, best = self.unit * schedule.temperatures(), None
         while len(temperatures) and not self.run.stopped():
             some = temperatures[: max(1, _SLICE // problem.turbines)]
             record = _cost(best) * (1 - 1e-12) if best else np.inf
-            arguments = self.arcs.draws, rings, penalty, some, self.unit, new_seed(rng), record
-            temperatures = temperatures[run_stages(problem, self.sizing, *arguments) :]
+            state = self.sizing, self.arcs.draws, rings, penalty, scale
+            done = run_stages(problem, *state, some, self.unit, new_seed(rng), record)
+            temperatures = temperatures[done:]
             if not rings.faults.any() and _cost(rings) < record:
                 best = deepcopy(rings)
         return best

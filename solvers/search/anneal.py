@@ -16,6 +16,7 @@ from solvers.search.transfers import Transfers, list_transfers, new_transfers
 from solvers.search.tree import (
     CROSSING,
     FAULT_KINDS,
+    OVERLOAD,
     Exchange,
     Tree,
     added_crossings,
@@ -64,6 +65,7 @@ class _Workspace(NamedTuple):
     transfers: Transfers
     chain: Chain
     penalty: Floats
+    scale: Floats
     record: Floats  # the faults and cost of `best`
     best: Ints
 
@@ -71,6 +73,11 @@ class _Workspace(NamedTuple):
 def assess(problem: Problem, uplink: Ints) -> Individual:
     tree = grow_tree(problem, uplink)
     return Individual(int(tree.faults.sum()), float(tree.cost[0]), tree.uplink)
+
+
+def penalty_scale(problem: Problem, kinds: int, overload: int) -> Floats:
+    """By kind of fault: what one of it weighs. A turbine of mixed ratings is many units of load."""
+    return np.where(np.arange(kinds) == overload, 1 / problem.weight.max(), 1.0)
 
 
 class Annealer:
@@ -93,6 +100,7 @@ class Annealer:
             transfers=new_transfers(problem, arcs),
             chain=new_chain(),
             penalty=np.empty(FAULT_KINDS),
+            scale=penalty_scale(problem, FAULT_KINDS, OVERLOAD),
             record=np.empty(2),
             best=np.empty(problem.turbines, np.int32),
         )
@@ -106,7 +114,7 @@ class Annealer:
     def walk(self, tree: Tree, schedule: Schedule) -> None:
         """Move the tree through the schedule, in place."""
         space, temperatures = self._space, self.unit * schedule.temperatures()
-        space.penalty[:], space.record[:] = 2 * space.unit, np.inf
+        space.penalty[:], space.record[:] = 2 * space.unit * space.scale, np.inf
         step = max(1, _SLICE // self._problem.turbines)
         for first in range(0, schedule.stages, step):
             if self._stopped():
@@ -123,7 +131,7 @@ def _run_stages(
         _try_exchanges(problem, space, tree, temperature, random_bits(seed + 2 * stage))
         if len(space.transfers.rows) > 0:
             _try_chains(problem, space, tree, temperature, random_bits(seed + 2 * stage + 1))
-        adapt_penalties(space.penalty, tree.faults, temperature, space.unit)
+        adapt_penalties(space.penalty, tree.faults, temperature, space.scale, space.unit)
         if len(pool.cost) > 0:
             harvest(problem, tree, pool)
 
@@ -179,12 +187,14 @@ def _try_chains(
 
 
 @inline
-def adapt_penalties(penalty: Floats, faults: Longs, temperature: float, unit: float) -> None:
+def adapt_penalties(
+    penalty: Floats, faults: Longs, temperature: float, scale: Floats, unit: float
+) -> None:
     for kind in range(len(faults)):
         if faults[kind] > 0:
             penalty[kind] = min(penalty[kind] * _PENALTY_UP, _PENALTY_CAP * unit)
         else:
-            penalty[kind] = max(penalty[kind] * _PENALTY_DOWN, temperature)
+            penalty[kind] = max(penalty[kind] * _PENALTY_DOWN, temperature * scale[kind])
 
 
 @inline
