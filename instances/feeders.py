@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from instances.farm import Farm
-from instances.packing import Packing
+from instances.packing import Packing, Plan
 
 _ROUNDING = 1e-9  # the share by which a sum of ratings may seem to exceed a cable that it fills
 
@@ -24,16 +24,20 @@ class FeederCount(NamedTuple):
         return str(self.most) if self.least == self.most else f"{self.least} to {self.most}"
 
 
+def ratings_of(farm: Farm) -> list[float]:
+    """What each turbine loads a cable with: its MW if they differ, and else 1."""
+    return farm.turbine_mw() if farm.mixed_ratings else [1.0] * len(farm.turbines)
+
+
 def packing_of(farm: Farm) -> Packing:
     turbines, rules = len(farm.turbines), farm.rules
     if farm.mixed_ratings:
-        ratings = tuple(sorted(farm.turbine_mw()))
         cable = max(farm.cable_mw(cable) or 0 for cable in farm.cables) * (1 + _ROUNDING)
     else:
-        ratings, cable = (1.0,) * turbines, max(map(farm.cable_capacity, farm.cables))
+        cable = max(map(farm.cable_capacity, farm.cables))
     room = tuple(_at_most(turbines, site.max_turbines) for site in farm.substations)
     return Packing(
-        ratings=ratings,
+        ratings=tuple(sorted(ratings_of(farm))),
         cable=cable,
         max_turbines=room,
         max_feeders=tuple(map(_at_most, room, (site.max_feeders for site in farm.substations))),
@@ -66,14 +70,31 @@ def fewest_feeders(packing: Packing, counts: range) -> FeederCount | None:
     """The fewest feeders among `counts` that can carry the farm, or None if none of them can."""
     if packing.simple or not counts or packing.plainly_fits(counts[0]):
         return next((FeederCount(n, n) for n in counts if packing.plainly_fits(n)), None)
+    plan, proven = _by_program(packing, counts)
+    if proven:
+        return None if plan is None else FeederCount(len(plan), len(plan))
+    dealt = _few_to_deal(packing, counts)
+    return FeederCount(counts[0], min(dealt, len(plan)) if plan else dealt)
 
+
+def feeder_plan(farm: Farm) -> Plan | None:
+    """A way to share the turbines among the feeders, if that takes more than counting them."""
+    packing, asked = packing_of(farm), feeder_count(farm)
+    counts = range(asked.most, asked.most + 1) if asked else packing.counts
+    if packing.simple or not counts or counts[0] not in packing.counts:
+        return None
+    return packing.dealt(_few_to_deal(packing, counts)) or _by_program(packing, counts)[0]
+
+
+def _few_to_deal(packing: Packing, counts: range) -> int:
+    """A low number of feeders for which dealing works, or else the highest."""
+    return counts[bisect_left(counts, True, hi=len(counts) - 1, key=packing.plainly_fits)]
+
+
+def _by_program(packing: Packing, counts: range) -> tuple[Plan | None, bool]:
     from instances.packing_program import fewest_by_program  # SciPy's optimisers are slow to load
 
-    found, proven = fewest_by_program(packing, counts)
-    if proven:
-        return None if found is None else FeederCount(found, found)
-    dealt = bisect_left(counts, True, hi=len(counts) - 1, key=packing.plainly_fits)
-    return FeederCount(counts[0], min(counts[dealt], found or counts[-1]))
+    return fewest_by_program(packing, counts)
 
 
 def _at_most(count: int, limit: int | None) -> int:

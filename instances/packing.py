@@ -3,10 +3,20 @@
 import heapq
 import math
 from bisect import bisect_left
+from collections import deque
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+
+
+class Feeder(NamedTuple):
+    site: int
+    ratings: tuple[float, ...]  # of its turbines
+
+
+Plan = tuple[Feeder, ...]  # in rings that are sized for a fault, each two in turn are a ring
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,7 @@ class Packing:
             return False
         if self.balanced:
             return self._fits_balanced(feeders)
-        return self.simple or self._fits_when_dealt(feeders)
+        return self.simple or self.dealt(feeders) is not None
 
     def balanced_sizes(self, feeders: int) -> tuple[int, int]:
         """The turbines on the smaller and on the larger of so many balanced feeders."""
@@ -85,29 +95,35 @@ class Packing:
         intake = self.intake(feeders, *self.balanced_sizes(feeders))
         return on_one_cable <= self.cable_turbines and intake >= self.turbines
 
-    def _fits_when_dealt(self, feeders: int) -> bool:
+    def dealt(self, feeders: int) -> Plan | None:
         """Give each feeder a turbine, then the largest that is left to the least loaded cable."""
-        sites, room, left = self._homes(feeders), list(self.max_turbines), list(self.ratings)
-        for site in sites:
-            room[site] -= 1
-        cables: list[tuple[float, tuple[int, ...]]]
+        sites, room, left = self._homes(feeders), list(self.max_turbines), deque(self.ratings)
+        cables: list[tuple[int, ...]] = [(feeder,) for feeder in range(feeders)]
         if self.for_fault:
-            half = feeders // 2
-            cables = [(left[i] + left.pop(), (sites[i], sites[-1 - i])) for i in range(half)]
-            del left[:half]
-        else:
-            cables = [(left.pop(), (site,)) for site in sites]
-        heapq.heapify(cables)
-        while left and cables:
-            load, ends = heapq.heappop(cables)
-            site = max(ends, key=room.__getitem__)
-            if room[site]:
-                room[site] -= 1
-                load += left.pop()
-                heapq.heappush(cables, (load, ends))
-            if load > self.cable:
-                return False
-        return not left and all(load <= self.cable for load, _ in cables)
+            cables = [(feeder, feeders - 1 - feeder) for feeder in range(feeders // 2)]
+        held: list[list[float]] = [[] for _ in sites]
+
+        def give(feeder: int, rating: float) -> float:
+            room[sites[feeder]] -= 1
+            held[feeder].append(rating)
+            return rating
+
+        # A ring begins with a large turbine and a small one.
+        loads = [
+            (give(one, left.pop()) + sum(give(f, left.popleft()) for f in other), (one, *other))
+            for one, *other in cables
+        ]
+        if max(loads)[0] > self.cable:
+            return None
+        heapq.heapify(loads)
+        while left and loads:
+            load, cable = heapq.heappop(loads)
+            feeder = max(cable, key=lambda each: (room[sites[each]] > 0, -len(held[each])))
+            if room[sites[feeder]]:
+                if (load := load + give(feeder, left.pop())) > self.cable:
+                    return None
+                heapq.heappush(loads, (load, cable))
+        return None if left else tuple(Feeder(sites[f], tuple(held[f])) for c in cables for f in c)
 
     def _homes(self, feeders: int) -> list[int]:
         """A substation for each feeder, in proportion to their room, and the roomiest first."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from solvers.graph.sweep import sweep, untangled
 from solvers.graph.territories import convex_territories, nearest_territories, share_feeders
 from solvers.graph.visibility import Area
 from solvers.network import Network
+from solvers.packed_start import packed_start
 from solvers.pricing import Catalogue, catalogue_of
 from solvers.problem import NO_LINK, Problem, pair_keys, parents_of, spanning_tree, uplinks_for
 
@@ -35,6 +37,7 @@ class Built:
 
     problem: Problem
     guess: Ints  # a solution, which may break any rule but has every required link
+    open_pairs: Ints  # the nodes of the open links of the start that the guess follows
     home: Longs  # the substation that each turbine is likely to feed
     catalogue: Catalogue
     build_cost: Floats  # by substation
@@ -88,18 +91,22 @@ def build(
     tree = spanning_tree(problem, np.lexsort((problem.length, *preferences)))
     _require_connected(farm, tree, required[~np.isin(pair_keys(required), keys)])
     guess = uplinks_for(problem, parents_of(problem, tree))
-    return Built(problem, guess, home, catalogue, build_costs(farm), routes, origin)
+    return Built(problem, guess, open_before, home, catalogue, build_costs(farm), routes, origin)
 
 
 def widening_builds(
     farm: Farm, neighbours: int, start: Network | None = None, detours: int = DETOURS_PER_FEEDER
 ) -> Iterator[Built]:
-    """What to try while no valid solution turns up: convex territories, then more neighbours."""
+    """What to try while no valid solution turns up: other starts, then more neighbours."""
+    packed = cache(lambda: packed_start(farm))
     for widening in range(_WIDENINGS + 1):
         widened = min(neighbours << widening, _MOST_LINKS // len(farm.turbines))
+        build_wide = partial(build, farm, widened, detours=detours, thorough=widening > 0)
         try:
-            yield build(farm, widened, start=start, detours=detours, thorough=widening > 0)
-            yield build(farm, widened, convex=True, detours=detours, thorough=widening > 0)
+            yield build_wide(start=start)
+            if packed():
+                yield build_wide(start=packed())
+            yield build_wide(convex=True)
         except NoNetworkError:
             if widening == _WIDENINGS:
                 raise

@@ -93,8 +93,7 @@ class _Search:
 def _first_rings(farm: Farm, run: Run) -> tuple[_Search, Rings] | None:
     for attempt, built in enumerate(widening_builds(farm, run.settings.neighbours, run.start)):
         search = _Search(built, farm.rules.sized_for_fault, run)
-        inherited = attempt == 0 and run.start and _tours_of_start(farm, built, run)
-        rings = search.rings(inherited or _swept_tours(built, search.sizing.for_fault))
+        rings = search.rings(_tours_of_start(built) or _swept_tours(built, search.sizing.for_fault))
         valid = [] if rings.faults.any() else [deepcopy(rings)]
         for number in range(_TRIES):
             schedule = _FIRST._replace(stages=_FIRST.stages * 4**number)
@@ -127,15 +126,12 @@ def _swept_tours(built: Built, for_fault: bool) -> list[list[int]]:
     return tours
 
 
-def _tours_of_start(farm: Farm, built: Built, run: Run) -> list[list[int]] | None:
-    """The start's rings, if they still cover each turbine once."""
-    number = {turbine.id: index for index, turbine in enumerate(farm.turbines)}
+def _tours_of_start(built: Built) -> list[list[int]] | None:
+    """The start's rings, if there is one and they still cover each turbine once."""
     parent: Ints = parents_of(built.problem, built.guess)
     tours = []
-    for tie in run.start.open_links if run.start else ():
-        if tie.source not in number or tie.target not in number:
-            return None
-        strings = [[number[tie.source]], [number[tie.target]]]
+    for one, other in built.open_pairs.tolist():
+        strings = [[one], [other]]
         for string in strings:
             while string[-1] < len(parent):
                 string.append(int(parent[string[-1]]))
