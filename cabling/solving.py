@@ -24,6 +24,7 @@ from solvers.network import Network
 from solvers.registry import SOLVERS, load_kernels, require_honoured
 from solvers.result import to_network, with_bounds
 from solvers.run import Progress, Run
+from solvers.spare_kernels import load_spare_kernels
 
 _FINISHING = 2e-4  # seconds a turbine that checking and drawing take out of the time limit
 _BOUND_SECONDS = 60.0  # for a bound, if no limit is given
@@ -214,6 +215,7 @@ def prepare(solver: str, for_rings: bool = False, for_bound: bool = False) -> No
     with announcing_compilation():
         for part in filter(wanted.get, wanted):
             load_kernels(part)
+        load_spare_kernels()
 
 
 def announcing_compilation() -> AbstractContextManager[None]:

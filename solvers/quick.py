@@ -5,10 +5,10 @@ import numpy as np
 from instances.farm import Farm
 from solvers.building import FEW_DETOURS
 from solvers.run import Options, Run
-from solvers.search.anneal import Annealer, Schedule
-from solvers.search.region import cut_region, feeders_near, least_visited
+from solvers.search.anneal import Annealer, Individual, Schedule
+from solvers.search.region import Region, cut_region, feeders_near, least_visited
 from solvers.search.start import first_solution
-from solvers.search.tree import grow_tree
+from solvers.search.tree import FEEDERS, grow_tree
 
 NEIGHBOURS = 8
 _DESCENT = Schedule(hot=0.15, cold=0.02, stages=150)
@@ -28,7 +28,21 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
         )
         visits += inside
         region = cut_region(problem, tree, inside)
-        found = Annealer(region.problem, run.rng, run.stopped).anneal(region.start.uplink, _DESCENT)
-        if found and found.beats(region.start):
+        if (found := _descend(region, run)).beats(region.start):
             tree = grow_tree(problem, region.paste(found, tree.uplink))
             run.offer(first.built, tree.uplink, float(tree.cost[0]))
+
+
+def _descend(region: Region, run: Run) -> Individual:
+    """The region's best individual after one descent, or two if the first gets stranded."""
+    problem, best = region.problem, region.start
+    annealer = Annealer(problem, run.rng, run.stopped)
+    for _ in range(2):
+        annealer.walk(walker := grow_tree(problem, best.uplink), _DESCENT)
+        if (found := annealer.best()) and found.beats(best):
+            best = found
+        if not walker.faults[FEEDERS]:
+            break
+        # Among full feeders, a walk that has opened one too many seldom finds its way back.
+        annealer.forbid(FEEDERS)
+    return best

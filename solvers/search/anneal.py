@@ -32,6 +32,7 @@ _CHAINS_PER_TRANSFER = 2
 _TRANSFER_LIMIT = _DISPLACEMENT_LIMIT = 0.4  # typical link costs
 _PENALTY_UP, _PENALTY_DOWN = 1.05, 0.98  # balanced when a fault is present 30 % of the time
 _PENALTY_CAP = 1e4  # typical link costs
+_FORBIDDING = 1e3  # times the usual penalty
 _SLICE = 20_000  # turbines × stages between two looks at the clock: some 20 ms
 # How many links above the tail the cut lies, drawn at random.
 _CLIMB = np.array([0, 0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 3, 4, 5, 1 << 30, 1 << 30])
@@ -107,9 +108,17 @@ class Annealer:
 
     def anneal(self, uplink: Ints, schedule: Schedule) -> Individual | None:
         """The best individual that the walk moves to, which may be worse than its start."""
-        space = self._space
         self.walk(grow_tree(self._problem, uplink), schedule)
+        return self.best()
+
+    def best(self) -> Individual | None:
+        """The best individual of the last walk, if it moved at all."""
+        space = self._space
         return assess(self._problem, space.best) if space.record[0] < np.inf else None
+
+    def forbid(self, kind: int) -> None:
+        """From now on, no saving is worth a fault of this kind."""
+        self._space.scale[kind] = _FORBIDDING
 
     def walk(self, tree: Tree, schedule: Schedule) -> None:
         """Move the tree through the schedule, in place."""
