@@ -13,7 +13,8 @@ from instances.errors import InputError
 from instances.farm import Cable, Farm
 from instances.projection import parse_crs
 from instances.readers.additions import Additions
-from instances.readers.assembly import read_edges, read_farm
+from instances.readers.assembly import read_farm
+from instances.readers.designs import read_edges
 from instances.readers.draft import Hints
 from instances.readers.quantities import TURBINE_POWER, VOLTAGE
 from instances.readers.units import named_unit

@@ -76,3 +76,16 @@ def test_graphml_attributes_have_units(tmp_path, caplog):
     (turbine,) = cabling.load(tmp_path / "a.graphml", cables=RING.cables).turbines
     assert (turbine.x, turbine.rating_mw) == (1250, 4.2)
     assert 'not used: "colour"' in caplog.text
+
+
+def test_nodes_without_ids_are_matched_by_position(read):
+    farm = cabling.Farm.from_arrays([(1000, 0), (2000, 0), (3000, 0)], [(0, 0)], [(3, 1)])
+    text = """
+layouts: [{coordinates: {x: [3000, 2000, FIRST], y: [0, 0, 0]}}]
+electrical_substations: [{electrical_substation: {coordinates: {x: [0], y: [0]}}}]
+electrical_collection_array: {edges: [[0, 1], [1, 2], [2, -1]]}
+"""
+    path = read.write("design.yaml", text.replace("FIRST", "1000"))
+    assert cabling.load_existing(path, farm).length == 3000
+    cabling.load_existing(read.write("design.yaml", text.replace("FIRST", "1100")), farm)
+    assert "go by order" in read.said

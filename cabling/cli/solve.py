@@ -22,7 +22,8 @@ def solve(
             "-o",
             metavar="FILE",
             help="Write the network, as .json, .csv, .bom.csv, .xlsx, .geojson, .kml, .gpkg, "
-            ".dxf, .yaml, .orbit.csv, .graphml, .html or a plot. Repeatable.",
+            ".dxf, .yaml, .orbit.csv, .graphml, .html or a plot. For decimal commas, "
+            ".semicolon.csv or .bom.semicolon.csv. Repeatable.",
         ),
     ] = None,
     plot: Annotated[

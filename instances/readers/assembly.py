@@ -17,7 +17,6 @@ from instances.readers.intake import listed, warn
 from instances.readers.naming import settle_ids, settle_kinds
 from instances.readers.placing import frame_for, project, settle_system
 from instances.readers.plausibility import check_strays, warn_of_odd_ratings
-from instances.readers.schedules import with_routes_that_fit
 from instances.readers.vocabulary import SCHEDULE
 from instances.validation import validate
 
@@ -37,7 +36,7 @@ def read_farm(path: Path, more: Additions) -> tuple[Farm, list[Edge]]:
         check_strays(_nodes_of(farm, path), in_degrees=False, is_strict=False)
     else:
         draft, frame, fields = gather(found, path, more, needs_turbines=True)
-        farm, edges = assemble(draft, frame, fields, path, more), _edges_by_id(draft)
+        farm, edges = assemble(draft, frame, fields, path, more), draft.edges_by_id()
     require_hints_used(more.hints, path, later=SCHEDULE)
     warn_of_odd_ratings(farm, path)
     return farm, edges
@@ -109,36 +108,6 @@ def assemble(
         fields |= {"border": one_border(draft, path), "obstacles": draft.obstacles}
     fields |= _node_fields(draft, path, more, keep_ratings=is_native)
     return validate(Farm, fields, str(path))
-
-
-def read_edges(path: Path, farm: Farm | None, more: Additions) -> tuple[Any, bool]:
-    """A foreign file's existing design, in the farm's system, and True; or else its plain value."""
-    draft = read_any(path, replace(more.hints, role="design"))
-    if not isinstance(draft, Draft):
-        return draft, False
-    if farm is None:
-        return draft.edges, True
-    with naming(path):
-        if any(edge.bends and not edge.ends for edge in draft.edges):
-            settle_system(draft, None, more.units, path)
-            project(draft, Frame(farm.crs, None))
-    settle_kinds(draft, path)
-    settle_ids(draft, path)
-    # Some formats have no ids for substations, so the farm's go by their order.
-    sites = [node for node in draft.nodes if node.kind == "substation"]
-    if len(sites) == len(farm.substations) and not {s.id for s in sites} & {
-        n.id for n in farm.nodes
-    }:
-        for node, site in zip(sites, farm.substations, strict=True):
-            node.id = site.id
-    return with_routes_that_fit(_edges_by_id(draft), farm, path), True
-
-
-def _edges_by_id(draft: Draft) -> list[Edge]:
-    def name(end: Node | str) -> str:
-        return end if isinstance(end, str) else end.id or ""
-
-    return [replace(edge, one=name(edge.one), other=name(edge.other)) for edge in draft.edges]
 
 
 def _is_geographic(crs: object) -> bool:

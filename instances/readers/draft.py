@@ -1,7 +1,7 @@
 """What a reader finds in a file, before anything is added, projected or checked."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from instances.errors import InputError
@@ -112,6 +112,12 @@ class Draft:
     @property
     def has_positions(self) -> bool:
         return bool(self.nodes or self.borders or self.obstacles or self.areas)
+
+    def edges_by_id(self) -> list[Edge]:
+        def name(end: Node | str) -> str:
+            return end if isinstance(end, str) else end.id or ""
+
+        return [replace(edge, one=name(edge.one), other=name(edge.other)) for edge in self.edges]
 
     def absorb(self, part: "Draft", source: object) -> None:
         """Add another list of the same file."""

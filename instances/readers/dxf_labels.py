@@ -9,9 +9,9 @@ from scipy.spatial import KDTree
 from instances.projection import Points
 from instances.readers.draft import Node, kind_of_layer
 from instances.readers.dxf_entities import Content, Mark, Text, is_cable_layer, spaced
-from instances.readers.features import known_properties
 from instances.readers.intake import listed, warn
 from instances.readers.nearness import nearest, usual_spacing
+from instances.readers.properties import known_properties
 
 _REACH = 0.4  # of the distance between turbines
 _LONE_REACH = 300.0  # metres, where there is only one mark

@@ -2,9 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -12,7 +11,6 @@ from shapely.geometry.base import BaseGeometry
 from instances.errors import InputError
 from instances.readers.draft import Area, Draft, Edge, Hints, Node, Point
 from instances.readers.faults import Faults
-from instances.readers.headings import Heading, match_headings
 from instances.readers.intake import listed, warn
 from instances.readers.kinds import (
     Kind,
@@ -24,12 +22,11 @@ from instances.readers.kinds import (
 )
 from instances.readers.layers import require_one_layout
 from instances.readers.node_lists import node_field, settle_types
-from instances.readers.numbers import to_number
 from instances.readers.osm_tags import with_tags_read
 from instances.readers.properties import Feature as Feature
 from instances.readers.properties import Properties
 from instances.readers.schedules import is_yes
-from instances.readers.vocabulary import NODE_NUMBERS, NODES, SCHEDULE
+from instances.readers.vocabulary import NODE_NUMBERS
 
 Collect = Callable[[Iterable[Feature], object, str | None], Draft]
 _OUTLINES = ("border", "obstacle")
@@ -177,20 +174,3 @@ def _number_shared_names(nodes: list[Node], source: object) -> None:
                 numbers[name] += 1
             numbers[name] += 1
             nodes[index] = replace(node, id=f"{name} {numbers[name]}")
-
-
-def known_properties(properties: Mapping[str, Any]) -> dict[str, str]:
-    """The properties that mean something, as text."""
-    given = [
-        (Heading(str(k)), str(v).strip()) for k, v in properties.items() if v not in (None, "")
-    ]
-    matches = match_headings([heading for heading, _ in given], {**NODES, "open": SCHEDULE["open"]})
-    return {key: given[each[0].column][1] for key, each in matches.items()}
-
-
-def is_open(known: dict[str, str]) -> bool:
-    return bool(is_yes(known.get("open", "")))
-
-
-def node_fields(known: dict[str, str], place: str) -> dict[str, float]:
-    return {key: to_number(known[key], f"{place}: {key}") for key in NODE_NUMBERS if key in known}

@@ -5,12 +5,11 @@ from xml.etree.ElementTree import Element
 from instances.errors import InputError
 from instances.readers.documents import parse_json
 from instances.readers.draft import Draft, Edge, Hints, Node, Unit, kind_of_type
-from instances.readers.features import Feature, known_properties
 from instances.readers.headings import Heading, match_headings
 from instances.readers.intake import warn
 from instances.readers.node_lists import node_field
 from instances.readers.numbers import to_number
-from instances.readers.properties import Properties
+from instances.readers.properties import Feature, Properties, known_properties
 from instances.readers.schedules import is_yes
 from instances.readers.vocabulary import NODE_NUMBERS, NODES
 

@@ -126,6 +126,15 @@ class Properties:
         return {}
 
 
+def known_properties(properties: Mapping[str, Any]) -> dict[str, str]:
+    """The properties that mean something, as text."""
+    given = [
+        (Heading(str(k)), str(v).strip()) for k, v in properties.items() if v not in (None, "")
+    ]
+    matches = match_headings([heading for heading, _ in given], {**NODES, "open": SCHEDULE["open"]})
+    return {key: given[each[0].column][1] for key, each in matches.items()}
+
+
 def _filled(properties: Mapping[str, Any]) -> dict[str, str]:
     cells: dict[str, str] = {}
     for key, value in list(properties.items())[:MAX_COLUMNS]:
