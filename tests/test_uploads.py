@@ -153,6 +153,9 @@ def test_a_shapefile_comes_in_parts(api, field, tmp_path):
         "part of a.shp",
         "not needed to read a.shp",
     ]
+    stray = [(field, name.replace("a.prj", "A.prj"), content) for _, name, content in parts]
+    answer = send(api, [*stray, ("file", "b.csv", farm), FARM[1]], crs="EPSG:25832")
+    assert "A.prj" in refusal(answer)[1]
 
 
 def test_the_options_of_the_command(api):

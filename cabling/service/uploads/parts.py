@@ -10,17 +10,23 @@ _SHAPEFILE_EXTRAS = (".qix", ".sbn", ".sbx", ".qpj", ".qmd", ".qml", ".shp.xml")
 
 def find_parts(paths: list[Path]) -> dict[Path, Path]:
     """For each file that is a part, the file that it belongs to."""
-    by_name = {path.name.lower(): path for path in paths}
+    by_name = {_spelling(path.name): path for path in paths}
     owners = {}
     for path in paths:
         for name in _part_names(path):
-            if (part := by_name.get(name.lower(), path)) != path:
+            if (part := by_name.get(_spelling(name), path)) != path:
                 owners[part] = path
     return owners
 
 
 def is_extra(part: Path) -> bool:
     return part.name.lower().endswith((*_SHAPEFILE_EXTRAS, "-shm"))
+
+
+def _spelling(name: str) -> str:
+    """The readers find a part whatever the case of its ending, but not of the rest."""
+    stem, dot, ending = name.rpartition(".")
+    return stem + dot + ending.lower()
 
 
 def _part_names(path: Path) -> list[str]:

@@ -70,7 +70,7 @@ def _likeness_to_farm(path: Path, contents: Contents) -> tuple[int, ...]:
 
 def _uses_of(path: Path, contents: Contents, files: Sorted) -> list[Use]:
     if contents.fault:
-        raise InputError(contents.fault)
+        raise InputError(f"{path}: is not used, since it cannot be read\n{contents.fault}")
     if contents.turbines or (contents.points and contents.substations):
         raise InputError(
             f"{path}: holds a second farm beside {files.farm.name}. Send one of them, or put all "
