@@ -43,10 +43,13 @@ def test_after_sigterm_the_file_holds_every_job_and_a_backup_restores(tmp_path):
         code = code.replace("cabling-data", "data")
         subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
         submit(api)
-        os.killpg(api.process.pid, signal.SIGTERM)  # as systemd does: the workers get it too
-        assert api.process.wait(120) == 0
-    assert jobs_in(database) == [("done", 0), ("running", 0), ("queued", 0)]
-    assert not any(log.stat().st_size for log in database.parent.glob("*-wal"))
+        # SQLite tidies up by itself only when the last connection closes, which this one prevents.
+        with closing(sqlite3.connect(database)) as viewer:
+            viewer.execute("SELECT count(*) FROM jobs").fetchall()
+            os.killpg(api.process.pid, signal.SIGTERM)  # as systemd does: the workers get it too
+            assert api.process.wait(120) == 0
+            assert not any(log.stat().st_size for log in database.parent.glob("*-wal"))
+            assert jobs_in(database) == [("done", 0), ("running", 0), ("queued", 0)]
 
     shutil.rmtree(database.parent)
     database.parent.mkdir()

@@ -55,14 +55,21 @@ def test_news_arrives_and_nothing_stays_on_the_scheduler(dask, executor, thread)
         wait_until(lambda: "a network" not in client.run_on_scheduler(kept))
 
 
-def test_hung_work_is_ended_and_a_crash_spares_the_worker(executor):
+def test_a_crash_spares_the_worker(executor):
     with pytest.raises(ChildProcessError, match="exit code 7"):
         executor.call(chores.crash, None, Line(), None)
-    with pytest.raises(TimeoutError, match="was ended"):
-        executor.call(chores.hang, None, Line(), 0.5)
+
+
+@pytest.mark.parametrize(
+    ("patience", "grace"), [(0.5, 1000), (1000, -999)], ids=["worker", "caller"]
+)
+def test_either_side_ends_hung_work(executor, thread, monkeypatch, patience, grace):
+    monkeypatch.setattr("cabling.cluster.executor._GRACE", grace)
+    call = thread.submit(executor.call, chores.hang, None, Line(), patience)
+    assert "was ended" in str(call.exception(120))
     # The worker has one thread, so this starts only if the hung work has gone.
     stopped = Line(lambda _: stopped.cancel.set())
-    assert executor.call(chores.chatter, "next", stopped, None) == 4
+    assert thread.submit(executor.call, chores.chatter, "next", stopped, None).result(120) == 4
 
 
 def test_work_ends_when_its_caller_goes(executor, thread):
