@@ -69,5 +69,5 @@ def _name_by_position(draft: Draft, placed: Draft, farm: Farm, path: Path) -> No
             draft.nodes[index].id = ids[match]
     else:
         warn(
-            path, "its nodes have no ids and are not all where the farm's are, so they go by order"
+            path, "its nodes have no ids and stand elsewhere than the farm's, so they go by order"
         )
