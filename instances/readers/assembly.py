@@ -87,8 +87,10 @@ def gather(
             settle_system(draft, more.crs, more.units, path)
             project(draft, frame := frame_for(draft))
     own = len(draft.nodes)
-    for file in [*(s for s in more.substations if is_file(s)), *more.site]:
-        add_layer(draft, Path(str(file)), file in more.site, frame, more)
+    for file in filter(is_file, more.substations):
+        add_layer(draft, Path(str(file)), False, frame, more)
+    for file in more.site:
+        add_layer(draft, Path(file), True, frame, more)
     settle_ids(draft, path)
     if fields or len(draft.nodes) > own:
         check_strays(draft.nodes, in_degrees=False, is_strict=not fields)

@@ -68,6 +68,4 @@ def _name_by_position(draft: Draft, placed: Draft, farm: Farm, path: Path) -> No
         for index, match in zip(unnamed, found.tolist(), strict=True):
             draft.nodes[index].id = ids[match]
     else:
-        warn(
-            path, "its nodes have no ids and stand elsewhere than the farm's, so they go by order"
-        )
+        warn(path, "its nodes have no ids and stand elsewhere than the farm's, so they go by order")
