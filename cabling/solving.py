@@ -114,7 +114,8 @@ def solve(
         warn(listed(outside), "outside the border, so the area is extended")
 
     found = attempt(farm, choice, progress, cancel, start)
-    network = (start and _if_still_best(farm, start, found)) or _valid_network(farm, choice, found)
+    rival = None if found.faults else found.network
+    network = (start and _if_still_best(farm, start, rival)) or _valid_network(farm, choice, found)
     if farm.rules.buffer and (waivers := buffer_waivers(farm, trace_routes(farm, network))):
         nodes, buffer = listed([waiver.node for waiver in waivers]), farm.rules.buffer
         warn(nodes, f"too near an outline, so the buffer of {buffer:g} m is waived there")
@@ -190,9 +191,9 @@ def attempt(
     return Attempt(network, faults, run.graph_bound, seconds, run.iteration, stopped)
 
 
-def _if_still_best(farm: Farm, start: Network, found: Attempt) -> Network | None:
+def _if_still_best(farm: Farm, start: Network, rival: Network | None) -> Network | None:
     """The start, if it is valid and cheaper: its routes need not be among the candidates'."""
-    report, rival = check(farm, start), None if found.faults else found.network
+    report = check(farm, start)
     stated_in_full = report and math.isclose(start.total_cost, report.total_cost or 0, rel_tol=1e-6)
     if stated_in_full and (rival is None or start.total_cost < rival.total_cost * (1 - 1e-9)):
         bounds = {key: getattr(rival, key, None) for key in ("lower_bound", "total_bound")}
