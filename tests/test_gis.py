@@ -176,3 +176,11 @@ def test_layers_in_different_systems(tmp_path):
     station = Transformer.from_crs(25832, 4326, always_xy=True).transform(*NODES["OSS"])
     geopackage(path, {"substation": {"OSS": station}}, "EPSG:4326")
     assert_is_the_farm(cabling.load(path, cables=CABLES))
+
+
+def test_one_file_gives_both_the_substation_and_the_site(read):
+    features = [({"name": "OSS"}, shapely.Point(NODES["OSS"])), ({}, box(200, 1300, 500, 1500))]
+    both = read.write("both.geojson", collection(features))
+    farm = read(lines().rpartition("OSS")[0], substations=both, site=both, crs=25832)
+    assert_is_the_farm(farm)
+    assert len(farm.obstacles) == 1
