@@ -1,10 +1,11 @@
 """Random combinations of all rules, against brute force. CABLING_FARMS sets how many."""
 
 import os
+from contextlib import suppress
 
 import pytest
 
-from cabling import InfeasibleError, NoNetworkError, Rules, check, solve
+from cabling import InfeasibleError, InputError, NoNetworkError, Rules, check, solve
 from tests.combinations.brute_force import brute_force
 from tests.combinations.drawing import draw_farm
 
@@ -47,4 +48,19 @@ def test_rules_in_combination(seed):
     assert (first is None) == (network is None)
     if network:
         assert network.total_cost <= truth.ceiling * (1 + ROUNDING)
+        assert (network.total_bound or network.lower_bound or 0) <= truth.ceiling * (1 + ROUNDING)
+
+
+@pytest.mark.parametrize("seed", range(FARMS // 20))
+def test_the_baselines_and_a_start_in_combination(seed):
+    farm = draw_farm(seed)
+    truth = brute_force(farm)
+    for solver in ("mst", "ga"):
+        with suppress(InfeasibleError, InputError, NoNetworkError):  # they promise no network
+            network = solve(farm, solver, iterations=20, workers=1)
+            assert network.total_cost >= truth.floor * (1 - ROUNDING)
+    for start in truth.invalid:
+        network_of(farm, truth, "quick", start=start)
+    if not farm.rules.sized_for_fault and (network := network_of(farm, truth, "milp")):
+        assert network.total_cost <= truth.ceiling * (1 + 1e-4)
         assert (network.total_bound or network.lower_bound or 0) <= truth.ceiling * (1 + ROUNDING)

@@ -117,8 +117,11 @@ def test_quick_lays_full_strings_nearly_as_well_as_hybrid(site, data):
     assert max(solve(farm, "quick", seed=seed).cost for seed in range(4)) < 1.06 * best
 
 
-def test_full_strings_do_not_zigzag():
-    farm = Farm.from_arrays(grid(4, 24, 600.0), (-2500, 7000), [(8, 1)])
-    trees = solve(farm.with_rules(feeders="minimum"), iterations=2, workers=1)
-    strings = solve(farm.with_rules(feeders="minimum", topology="radial"), "quick")
-    assert strings.cost < 1.1 * trees.cost
+@pytest.mark.parametrize(("columns", "rows", "north"), [(8, 14, 4000), (10, 12, 3000)])
+def test_full_strings_do_not_zigzag(columns, rows, north):
+    layout = grid(columns, rows, 600.0)
+    layout += np.random.default_rng(0).uniform(-100, 100, layout.shape)
+    farm = Farm.from_arrays(layout, (-2500, north), [(8, 1)]).with_rules(feeders="minimum")
+    assert (
+        solve(farm.with_rules(topology="radial"), "quick").cost < 1.06 * solve(farm, "quick").cost
+    )

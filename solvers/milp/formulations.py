@@ -7,7 +7,7 @@ from solvers.arrays import Ints, Longs
 from solvers.building import Built
 from solvers.milp.model import Model
 from solvers.milp.program import Program
-from solvers.problem import pair_keys
+from solvers.problem import Problem, pair_keys
 from solvers.search.arcs import list_arcs
 
 _MOST_CHOICES = 1_000_000
@@ -17,8 +17,8 @@ _LARGEST_DIVISOR = 30
 def flow_model(built: Built, rings: bool) -> Model:
     """The textbook model: a binary for each arc and cable, and a flow on each arc."""
     problem = built.problem
-    steps = np.flatnonzero(np.diff(problem.price[1 : problem.capacity + 1])) + 1
-    sizes = np.append(steps, problem.capacity)
+    loads = _possible_loads(problem)
+    sizes = loads[np.diff(problem.price[loads], append=np.inf) != 0]
     arcs = list_arcs(problem).table
     _require_tractable(len(arcs) * len(sizes))
     arc = np.arange(len(arcs)).repeat(len(sizes))
@@ -80,6 +80,14 @@ def load_model(built: Built, rings: bool) -> Model:
         out = (turbine, leaving, -((loads - 1) // m))
         program.add_rows(turbines, (turbine, entering, loads // m), out, upper=0)
     return model
+
+
+def _possible_loads(problem: Problem) -> Longs:
+    """The sums of turbines' weights that a link can carry. With mixed ratings they are few."""
+    possible = np.arange(problem.capacity + 1) == 0
+    for weight in problem.weight.tolist():
+        possible[weight:] |= possible[:-weight].copy()
+    return np.flatnonzero(possible)[1:]
 
 
 def _choose_arcs(built: Built, rings: bool, arcs: Ints, size: Longs) -> Model:
