@@ -8,6 +8,8 @@ from cabling.checker import check
 from cabling.checker.notes import notes_on
 from cabling.checker.routes import Route, trace_routes
 from cabling.checker.site import close_passes
+from cabling.understanding import counted as counted
+from cabling.understanding import understood
 from instances.errors import InputError
 from instances.farm import Cable, Farm
 from solvers.network import Network
@@ -54,11 +56,9 @@ def cable_size(farm: Farm, cable: Cable) -> str:
 
 
 def summary(farm: Farm, network: Network) -> str:
-    """The cost, the length by cable type, and the feeders and load by substation."""
+    """What the farm is, then the cost, the length by cable type, and each substation's load."""
     uses = cable_uses(farm, network)
     head = [
-        f"{farm.name or 'Farm'}: {counted(len(farm.turbines), 'turbine')}, "
-        f"{counted(len(farm.substations), 'substation')}",
         *_cost_lines(network),
         f"Length  {sum(use.length for use in uses):,.0f} m",
         *(
@@ -78,7 +78,12 @@ def summary(farm: Farm, network: Network) -> str:
         ]
         for use in uses
     ]
-    parts = ["\n".join(head), table(cables), table(_substation_rows(farm, network))]
+    parts = [
+        "\n".join(understood(farm)),
+        "\n".join(head),
+        table(cables),
+        table(_substation_rows(farm, network)),
+    ]
     return "\n\n".join(filter(None, [*parts, _notes(farm, network), _close_pass_note(farm, uses)]))
 
 
@@ -138,10 +143,6 @@ def _bound_lines(network: Network) -> list[str]:
     most = f"at most {math.ceil(1e5 * (gap - _PROVEN)) / 1e3:z.3f} % above optimal"
     status = "optimal" if gap < _PROVEN else "not proven"
     return [f"Bound   {bound:,.2f}{scope}, so the cost is {most}", f"Status  {status}{scope}"]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:

@@ -70,3 +70,17 @@ def test_a_network_as_a_graph():
 def test_every_public_name_resolves():
     assert all(getattr(cabling, name).__name__ == name for name in cabling.__all__)
     assert not hasattr(cabling, "solv")
+
+
+def test_the_summary_opens_with_what_was_understood(read):
+    nodes = "id,lon,lat,Power (kW)\nA,-6.51,54,8000\nB,-6.52,54,8000\nOSS,-6.5,54,\n"
+    cables = read.write("cables.csv", "name,Current (kA),kV,Cost (k€/km)\nbig,0.6,33,440\n")
+    farm = read(nodes, cables=cables)
+    assert cabling.summary(farm, cabling.solve(farm, "quick")).split("\n")[:6] == [
+        "farm: 2 turbines, 1 substation",
+        "Site    1.3 by 0.0 km, no border",
+        "System  EPSG:4326 (WGS 84), around 54.00°N 6.51°W, projected to local metres",
+        "Power   8 MW a turbine, 16 MW in all, 33 kV",
+        "Cables  big: 440.00 per m, carries 4 turbines (600 A, 34.29 MW)",  # √3 × 33 × 0.6
+        "",
+    ]

@@ -19,6 +19,7 @@ from cabling.cli.layout import layout
 from cabling.cli.serve import serve
 from cabling.cli.solve import solve
 from instances.errors import CablingError, InfeasibleError, InputError
+from solvers.milp.loading import keep_highspy_out
 
 app = typer.Typer(
     add_completion=False,
@@ -52,6 +53,7 @@ def _options(
 
 
 def main() -> None:
+    keep_highspy_out()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy code page must not lose a result
             stream.reconfigure(errors="replace")
