@@ -18,10 +18,10 @@ REFERENCE = Path(os.environ.get("CABLING_REFERENCE", Path(__file__).parents[2] /
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
     """Compile once here, so that no subprocess does."""
-    from solvers.registry import load_kernels
+    from cabling.solving import prepare
 
-    load_kernels("hybrid")
-    load_kernels("ga")
+    prepare("hybrid")
+    prepare("ga")
 
 
 @pytest.fixture

@@ -50,11 +50,11 @@ def test_compilation_is_announced_once():
 def test_nothing_compiles_on_the_clock():
     code = (
         "import cabling, numba.core.registry as r, gc\n"
-        "from solvers.registry import load_kernels\n"
+        "from cabling.solving import prepare\n"
         "from tests.farms import scattered\n"
         "def ready(): return sum(len(k.signatures) for k in gc.get_objects()"
         " if isinstance(k, r.CPUDispatcher))\n"
-        "load_kernels('ga'); load_kernels('hybrid'); before = ready()\n"
+        "prepare('ga'); prepare('hybrid'); before = ready()\n"
         "farm = scattered(0, 300, 10, [(15, 1)], max_turbines=30)\n"
         "cabling.solve(farm, iterations=6); cabling.solve(farm, 'quick')\n"
         "cabling.solve(scattered(0, 9), 'ga:crossover', iterations=900)\n"

@@ -16,6 +16,11 @@ NETWORK = network_of(STRING, PARENTS)
 def test_summary():
     assert cabling.summary(STRING, NETWORK).splitlines() == [
         "Farm: 3 turbines, 1 substation",
+        "Site    1.1 by 1.0 km, no border",
+        "System  planar metres, in no named coordinate system",
+        "Cables  c1: 2.00 per m, carries 1 turbine",
+        "        c3: 5.00 per m, carries 3 turbines",
+        "",
         "Cost    5,300.00",
         "Length  1,900 m",
         "",
