@@ -25,7 +25,7 @@ lowest: export PYTHONDONTWRITEBYTECODE =
 lowest: export NUMBA_CACHE_DIR = $(CURDIR)/$(LOWEST)/kernels
 lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/pytest --disable-warnings \
-		tests/main_job.py tests/test_feeders.py tests/test_uploads.py tests/test_cluster.py -k "not outlives"
+		tests/main_job.py tests/instances/test_feeders.py tests/cabling/service/test_uploads.py tests/cabling/jobs/test_cluster.py -k "not outlives"
 
 $(LOWEST)/.installed: pyproject.toml .ci/lowest.py
 	$(PYTHON) -m venv --clear $(LOWEST)

@@ -7,7 +7,7 @@ from statistics import fmean, median
 import cabling
 from benchmarks.common import data_parser, percent, print_header, print_row
 from benchmarks.traces import SEEDS, references, trace
-from instances import site
+from instances.model import site
 
 
 def main() -> None:

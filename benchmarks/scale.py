@@ -8,8 +8,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.common import jittered_grid, percent, print_header, print_row
 from benchmarks.traces import trace
-from cabling.solving import prepare
-from solvers.building import build
+from cabling.api.solving import prepare
+from solvers.graph.building import build
 
 # Turbines, how full the substations are, and seconds.
 RUNS = ((500, 0.95, 300), (5_000, 0.95, 600), (5_000, 1.0, 10), (20_000, 0.95, 30), (20_000, 1, 15))

@@ -8,8 +8,8 @@ from statistics import fmean
 
 import cabling
 from benchmarks.common import data_parser, percent, print_header, print_row, solve_and_judge
-from cabling.solving import prepare
-from solvers.building import build
+from cabling.api.solving import prepare
+from solvers.graph.building import build
 
 VARIANTS = (["--topology", "radial"], ["--clearance", "50"])
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.common import accepts, data_parser, print_header, print_row
 from benchmarks.traces import SEEDS, references, trace
-from solvers.arrays import Floats
+from solvers.core.arrays import Floats
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import cabling
-from solvers.arrays import Floats
+from solvers.core.arrays import Floats
 
 SEEDS = range(3)
 

@@ -15,24 +15,24 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from cabling.api.files import load, load_existing, load_network, save
+    from cabling.api.gradients import gradient
+    from cabling.api.placing import Layout, layout
+    from cabling.api.solving import solve
+    from cabling.api.systems import load_system
+    from cabling.api.yields import Energy, energy
     from cabling.checker import Report, check
-    from cabling.files import load, load_existing, load_network, save
-    from cabling.gradients import gradient
-    from cabling.placing import Layout, layout
-    from cabling.plotting import plot
-    from cabling.solving import solve
-    from cabling.summarising import summary
-    from cabling.systems import load_system
-    from cabling.yields import Energy, energy
-    from instances.economics import Economics
-    from instances.electrical import Electrical, Losses
-    from instances.errors import CablingError, InfeasibleError, InputError, NoNetworkError
+    from cabling.outputs.plotting import plot
+    from cabling.outputs.summarising import summary
+    from instances.basics.errors import CablingError, InfeasibleError, InputError, NoNetworkError
     from instances.examples import example
-    from instances.farm import Cable, Farm, Substation, Turbine
-    from instances.rules import Rules
-    from instances.system import System
-    from solvers.network import Link, Network
-    from solvers.run import Progress
+    from instances.model.economics import Economics
+    from instances.model.electrical import Electrical, Losses
+    from instances.model.farm import Cable, Farm, Substation, Turbine
+    from instances.model.rules import Rules
+    from instances.model.system import System
+    from solvers.core.network import Link, Network
+    from solvers.core.run import Progress
 
 __all__ = [
     "Cable",
@@ -72,23 +72,23 @@ __all__ = [
 # Each name is imported on first use, which keeps `cabling --help` quick.
 _HOMES = {
     "cabling.checker": ("Report", "check"),
-    "cabling.files": ("load", "load_existing", "load_network", "save"),
-    "cabling.gradients": ("gradient",),
-    "cabling.placing": ("Layout", "layout"),
-    "cabling.plotting": ("plot",),
-    "cabling.solving": ("solve",),
-    "cabling.summarising": ("summary",),
-    "cabling.systems": ("load_system",),
-    "cabling.yields": ("Energy", "energy"),
-    "instances.economics": ("Economics",),
-    "instances.electrical": ("Electrical", "Losses"),
-    "instances.errors": ("CablingError", "InfeasibleError", "InputError", "NoNetworkError"),
+    "cabling.api.files": ("load", "load_existing", "load_network", "save"),
+    "cabling.api.gradients": ("gradient",),
+    "cabling.api.placing": ("Layout", "layout"),
+    "cabling.outputs.plotting": ("plot",),
+    "cabling.api.solving": ("solve",),
+    "cabling.outputs.summarising": ("summary",),
+    "cabling.api.systems": ("load_system",),
+    "cabling.api.yields": ("Energy", "energy"),
+    "instances.model.economics": ("Economics",),
+    "instances.model.electrical": ("Electrical", "Losses"),
+    "instances.basics.errors": ("CablingError", "InfeasibleError", "InputError", "NoNetworkError"),
     "instances.examples": ("example",),
-    "instances.farm": ("Cable", "Farm", "Substation", "Turbine"),
-    "instances.rules": ("Rules",),
-    "instances.system": ("System",),
-    "solvers.network": ("Link", "Network"),
-    "solvers.run": ("Progress",),
+    "instances.model.farm": ("Cable", "Farm", "Substation", "Turbine"),
+    "instances.model.rules": ("Rules",),
+    "instances.model.system": ("System",),
+    "solvers.core.network": ("Link", "Network"),
+    "solvers.core.run": ("Progress",),
 }
 
 if not TYPE_CHECKING:  # so that type checkers still flag a misspelt name

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from scipy.spatial import KDTree
 
-from instances.errors import InputError
-from instances.farm import MAX_SUBSTATIONS, MAX_TURBINES, Cable, Farm
-from instances.fields import Number, Whole
-from instances.rules import Rules
+from instances.basics.errors import InputError
+from instances.basics.fields import Number, Whole
+from instances.model.farm import MAX_SUBSTATIONS, MAX_TURBINES, Cable, Farm
+from instances.model.rules import Rules
 
 Points = NDArray[np.float64]
 Outline = Callable[[Points], NDArray[np.bool_]]  # which points of the square ±1 lie inside

@@ -121,7 +121,7 @@ def tiny(seed):
 
 def problem_of(farm, neighbours):
     """The farm's problem, and the first guess at its solution."""
-    from solvers.building import build
+    from solvers.graph.building import build
 
     built = build(farm, neighbours)
     return built.problem, built.guess

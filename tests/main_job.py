@@ -20,9 +20,9 @@ from odf.text import P
 from packaging.requirements import Requirement
 
 import cabling
-from cabling.writers import ENDINGS
-from instances.projection import Frame
-from instances.readers.rasters import read_terrain
+from cabling.outputs.writers import ENDINGS
+from instances.basics.projection import Frame
+from instances.loading.terrain import read_terrain
 from tests.farms import scattered
 from tests.jobs import submit, until
 from tests.processes import server

@@ -11,7 +11,7 @@ import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 from instances.examples import example_system_file
-from solvers import compiled
+from solvers.core import compiled
 
 ROOT = Path(__file__).parents[1]
 
@@ -36,7 +36,7 @@ def test_the_cache_falls_back_when_the_package_is_read_only(tmp_path, monkeypatc
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))
     first = compiled._cache_folder.__wrapped__()
     assert first.parent == tmp_path / "user" / "cabling"
-    (tmp_path / "helper.py").write_text("from solvers.compiled import inline")
+    (tmp_path / "helper.py").write_text("from solvers.core.compiled import inline")
     assert compiled._cache_folder.__wrapped__() != first
 
 
@@ -50,7 +50,7 @@ def test_compilation_is_announced_once():
 def test_nothing_compiles_on_the_clock():
     code = (
         "import cabling, numba.core.registry as r, gc\n"
-        "from cabling.solving import prepare\n"
+        "from cabling.api.solving import prepare\n"
         "from tests.farms import scattered\n"
         "def ready(): return sum(len(k.signatures) for k in gc.get_objects()"
         " if isinstance(k, r.CPUDispatcher))\n"

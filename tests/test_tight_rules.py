@@ -10,14 +10,14 @@ import shapely
 
 import cabling
 from cabling import Farm, check, solve
-from solvers.building import build
+from solvers.core.run import Run, Settings
 from solvers.exhaustive import search
-from solvers.result import to_network
-from solvers.run import Run, Settings
+from solvers.graph.building import build
+from solvers.methods.result import to_network
+from tests.cabling.api.test_design import LOSSES, rated
 from tests.combinations.brute_force import brute_force
 from tests.combinations.drawing import draw_farm
 from tests.farms import scattered
-from tests.test_design import LOSSES, rated
 
 
 def grid(columns, rows, spacing, shear=0.0):
@@ -88,7 +88,7 @@ def test_no_rule_loads_a_kernel_once_the_clock_runs():
     script = """
 from numba.core.dispatcher import Dispatcher
 from cabling import NoNetworkError, solve
-from cabling.solving import prepare
+from cabling.api.solving import prepare
 from tests.farms import scattered
 
 prepare("quick", for_rings=True)

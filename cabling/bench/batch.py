@@ -4,12 +4,19 @@ import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from cabling.bench.record import Record
+from cabling.api.solving import prepare, usable_cores
 from cabling.bench.store import RunFolder
-from cabling.bench.tasks import Task, perform
-from cabling.cluster import cluster_executor
-from cabling.executors import MOST_TRIES, Executor, Line, LocalExecutor, WorkerLostError, run_all
-from cabling.solving import prepare, usable_cores
+from cabling.jobs.cluster import cluster_executor
+from cabling.jobs.executors import (
+    MOST_TRIES,
+    Executor,
+    Line,
+    LocalExecutor,
+    WorkerLostError,
+    run_all,
+)
+from cabling.jobs.record import Record
+from cabling.jobs.tasks import Task, perform
 
 _TABLE_INTERVAL = 0.02  # seconds between two rewrites of the table, for each 100 of its rows
 

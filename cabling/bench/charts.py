@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter
 
 from cabling.bench.comparison import Comparison, Costs, deviations
-from cabling.bench.record import Record
-from cabling.plotting import add_legend
-from solvers.arrays import Floats
+from cabling.jobs.record import Record
+from cabling.outputs.plotting import add_legend
+from solvers.core.arrays import Floats
 
 _MARKERS = "os^vDPX<>*"
 

@@ -10,8 +10,8 @@ from statistics import fmean
 
 from scipy.stats import wilcoxon
 
-from cabling.bench.record import Record
-from instances.errors import InputError
+from cabling.jobs.record import Record
+from instances.basics.errors import InputError
 
 TIE = 0.001  # per cent: costs closer than this are equal
 _SIZES = (50, 100, 150, 200, 300, 400, 500)

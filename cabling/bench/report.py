@@ -6,7 +6,7 @@ from html import escape
 
 from cabling.bench.charts import charts
 from cabling.bench.comparison import Comparison, Table
-from cabling.plotting import render
+from cabling.outputs.plotting import render
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2933; max-width: 68rem; margin: 2rem auto;

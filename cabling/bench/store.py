@@ -5,11 +5,11 @@ import io
 from collections.abc import Iterable
 from pathlib import Path
 
-from cabling.bench.record import Cell, Record, Versioned
-from cabling.outputs import make_folder, spreadsheet_text, write_atomically
-from instances.errors import InputError
-from instances.readers.documents import read_json
-from instances.validation import validate
+from cabling.jobs.record import Cell, Record, Versioned
+from cabling.outputs.paths import make_folder, spreadsheet_text, write_atomically
+from instances.basics.errors import InputError
+from instances.basics.validation import validate
+from instances.reading.files.documents import read_json
 
 _MEASURES = (
     *("status", "cost", "lower_bound", "seconds", "graph_bound"),

@@ -10,8 +10,8 @@ from cabling.checker.power import Meter
 from cabling.checker.routes import Route, route_faults, trace_routes
 from cabling.checker.site import site_faults
 from cabling.checker.structure import follow_links, structure_faults
-from instances.farm import Farm
-from solvers.network import Network
+from instances.model.farm import Farm
+from solvers.core.network import Network
 
 _RELATIVE = 1e-6
 _ROUNDING = 0.01  # a stated cost or length may be rounded to the cent or centimetre

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from cabling.checker.routes import Route, lines_of
-from instances.farm import Farm
-from instances.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE
+from instances.model.farm import Farm
+from instances.model.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE
 
 _BORDER = "the border"
 _EXTENSION = 7  # times its distance: how far from a node outside the border the area may be widened

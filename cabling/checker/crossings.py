@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 from cabling.checker.contacts import contact_crossings
 from cabling.checker.routes import TOUCH, Route
-from instances.farm import Farm
+from instances.model.farm import Farm
 
 _CHUNK = 200  # legs whose neighbours are held in memory at once
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from cabling.checker.power import Meter
-from instances.farm import Farm
-from instances.feeders import feeder_count
-from solvers.network import Link, Network
+from instances.model.farm import Farm
+from instances.model.feeders import feeder_count
+from solvers.core.network import Link, Network
 
 
 def design_faults(farm: Farm, network: Network, turbines_behind: dict[str, float]) -> Iterator[str]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from cabling.checker.buffer import buffer_waivers
 from cabling.checker.routes import Route
-from instances.farm import Farm
-from instances.feeders import feeder_count
+from instances.model.farm import Farm
+from instances.model.feeders import feeder_count
 
 
 def notes_on(farm: Farm, routes: list[Route]) -> Iterator[str]:

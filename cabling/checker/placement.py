@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
-from instances.farm import Farm
+from instances.model.farm import Farm
 
 
 def placement_faults(farm: Farm, area: BaseGeometry, spacing: float) -> Iterator[str]:

@@ -2,8 +2,8 @@
 
 import math
 
-from instances.farm import Cable, Farm
-from solvers.network import Link
+from instances.model.farm import Cable, Farm
+from solvers.core.network import Link
 
 
 class Meter:

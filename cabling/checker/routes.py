@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from instances.farm import Farm
-from solvers.network import Link, Network
+from instances.model.farm import Farm
+from solvers.core.network import Link, Network
 
 TOUCH = 0.01  # metres: closer than this, a point lies on a cable
 

@@ -7,8 +7,8 @@ import shapely
 
 from cabling.checker.buffer import buffer_faults
 from cabling.checker.routes import TOUCH, Route, lines_of
-from instances.farm import Farm
-from instances.outlines import ON_EDGE
+from instances.model.farm import Farm
+from instances.model.outlines import ON_EDGE
 
 
 def site_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:

@@ -9,8 +9,8 @@ import networkx as nx
 
 from cabling.checker.design import design_faults, ring_faults
 from cabling.checker.power import Meter
-from instances.farm import Farm
-from solvers.network import Network
+from instances.model.farm import Farm
+from solvers.core.network import Network
 
 Loads = dict[str, float]
 

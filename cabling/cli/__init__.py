@@ -18,8 +18,8 @@ from cabling.cli.generate import generate
 from cabling.cli.layout import layout
 from cabling.cli.serve import serve
 from cabling.cli.solve import solve
-from instances.errors import CablingError, InfeasibleError, InputError
-from solvers.milp.loading import keep_highspy_out
+from instances.basics.errors import CablingError, InfeasibleError, InputError
+from solvers.lp.loading import keep_highspy_out
 
 app = typer.Typer(
     add_completion=False,

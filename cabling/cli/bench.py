@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cabling.cli.inputs import Reading, with_farm_options
-from instances.errors import InputError
+from instances.basics.errors import InputError
 
 if TYPE_CHECKING:
-    from cabling.bench.record import Record
+    from cabling.jobs.record import Record
 
 
 @with_farm_options
@@ -54,10 +54,10 @@ def bench(
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
+    from cabling.api.choice import choose
     from cabling.bench.batch import run_batch
     from cabling.bench.store import RunFolder
     from cabling.bench.tasks import plan_tasks, read_farms
-    from cabling.choice import choose
 
     limits = {"time_limit": time_limit, "iterations": iterations, "workers": workers}
     choices = {label: choose(label, None, **limits) for label in solver}

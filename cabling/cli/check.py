@@ -7,7 +7,7 @@ import typer
 
 import cabling
 from cabling.cli.inputs import FarmArgument, Reading, with_farm_options
-from instances.errors import InputError
+from instances.basics.errors import InputError
 
 
 @with_farm_options

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from instances.errors import InputError
+from instances.basics.errors import InputError
 
 
 def compare(
@@ -25,9 +25,10 @@ def compare(
     from cabling.bench.comparison import Comparison
     from cabling.bench.report import report_html
     from cabling.bench.store import RunFolder
-    from cabling.outputs import write_atomically
-    from cabling.summarising import counted, table
-    from instances.readers.best_known import read_best_known
+    from cabling.outputs.paths import write_atomically
+    from cabling.outputs.summarising import table
+    from instances.basics.messages import counted
+    from instances.formats.lists.best_known import read_best_known
 
     folder = RunFolder(run)
     if not (records := folder.records()):

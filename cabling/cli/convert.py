@@ -7,7 +7,7 @@ import typer
 
 import cabling
 from cabling.cli.inputs import Reading, with_farm_options
-from instances.errors import InputError
+from instances.basics.errors import InputError
 
 
 @with_farm_options
@@ -22,8 +22,9 @@ def convert(
     ] = None,
 ) -> None:
     """Write any farm as a farm file, in planar metres."""
-    from cabling.understanding import counted, understood
-    from cabling.writers import writer_for
+    from cabling.outputs.understanding import understood
+    from cabling.outputs.writers import writer_for
+    from instances.basics.messages import counted
 
     farm, existing = reading.load(source)
     reading.protect_inputs(output, source)

@@ -20,7 +20,7 @@ def energy(
     json_: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Print a layout's annual energy, its wake loss and each turbine's yield."""
-    from cabling.yields import as_json, turbine_table
+    from cabling.api.yields import as_json, turbine_table
 
     loaded = weather.load(system, reading)
     found = cabling.energy(loaded, **weather.wakes)

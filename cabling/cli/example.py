@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import cabling
-from cabling.outputs import require_writable, write_atomically
+from cabling.outputs.paths import require_writable, write_atomically
 
 
 def example(

@@ -23,7 +23,7 @@ def export(
     ] = None,
 ) -> None:
     """Write the MILP, with all its crossing rows, for a solver of your own."""
-    from cabling.model_files import write_model
+    from cabling.api.model_files import write_model
 
     layout, _ = reading.load(farm, to_solve=True)
     write_model(layout, output, model, neighbours)

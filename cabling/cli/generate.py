@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import cabling
-from instances.errors import InputError
+from instances.basics.errors import InputError
 
 
 def generate(
@@ -35,9 +35,9 @@ def generate(
     ] = "allow",
 ) -> None:
     """Write random farms for benchmarks."""
-    from cabling.outputs import make_folder
+    from cabling.outputs.paths import make_folder
     from instances import generator
-    from instances.validation import validate
+    from instances.basics.validation import validate
 
     fields: dict[str, object] = {}
     if set_name is not None:

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import cabling
-from instances.errors import InfeasibleError, InputError
-from instances.rule_text import parse_rules
+from instances.basics.errors import InfeasibleError, InputError
+from instances.model.rule_text import parse_rules
 
 if TYPE_CHECKING:
-    from instances.readers.additions import Additions
+    from instances.loading.additions import Additions
 
 Command = Callable[..., None]
 FarmArgument = Annotated[Path, typer.Argument(metavar="FARM", help="The farm, in any format.")]
@@ -63,10 +63,10 @@ class Reading:
         self, path: Path, to_solve: bool = False
     ) -> tuple["cabling.Farm", "cabling.Network | None"]:
         """The farm, with the command line's rules in place of its own; and any existing design."""
-        from cabling.existing import existing_network
-        from instances.feasibility import require_feasible
-        from instances.readers.assembly import read_farm
-        from instances.readers.intake import warn
+        from cabling.api.existing import existing_network
+        from instances.basics.messages import warn
+        from instances.loading.assembly import read_farm
+        from instances.model.feasibility import require_feasible
 
         farm, edges = read_farm(path, self.additions())
         if rules := self.rules():
@@ -86,7 +86,7 @@ class Reading:
         return parse_rules(items) | parse_rules(self.rule or [])
 
     def load_network(self, path: Path, farm: "cabling.Farm") -> "cabling.Network":
-        from cabling.files import read_network
+        from cabling.api.files import read_network
 
         return read_network(path, farm, self.additions())
 
@@ -96,7 +96,7 @@ class Reading:
             raise InputError(f"{output}: is an input, which the result would overwrite")
 
     def additions(self) -> "Additions":
-        from cabling.files import additions
+        from cabling.api.files import additions
 
         keys = (
             "max_feeders",

@@ -10,8 +10,8 @@ import cabling
 from cabling.cli.inputs import Reading, option, pairs, with_options
 from cabling.cli.surroundings import SystemArgument, Weather
 from cabling.cli.terminal import watch_solve
-from cabling.outputs import PLOT_SUFFIXES, require_writable
-from instances.errors import InputError
+from cabling.outputs.paths import PLOT_SUFFIXES, require_writable
+from instances.basics.errors import InputError
 
 _SHOWN = {
     "aep": "{:,.0f} MWh a year",
@@ -55,9 +55,9 @@ def layout(
     workers: Annotated[int | None, option("N", "Threads. By default, all cores.")] = None,
 ) -> None:
     """Place turbines on a site, and cable them. Ctrl-C keeps the best layout so far."""
-    from cabling.plotting import plot_with_setbacks
-    from cabling.writers import writer_for
-    from instances.validation import validate
+    from cabling.outputs.plotting import plot_with_setbacks
+    from cabling.outputs.writers import writer_for
+    from instances.basics.validation import validate
 
     money = validate(cabling.Economics, pairs("--economics", economics), "--economics")
     distances = {"road_setback": road_setback, "building_setback": building_setback}

@@ -8,7 +8,7 @@ import typer
 import cabling
 from cabling.cli.inputs import FarmArgument, Reading, with_farm_options
 from cabling.cli.terminal import watch_solve
-from cabling.outputs import PLOT_SUFFIXES, require_writable
+from cabling.outputs.paths import PLOT_SUFFIXES, require_writable
 
 
 @with_farm_options
@@ -66,8 +66,8 @@ def solve(
     ] = None,
 ) -> None:
     """Cable a farm, and print a summary. Ctrl-C keeps the best network so far."""
-    from cabling.summarising import saving
-    from cabling.writers import writer_for
+    from cabling.outputs.summarising import saving
+    from cabling.outputs.writers import writer_for
 
     layout, existing = reading.load(farm, to_solve=True)
     revised = reading.load_network(start, layout) if start else None

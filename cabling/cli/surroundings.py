@@ -9,7 +9,7 @@ import typer
 from cabling.cli.inputs import Reading, option
 
 if TYPE_CHECKING:
-    from instances.system import System
+    from instances.model.system import System
 
 SystemArgument = Annotated[
     Path,
@@ -50,15 +50,15 @@ class Weather:
 
     def basis(self, system: "System") -> str:
         """What the energy is computed from, in a few lines."""
-        from cabling.yield_basis import basis_of
-        from instances.validation import validate
+        from cabling.api.yield_basis import basis_of
+        from instances.basics.validation import validate
         from solvers.layout.wakes import WakeOptions
 
         return basis_of(system, validate(WakeOptions, self.wakes))
 
     def load(self, path: Path, reading: Reading, **more: object) -> "System":
-        from instances.readers.system import Surroundings, read_system
-        from instances.validation import validate
+        from instances.basics.validation import validate
+        from instances.loading.system import Surroundings, read_system
 
         given = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in self.wakes}
         surroundings = validate(Surroundings, given | more)

@@ -19,8 +19,9 @@ from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
 import cabling
-from cabling.cluster import cluster_executor
-from cabling.executors import Executor, Line, LocalExecutor
+from cabling.api.solving import usable_cores
+from cabling.jobs.cluster import cluster_executor
+from cabling.jobs.executors import Executor, Line, LocalExecutor
 from cabling.service import work
 from cabling.service.core import Service
 from cabling.service.guard import Guard, failure, is_loopback
@@ -28,8 +29,7 @@ from cabling.service.routes import router
 from cabling.service.runner import Runner
 from cabling.service.schemas import ApiError, Failure, Status
 from cabling.service.store import Store
-from cabling.solving import usable_cores
-from instances.errors import InputError
+from instances.basics.errors import InputError
 
 _WEB = Path(__file__).parent / "web"
 _HELPERS = 2

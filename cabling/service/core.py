@@ -9,12 +9,12 @@ from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 
-from cabling.executors import Executor, Line
+from cabling.jobs.executors import Executor, Line
 from cabling.service import work
 from cabling.service.runner import Runner
 from cabling.service.schemas import ApiError, Job, JobOptions
 from cabling.service.store import Store
-from instances.errors import InputError
+from instances.basics.errors import InputError
 
 Argument = TypeVar("Argument")
 Result = TypeVar("Result")

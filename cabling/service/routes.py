@@ -10,13 +10,13 @@ from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 
 import cabling
+from cabling.outputs.writers import ENDINGS
+from cabling.outputs.writers.native import json_file
 from cabling.service import schemas, work
 from cabling.service.core import Service, TheService
 from cabling.service.schemas import ENDED, ApiError, Batch, Failure, Job, ReadFarm, UploadedJob
 from cabling.service.uploads.form import ReadingFields, SolvingFields, Upload, described, read_form
 from cabling.service.uploads.reading import read_upload
-from cabling.writers import ENDINGS
-from cabling.writers.native import json_file
 
 FORMATS = [ending.removeprefix(".") for ending in ENDINGS]
 _MOST_WARNINGS_BYTES = 3000  # in a header: proxies refuse answers with over 4 kB of them

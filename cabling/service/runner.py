@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from cabling.executors import MOST_TRIES, Executor, ExecutorLostError, Line
+from cabling.jobs.executors import MOST_TRIES, Executor, ExecutorLostError, Line
 from cabling.service import work
 from cabling.service.schemas import ApiError, Job
 from cabling.service.store import Ending, NewJob, Store

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, SkipValidation
 
-from instances.farm import Farm
-from instances.fields import Strict
-from solvers.network import Network
+from instances.basics.fields import Strict
+from instances.model.farm import Farm
+from solvers.core.network import Network
 
 MAX_BODY_BYTES = 16 * 2**20
 MAX_TIME_LIMIT = 3600

@@ -16,9 +16,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from cabling.outputs import make_folder
+from cabling.outputs.paths import make_folder
 from cabling.service.schemas import ApiError, Job, JobOptions, Status
-from instances.errors import InputError
+from instances.basics.errors import InputError
 
 SCHEMA_VERSION = 1
 OLDEST_SQLITE = (3, 35)  # the first with RETURNING

@@ -4,21 +4,21 @@ import tempfile
 from pathlib import Path
 
 import cabling
-from cabling.bench.record import Cell, Record
-from cabling.bench.tasks import Task, perform
-from cabling.choice import Choice, choose
-from cabling.executors import Line
+from cabling.api.choice import Choice, choose
+from cabling.api.solving import prepare
+from cabling.jobs.executors import Line
+from cabling.jobs.record import Cell, Record
+from cabling.jobs.tasks import Task, perform
+from cabling.outputs.writers.native import json_file
 from cabling.service.messages import collected_warnings, without_folder
 from cabling.service.schemas import MAX_TIME_LIMIT, JobOptions, Verdict
 from cabling.service.store import Ending, NewJob
-from cabling.solving import prepare
-from cabling.writers.native import json_file
-from instances.errors import CablingError, InputError
-from instances.farm import Farm
-from instances.feasibility import require_feasible
-from instances.validation import validate
-from solvers.network import Network
-from solvers.registry import require_honoured
+from instances.basics.errors import CablingError, InputError
+from instances.basics.validation import validate
+from instances.model.farm import Farm
+from instances.model.feasibility import require_feasible
+from solvers.core.network import Network
+from solvers.methods.registry import require_honoured
 
 
 def choice_for(options: JobOptions) -> Choice:

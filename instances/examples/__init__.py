@@ -2,8 +2,8 @@
 
 from importlib.resources import as_file, files
 
-from instances.farm import Farm
-from instances.readers.documents import read_json
+from instances.model.farm import Farm
+from instances.reading.files.documents import read_json
 
 
 def example() -> Farm:

@@ -7,12 +7,12 @@ from itertools import count
 import numpy as np
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
-from solvers.arrays import Longs
 from solvers.bound.branching import split
 from solvers.bound.capacity_cuts import capacity_cuts
 from solvers.bound.link_cuts import building_cuts, crossing_cuts
 from solvers.bound.node import Node
 from solvers.bound.rows import Rows, joined
+from solvers.core.arrays import Longs
 
 # Cutting ends when so many rounds together close less than this share of the gap.
 _ROOT_TAILING, _TAILING = (4, 0.02), (1, 0.1)

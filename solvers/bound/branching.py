@@ -4,9 +4,9 @@ import numpy as np
 from ortools.util.python.solve_interrupter import SolveInterrupter
 from scipy.sparse import csr_array
 
-from solvers.arrays import Floats
 from solvers.bound.node import Node
 from solvers.bound.rows import Rows, arc_rows, both_ways, joined, set_rows
+from solvers.core.arrays import Floats
 
 _WHOLE = 1e-5
 _TRIED = 3  # of each kind of count

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Longs
 from solvers.bound.relaxation import Relaxation, Support
 from solvers.bound.rows import Rows, set_rows
-from solvers.compiled import hot_kernel
+from solvers.core.arrays import Flags, Floats, Longs
+from solvers.core.compiled import hot_kernel
 
 _LARGEST_DENOMINATOR = 30
 _LARGEST_SET = 60

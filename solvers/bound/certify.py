@@ -4,9 +4,9 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
-from instances.farm import Farm
+from instances.model.farm import Farm
 from solvers.bound.prover import Prover
-from solvers.run import Run
+from solvers.core.run import Run
 
 
 def solve_with_bound(farm: Farm, run: Run, solve: Callable[[Run], None]) -> None:

@@ -9,9 +9,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import KDTree
 
-from instances.farm import Farm
+from instances.model.farm import Farm
 from solvers.bound.relaxation import prices_by_count
-from solvers.building import bare_problem, build_costs
+from solvers.graph.building import bare_problem, build_costs
 from solvers.graph.candidates import near_pairs
 
 _SLOPES = 200

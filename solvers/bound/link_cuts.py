@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from solvers.arrays import Flags, Floats, Longs
 from solvers.bound.relaxation import Relaxation, Support
 from solvers.bound.rows import Rows, arc_rows
+from solvers.core.arrays import Flags, Floats, Longs
 
 _CLEAR = 0.03  # metres: an end nearer than this to the other link may only touch it
 _VIOLATION = 0.01

@@ -6,11 +6,11 @@ import numpy as np
 from ortools.util.python.solve_interrupter import SolveInterrupter
 from scipy.sparse import csr_array, hstack
 
-from solvers.arrays import Flags, Floats, Longs
 from solvers.bound.relaxation import Relaxation, Support
 from solvers.bound.rows import Matrix, Rows, joined, rule_rows
 from solvers.bound.simplex import AT_LOWER, BASIC, Vertex, solve_from
-from solvers.milp.program import Program
+from solvers.core.arrays import Flags, Floats, Longs
+from solvers.lp.program import Program
 
 _FIRST_HEADS = 5  # nearest nodes, for each turbine
 _ENTERING = 6  # choices for each turbine, in one round of pricing

@@ -7,16 +7,16 @@ from itertools import islice
 import numpy as np
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
-from instances.errors import NoNetworkError
-from instances.farm import Farm
-from solvers.arrays import Longs
+from instances.basics.errors import NoNetworkError
+from instances.model.farm import Farm
 from solvers.bound.branch_and_cut import rising_bounds
 from solvers.bound.floor import floor_bound
 from solvers.bound.node import Node
 from solvers.bound.relaxation import relax
-from solvers.building import build
-from solvers.network import Link, Network
-from solvers.run import Run, Solution
+from solvers.core.arrays import Longs
+from solvers.core.network import Link, Network
+from solvers.core.run import Run, Solution
+from solvers.graph.building import build
 from solvers.search.tree import grow_tree
 
 _CLOSED = 5e-7  # a gap that counts as none

@@ -12,15 +12,15 @@ import shapely
 from scipy.spatial.distance import cdist
 from shapely.geometry.base import BaseGeometry
 
-from instances.farm import Farm
-from instances.outlines import ON_EDGE
-from solvers.arrays import Floats, Ints, Longs
-from solvers.building import bare_problem, build_costs, numbered_pairs
-from solvers.features import may_bend
+from instances.model.farm import Farm
+from instances.model.outlines import ON_EDGE
+from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.features import may_bend
+from solvers.core.pricing import Catalogue
+from solvers.core.problem import Problem
+from solvers.graph.building import bare_problem, build_costs, numbered_pairs
 from solvers.graph.routes import route_pairs
 from solvers.graph.visibility import Area
-from solvers.pricing import Catalogue
-from solvers.problem import Problem
 
 MOST_CHOICES = 10_000_000
 _TOUCH = 0.01  # metres by which a route may exceed the longest link

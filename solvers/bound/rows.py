@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array, csr_array, vstack
 
-from solvers.arrays import Flags, Floats, Ints, Longs
 from solvers.bound.relaxation import Relaxation
+from solvers.core.arrays import Flags, Floats, Ints, Longs
 
 Matrix: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 

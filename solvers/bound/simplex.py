@@ -18,9 +18,9 @@ from ortools.math_opt import (
 from ortools.math_opt.core.python import solver
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
-from solvers.arrays import Floats, Longs
-from solvers.milp.ortools_engine import to_proto
-from solvers.milp.program import Program
+from solvers.core.arrays import Floats, Longs
+from solvers.lp.ortools_engine import to_proto
+from solvers.lp.program import Program
 
 AT_LOWER = int(solution_pb2.BASIS_STATUS_AT_LOWER_BOUND)
 BASIC = int(solution_pb2.BASIS_STATUS_BASIC)

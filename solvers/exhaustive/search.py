@@ -6,13 +6,13 @@ Rules that combine can leave a handful of valid networks, far apart, which annea
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from instances.errors import NoNetworkError
-from instances.farm import Farm
-from solvers.building import build
+from instances.basics.errors import NoNetworkError
+from instances.model.farm import Farm
+from solvers.core.problem import NO_LINK, required_count
+from solvers.core.ring_sizing import sizing_of
+from solvers.core.run import Run
 from solvers.exhaustive.walk import advance, new_walk
-from solvers.problem import NO_LINK, required_count
-from solvers.rings.sizing import sizing_of
-from solvers.run import Run
+from solvers.graph.building import build
 from solvers.search.arcs import list_arcs
 
 _MOST_TURBINES, _MOST_LINKS = 12, 3_000

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Ints, Longs, wide
-from solvers.compiled import hot_kernel, inline
-from solvers.problem import NO_LINK, Problem
-from solvers.rings.sizing import Sizing, need_after_fault, price_of
+from solvers.core.arrays import Flags, Floats, Ints, Longs, wide
+from solvers.core.compiled import hot_kernel, inline
+from solvers.core.problem import NO_LINK, Problem
+from solvers.core.ring_sizing import Sizing, need_after_fault, price_of
 from solvers.search.arcs import Arcs
 
 _NO_NODE = -1

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import coo_array
 
-from solvers.arrays import Flags, Floats, Ints, Longs
-from solvers.milp.loading import ortools_fault
+from solvers.core.arrays import Flags, Floats, Ints, Longs
+from solvers.lp.loading import ortools_fault
 
 
 def least_assignment(turbine: Longs, site: Longs, distance: Floats, intake: Ints) -> Flags:

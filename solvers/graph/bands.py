@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs, wide
-from solvers.compiled import inline, subroutine
+from solvers.core.arrays import Floats, Ints, Longs, wide
+from solvers.core.compiled import inline, subroutine
 
 MOST_PEGS = 62
 SIDES = 12  # of the polygon that stands for a turbine's circle. Bands share its vertices.

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs, wide
-from solvers.compiled import hot_kernel, inline, subroutine
+from solvers.core.arrays import Floats, Ints, Longs, wide
+from solvers.core.compiled import hot_kernel, inline, subroutine
 from solvers.graph.bands import (
     LEFT,
     MOST_PEGS,

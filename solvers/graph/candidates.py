@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from solvers.arrays import Floats, Ints, Longs
-from solvers.compiled import kernel
+from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.compiled import kernel
 from solvers.graph.plane import apart
 
 SHORTCUT_RATIO = 1.3  # a way round this much longer than the direct link earns a shortcut

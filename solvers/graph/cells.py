@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs
-from solvers.compiled import inline, kernel
+from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.compiled import inline, kernel
 
 _MARGIN = 1e-3  # metres: a segment also counts in the cells that it grazes
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from solvers.arrays import Floats, Ints, Longs
+from solvers.core.arrays import Floats, Ints, Longs
 from solvers.graph.bands import SIDES
 from solvers.graph.bends import polygons_around
 from solvers.graph.visibility import Area

@@ -2,8 +2,8 @@
 
 import math
 
-from solvers.arrays import Floats
-from solvers.compiled import inline
+from solvers.core.arrays import Floats
+from solvers.core.compiled import inline
 
 # Metres. Above the rounding of coordinates near 10⁸ m, and far below the checker's centimetre:
 # a network without crossings at this precision has none at that one.

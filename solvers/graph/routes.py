@@ -1,43 +1,16 @@
 """From pairs of nodes to links: each pair's routes, as chains of straight legs."""
 
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Ints, Longs
+from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.built import Routes, SidedLinks
+from solvers.core.problem import pair_keys
 from solvers.graph.bends import bend_routes
 from solvers.graph.clearance import Clearance
-from solvers.graph.sides import NO_NODE, SidedLinks, with_sides
+from solvers.graph.sides import NO_NODE, with_sides
 from solvers.graph.visibility import Area
-from solvers.problem import pair_keys
-
-
-class Routes(NamedTuple):
-    """Links in the order of their pairs. Those of one pair are twins."""
-
-    points: Floats  # the nodes, then the bends
-    start: Longs  # by link: where its legs begin
-    legs: SidedLinks
-
-    @property
-    def ends(self) -> Ints:
-        ends = self.legs.ends
-        return np.column_stack([ends[self.start[:-1], 0], ends[self.start[1:] - 1, 1]])
-
-    @property
-    def leg_length(self) -> Floats:
-        return np.asarray(np.hypot(*np.diff(self.points[self.legs.ends], axis=1)[:, 0].T))
-
-    @property
-    def length(self) -> Floats:
-        return np.asarray(np.add.reduceat(self.leg_length, self.start[:-1]))
-
-    def take(self, links: Longs | Flags) -> "Routes":
-        counts = np.diff(self.start)[links]
-        start = np.append(0, np.cumsum(counts))
-        legs = np.arange(start[-1]) + (self.start[:-1][links] - start[:-1]).repeat(counts)
-        return Routes(self.points, start, SidedLinks(*(column[legs] for column in self.legs)))
 
 
 def straight_routes(nodes: Floats, pairs: Ints) -> Routes:

@@ -5,25 +5,16 @@ on three links. Giving the link one twin for each way of slipping past turns it 
 pairs: the twin that passes on the left conflicts with the cables that leave to the left.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs
-from solvers.compiled import kernel
+from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.built import SidedLinks
+from solvers.core.compiled import kernel
 from solvers.graph.cells import Cells, index_segments
 from solvers.graph.plane import ON_LINE, apart, between, cross
 
 NO_NODE = -1
 _WEAVE = 3  # up to this many passed nodes, a side and one exception give every choice
-
-
-class SidedLinks(NamedTuple):
-    """Straight links, or the legs of bent ones."""
-
-    ends: Ints
-    side: Ints  # 1 if it slips past to the left of the nodes on it, −1 if to the right
-    exception: Ints  # the one node that it passes on the other side, or NO_NODE
 
 
 def with_sides(points: Floats, pairs: Ints) -> tuple[Longs, SidedLinks]:

@@ -1,7 +1,7 @@
 """A short string through a given set of turbines."""
 
-from solvers.arrays import Floats, Longs
-from solvers.compiled import kernel
+from solvers.core.arrays import Floats, Longs
+from solvers.core.compiled import kernel
 from solvers.graph.plane import apart
 
 

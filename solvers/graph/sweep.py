@@ -7,8 +7,8 @@ cross. Those of two substations may, unless their territories are convex.
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs
-from solvers.compiled import kernel
+from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.compiled import kernel
 from solvers.graph.crossings import find_conflicts
 from solvers.graph.plane import ON_LINE, apart
 from solvers.graph.routes import straight_routes

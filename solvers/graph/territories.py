@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from solvers.arrays import Flags, Floats, Ints, Longs
+from solvers.core.arrays import Flags, Floats, Ints, Longs
 from solvers.graph.assignment import least_assignment
 
 _REACH = 6  # substations that a turbine gains in one round

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
-from solvers.arrays import Flags, Floats, Ints, Longs
+from solvers.core.arrays import Flags, Floats, Ints, Longs
 
 _SLACK = 0.006  # metres that a cable along an edge may seem to stray over it
 _BATCH = 500_000  # numbers in a scratch array

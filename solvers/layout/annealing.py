@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.compiled import hot_kernel
+from solvers.core.arrays import Floats
+from solvers.core.compiled import hot_kernel
 from solvers.layout.ground import has_room, settle
 from solvers.layout.packing import random_lattice
 from solvers.layout.scene import (

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, wide
-from solvers.compiled import hot_kernel, inline, subroutine
+from solvers.core.arrays import Floats, Ints, wide
+from solvers.core.compiled import hot_kernel, inline, subroutine
 
 
 class Cables(NamedTuple):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from instances.system import System
-from instances.turbine_type import TurbineType
-from solvers.arrays import Floats
+from instances.model.system import System
+from instances.model.turbine_type import TurbineType
+from solvers.core.arrays import Floats
 from solvers.layout.terrain import maps_of, sample_all
 from solvers.layout.wakes import FINE_STEP, WakeOptions, Wakes, combine_deficits, wakes_of
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.system import System
-from solvers.arrays import Floats, Longs, wide
-from solvers.compiled import inline, subroutine
+from instances.model.system import System
+from solvers.core.arrays import Floats, Longs, wide
+from solvers.core.compiled import inline, subroutine
 from solvers.layout.energy import MWH_PER_WATT
 from solvers.layout.terrain import Maps, maps_of, sample
 from solvers.layout.wakes import (

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from solvers.arrays import Floats, Longs
-from solvers.compiled import hot_kernel
+from solvers.core.arrays import Floats, Longs
+from solvers.core.compiled import hot_kernel
 from solvers.layout.ground import first_fit, has_room, settle
 from solvers.layout.scene import Scene, keep_best, normal_pair, random_spot, uniform
 from solvers.layout.task import Candidate, Task

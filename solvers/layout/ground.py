@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from solvers.arrays import Flags, Floats, Longs
-from solvers.compiled import inline, kernel, subroutine
+from solvers.core.arrays import Flags, Floats, Longs
+from solvers.core.compiled import inline, kernel, subroutine
 
 _CELLS = 96  # along the longer side
 _ON_EDGE = 1e-6  # metres

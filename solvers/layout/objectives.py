@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import brentq
 
-from instances.economics import Economics
+from instances.model.economics import Economics
 
 Objective = Literal["aep", "lcoe", "npv", "irr"]
 

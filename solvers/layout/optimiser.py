@@ -11,15 +11,16 @@ import shapely
 from pydantic import Field
 from shapely.geometry.base import BaseGeometry
 
-from instances.economics import Economics
-from instances.errors import NoNetworkError
-from instances.farm import Farm
-from instances.feasibility import require_feasible
-from instances.fields import Number, Strict, Whole
-from instances.system import Site, System
-from instances.turbine_type import Tabulated, TurbineType
-from instances.wind import Wind
-from solvers.arrays import Floats
+from instances.basics.errors import NoNetworkError
+from instances.basics.fields import Number, Strict, Whole
+from instances.model.economics import Economics
+from instances.model.farm import Farm
+from instances.model.feasibility import require_feasible
+from instances.model.system import Site, System
+from instances.model.turbine_type import Tabulated, TurbineType
+from instances.model.wind import Wind
+from solvers.core.arrays import Floats
+from solvers.core.run import Run, Settings
 from solvers.layout.annealing import Annealing
 from solvers.layout.cables import no_cables, rough_cost
 from solvers.layout.energy import annual_yields
@@ -31,7 +32,6 @@ from solvers.layout.packing import first_layout, require_room
 from solvers.layout.strategies import Strategy
 from solvers.layout.task import Candidate, Task, moved_to
 from solvers.layout.wakes import WakeOptions
-from solvers.run import Run, Settings
 
 _MARGIN = 1e-3  # metres inside the area, so that rounding puts no turbine outside
 _GIVEN_PULL = 1.0  # metres by which a given turbine may be outside

@@ -8,8 +8,8 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from instances.errors import InfeasibleError, NoNetworkError
-from solvers.arrays import Floats
+from instances.basics.errors import InfeasibleError, NoNetworkError
+from solvers.core.arrays import Floats
 from solvers.layout.ground import Ground, first_fit
 
 _TRIES = 300

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, wide
-from solvers.compiled import hot_kernel, inline, subroutine
+from solvers.core.arrays import Floats, wide
+from solvers.core.compiled import hot_kernel, inline, subroutine
 from solvers.layout.cables import Cables, homeward, link_cost, rough_cost
 from solvers.layout.field import Climate, Field, clear, drop, lift, own_energy, worth
 from solvers.layout.ground import Ground, fill

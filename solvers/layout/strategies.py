@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs
-from solvers.compiled import hot_kernel, inline
+from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.compiled import hot_kernel, inline
 from solvers.layout.field import drop, lift
 from solvers.layout.ground import has_room, settle
 from solvers.layout.scene import Scene, normal_pair, pick_up, put_down, random_spot, uniform

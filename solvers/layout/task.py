@@ -8,16 +8,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from instances.errors import NoNetworkError
-from instances.farm import Farm
-from solvers import quick
-from solvers.arrays import Floats
+from instances.basics.errors import NoNetworkError
+from instances.model.farm import Farm
+from solvers.core.arrays import Floats
+from solvers.core.run import Options, Run, Settings, Solution
 from solvers.layout.cables import Cables, no_cables, rough_cost
 from solvers.layout.field import Climate, empty_field
 from solvers.layout.ground import Ground
 from solvers.layout.objectives import Objective, Project
 from solvers.layout.scene import Scene, lay_out
-from solvers.run import Options, Run, Settings, Solution
+from solvers.methods import quick
 from solvers.search.tree import grow_tree
 
 Item = TypeVar("Item")

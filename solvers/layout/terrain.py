@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.system import System
-from instances.turbine_type import TurbineType
-from solvers.arrays import Floats
-from solvers.compiled import hot_kernel, inline
+from instances.model.system import System
+from instances.model.turbine_type import TurbineType
+from solvers.core.arrays import Floats
+from solvers.core.compiled import hot_kernel, inline
 from solvers.layout.wakes import ONSHORE_DECAY, WakeOptions
 
 SPEED_UP_RANGE = 0.5, 1.5

@@ -6,12 +6,12 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from instances.fields import Number, Strict
-from instances.system import System
-from instances.turbine_type import TurbineType
-from instances.wind import Wind
-from solvers.arrays import Floats, Longs
-from solvers.compiled import hot_kernel, inline
+from instances.basics.fields import Number, Strict
+from instances.model.system import System
+from instances.model.turbine_type import TurbineType
+from instances.model.wind import Wind
+from solvers.core.arrays import Floats, Longs
+from solvers.core.compiled import hot_kernel, inline
 
 GAUSSIAN_GROWTH = 0.0324555
 ONSHORE_DECAY = 0.075

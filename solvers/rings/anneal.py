@@ -4,10 +4,10 @@ A move lays one candidate link, from `tail` to `head`. If that link is laid alre
 it the open one of its ring.
 """
 
-from solvers.arrays import Floats, Ints, wide
-from solvers.compiled import hot_kernel, inline, subroutine
-from solvers.problem import Problem
-from solvers.rings.sizing import Sizing
+from solvers.core.arrays import Floats, Ints, wide
+from solvers.core.compiled import hot_kernel, inline, subroutine
+from solvers.core.problem import Problem
+from solvers.core.ring_sizing import Sizing
 from solvers.rings.tours import (
     FAULT_KINDS,
     MISSING,

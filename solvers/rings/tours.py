@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs, wide
-from solvers.compiled import hot_kernel, inline
+from solvers.core.arrays import Floats, Ints, Longs, wide
+from solvers.core.compiled import hot_kernel, inline
+from solvers.core.problem import NO_LINK, Problem, count_crossings
+from solvers.core.ring_sizing import Sizing, need_after_fault, price_of
 from solvers.graph.plane import apart
-from solvers.problem import NO_LINK, Problem, count_crossings
-from solvers.rings.sizing import Sizing, need_after_fault, price_of
 
 # The kinds of fault. MISSING counts links that are no candidates, less the required ones laid.
 OVERLOAD, CROSSING, INTAKE, FEEDERS, MISSING = range(5)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs, wide
-from solvers.compiled import hot_kernel, inline
-from solvers.problem import Problem
+from solvers.core.arrays import Floats, Ints, Longs, wide
+from solvers.core.compiled import hot_kernel, inline
+from solvers.core.problem import Problem
 from solvers.search.arcs import Arcs, list_arcs, typical_link_cost
 from solvers.search.chains import Chain, draw_chain, new_chain, try_chain, try_displacement
 from solvers.search.pool import Pool, harvest, new_pool

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Ints, Longs
-from solvers.problem import Problem
+from solvers.core.arrays import Ints, Longs
+from solvers.core.problem import Problem
 
 _SHORT = 6  # a turbine's shortest links, which succeed most often …
 _SHORT_WEIGHT = 3  # … are drawn this many times as often

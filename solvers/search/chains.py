@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Longs, wide
-from solvers.compiled import inline, subroutine
-from solvers.problem import NO_LINK, Problem
+from solvers.core.arrays import Floats, Longs, wide
+from solvers.core.compiled import inline, subroutine
+from solvers.core.problem import NO_LINK, Problem
 from solvers.search.arcs import Arcs
 from solvers.search.randomness import below, random_bits
 from solvers.search.transfers import (

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs, wide
-from solvers.compiled import hot_kernel, inline
-from solvers.problem import Problem
+from solvers.core.arrays import Floats, Ints, Longs, wide
+from solvers.core.compiled import hot_kernel, inline
+from solvers.core.problem import Problem
 from solvers.search.randomness import random_bits
 from solvers.search.tree import Tree
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.arrays import wide
-from solvers.compiled import inline
+from solvers.core.arrays import wide
+from solvers.core.compiled import inline
 
 
 @inline

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Ints, Longs
-from solvers.compiled import hot_kernel
-from solvers.problem import Problem, count_crossings
+from solvers.core.arrays import Flags, Floats, Ints, Longs
+from solvers.core.compiled import hot_kernel
+from solvers.core.problem import Problem, count_crossings
 from solvers.search.anneal import Individual, assess
 from solvers.search.tree import Tree
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, wide
-from solvers.compiled import inline, subroutine
-from solvers.problem import NO_LINK, Problem
+from solvers.core.arrays import Floats, Ints, wide
+from solvers.core.compiled import inline, subroutine
+from solvers.core.problem import NO_LINK, Problem
 from solvers.search.arcs import Arcs
 from solvers.search.tree import Tree
 

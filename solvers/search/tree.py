@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs, wide
-from solvers.compiled import hot_kernel, inline
-from solvers.problem import Problem, conflict, count_crossings
+from solvers.core.arrays import Floats, Ints, Longs, wide
+from solvers.core.compiled import hot_kernel, inline
+from solvers.core.problem import Problem, conflict, count_crossings
 
 # The kinds of fault, as places in `Tree.faults`.
 OVERLOAD, CROSSING, INTAKE, FEEDERS, BRANCHING = range(5)

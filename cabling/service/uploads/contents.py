@@ -4,9 +4,10 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from instances.errors import InputError
-from instances.readers.detect import read_any
-from instances.readers.draft import Draft, Hints, Node, kind_in, kind_of_layer
+from instances.basics.errors import InputError
+from instances.formats.detect import read_any
+from instances.reading.drafts.draft import Draft, Hints, Node
+from instances.reading.meanings.kinds import kind_in, kind_of_layer
 
 _ADDABLE_KEYS = {"format", "name", "crs", "cables", "substations", "border", "obstacles"}
 

@@ -8,7 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import Field, ValidationError
 
 from cabling.service.schemas import ApiError, JobOptions
-from instances.fields import Number, Strict
+from instances.basics.fields import Number, Strict
 
 FileField = Literal["file", "cables", "substations", "site", "others"]
 

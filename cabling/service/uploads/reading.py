@@ -7,19 +7,19 @@ from pathlib import Path
 from typing import Any
 
 import cabling
-from cabling.executors import Line
+from cabling.jobs.executors import Line
+from cabling.outputs.understanding import understood
+from cabling.outputs.writers.native import json_file
 from cabling.service.messages import collected_warnings, without_folder
 from cabling.service.schemas import ReadFarm
 from cabling.service.uploads.form import FileField, ReadingFields, SentFile, Upload
 from cabling.service.uploads.parts import is_extra
 from cabling.service.uploads.sorting import Sorted, sort_files
-from cabling.understanding import understood
-from cabling.writers.native import json_file
-from instances.errors import InputError
-from instances.farm import Farm
-from instances.readers.draft import Hints
-from instances.readers.intake import confined_to
-from instances.rule_text import parse_rules
+from instances.basics.errors import InputError
+from instances.model.farm import Farm
+from instances.model.rule_text import parse_rules
+from instances.reading.drafts.draft import Hints
+from instances.reading.files.intake import confined_to
 
 _AS_THEY_ARE = {
     *("max_feeders", "turbine_mw", "voltage_kv", "crs", "units"),

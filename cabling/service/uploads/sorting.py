@@ -7,9 +7,10 @@ from typing import Literal
 from cabling.service.uploads.contents import Contents, contents_of
 from cabling.service.uploads.form import FileField
 from cabling.service.uploads.parts import find_parts
-from instances.errors import InputError
-from instances.readers.draft import Hints, kind_of_layer
-from instances.readers.intake import listed
+from instances.basics.errors import InputError
+from instances.basics.messages import listed
+from instances.reading.drafts.draft import Hints
+from instances.reading.meanings.kinds import kind_of_layer
 
 Use = Literal["cables", "substations", "site"]
 

@@ -1,0 +1,1 @@
+"""What `import cabling` offers: loading, solving, saving, energy and layout."""

@@ -1,0 +1,66 @@
+"""A solver with its options, as users write it: `ga`, `ga:random` or `ga:random,population=30`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import BaseModel, Field
+
+from instances.basics.errors import InputError
+from instances.basics.fields import Number, Whole
+from instances.basics.validation import validate
+from solvers.core.run import Options, Settings
+from solvers.methods.registry import SOLVERS
+
+MAX_WORKERS = 256
+
+
+class _Limits(BaseModel):
+    time_limit: Annotated[Number, Field(gt=0, le=1e8)] | None = None
+    iterations: Annotated[Whole, Field(gt=0)] | None = None
+    seed: Annotated[Whole, Field(ge=0)] = 0
+    workers: Annotated[Whole, Field(gt=0, le=MAX_WORKERS)] = 1
+    neighbours: Annotated[Whole, Field(gt=0, le=100)]
+    bound: bool = False
+    gap: Annotated[Number, Field(ge=0, le=100)] | None = None
+
+
+@dataclass(frozen=True)
+class Choice:
+    name: str
+    options: Options
+    settings: Settings
+
+
+def split_options(text: str, bare: str) -> tuple[str, dict[str, str]]:
+    """The name and options of `name:word,key=value`. A word alone is the option `bare`."""
+    name, _, rest = (part.strip() for part in str(text).partition(":"))
+    options: dict[str, str] = {}
+    for item in filter(None, map(str.strip, rest.split(","))):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        options |= {key.replace("-", "_"): value} if equals else {bare: key}
+    return name, options
+
+
+def choose(solver: str, options: Mapping[str, object] | None = None, **settings: object) -> Choice:
+    """Check a solver's name, options and settings. What `solver` itself says comes first."""
+    name, written = split_options(solver, bare="preset")
+    if name not in SOLVERS:
+        raise InputError(f'solver: must be one of {", ".join(SOLVERS)}, not "{name}"')
+    method, given = SOLVERS[name], {**(options or {}), **written}
+
+    settings = {key: value for key, value in settings.items() if value is not None}
+    settings |= {key: given.pop(key) for key in _Limits.model_fields if key in given}
+    limits = validate(_Limits, {"neighbours": method.neighbours, **settings})
+    limits.bound |= limits.gap is not None
+    if given and not method.options.model_fields:
+        rest = str(solver).partition(":")[2].strip()
+        raise InputError(f'solver {name}: has no presets or options, so not "{rest or options}"')
+    presets = method.options.presets
+    if (preset := given.pop("preset", None)) is not None:
+        if not isinstance(preset, str) or preset not in presets:
+            raise InputError(f'solver {name}: the presets are {", ".join(presets)}, not "{preset}"')
+        given = {**presets[preset], **given}
+    checked = validate(method.options, given, f"solver {name}")
+    checked.require_installed()
+    return Choice(name, checked, Settings(**limits.model_dump()))

@@ -1,0 +1,137 @@
+"""Loading farms and networks from any format, and saving them."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from cabling.api.existing import existing_network
+from cabling.outputs.paths import StrPath, require_writable, write_atomically
+from cabling.outputs.writers import writer_for
+from cabling.outputs.writers.native import json_file
+from instances.basics.errors import InputError
+from instances.basics.projection import parse_crs
+from instances.basics.validation import validate
+from instances.formats.wind.vocabulary import WIND
+from instances.loading.additions import Additions
+from instances.loading.assembly import read_farm
+from instances.loading.designs import read_edges
+from instances.model.farm import Cable, Farm
+from instances.reading.drafts.draft import Hints
+from instances.reading.meanings.quantities import TURBINE_POWER, VOLTAGE
+from instances.reading.meanings.units import named_unit
+from instances.reading.meanings.vocabulary import CABLES, NODES, SCHEDULE
+from solvers.core.network import Network
+
+
+def load(
+    path: StrPath,
+    *,
+    cables: StrPath | Iterable[StrPath | Cable] | None = None,
+    substations: StrPath | Iterable[StrPath | Sequence[float]] | None = None,
+    site: StrPath | Iterable[StrPath] | None = None,
+    max_feeders: int | None = None,
+    turbine_mw: float | None = None,
+    voltage_kv: float | None = None,
+    crs: str | int | None = None,
+    units: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    farm: str | None = None,
+) -> Farm:
+    """Read a farm in any format, which is told from the file's content.
+
+    The keywords supply what the file lacks, as the command's options of the same names do.
+    `substations` are files or (x, y) pairs in the file's coordinates, and `site` has outlines.
+    An InputError names the place and cause of a fault.
+    """
+    more = additions(
+        *(cables, substations, site, columns),
+        max_feeders=max_feeders,
+        turbine_mw=turbine_mw,
+        voltage_kv=voltage_kv,
+        crs=crs,
+        units=units,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        farm=farm,
+    )
+    return read_farm(Path(path), more)[0]
+
+
+def load_network(path: StrPath) -> Network:
+    """Read a network file. It is not checked against any farm: that is `check`."""
+    return read_network(Path(path), None, Additions())
+
+
+def load_existing(path: StrPath, farm: Farm) -> Network:
+    """Read the design in an ORBIT, windIO, GIS or GraphML file, priced with the farm's cables."""
+    return read_network(Path(path), farm, Additions())
+
+
+def save(item: Farm | Network, path: StrPath, farm: Farm | None = None) -> None:
+    """Write a farm file, or a network in the format that the name's ending says, atomically.
+
+    A network needs its `farm` for every format but .json.
+    """
+    if not isinstance(item, Farm | Network):
+        raise InputError(f"item: must be a Farm or a Network, not {type(item).__name__}")
+    if isinstance(item, Network) and farm is not None:
+        content = writer_for(Path(path), farm).write(farm, item)
+    else:
+        if isinstance(item, Network) and Path(path).suffix.lower() != ".json":
+            raise InputError(f"{path}: for any format but .json, pass the farm as well")
+        require_writable(Path(path), (".json",))
+        content = json_file(item)
+    write_atomically(Path(path), content)
+
+
+def read_network(path: Path, farm: Farm | None, more: Additions) -> Network:
+    found, is_foreign = read_edges(path, farm, more)
+    if is_foreign:
+        if not found:
+            raise InputError(f"{path}: holds no cables between nodes")
+        if farm is None:
+            raise InputError(f"{path}: is no network file. Read it with load_existing")
+        return existing_network(farm, found, path)
+    if isinstance(found, dict) and "turbines" in found and "links" not in found:
+        raise InputError(f"{path}: is a farm file, but a network file is needed here")
+    return validate(Network, found, str(path))
+
+
+def additions(
+    cables: Any, substations: Any, site: Any, columns: Mapping[str, str] | None, **more: Any
+) -> Additions:
+    """Check the options of `load`."""
+
+    def several(given: Any) -> tuple[Any, ...]:
+        return (
+            ()
+            if given is None
+            else (given,)
+            if isinstance(given, str | os.PathLike)
+            else tuple(given)
+        )
+
+    if more["decimal"] not in (None, ".", ","):
+        raise InputError(f"decimal: must be '.' or ',', not {more['decimal']!r}")
+    if more["units"] is not None:
+        unit = named_unit(str(more["units"]))
+        if unit is None or unit.dimension not in ("length", "angle") or unit.per or unit.scale != 1:
+            raise InputError(f"units: must be m, km, ft, us-ft, mi or deg, not {more['units']!r}")
+        more["units"] = unit.name
+    for key, quantity in (("turbine_mw", TURBINE_POWER), ("voltage_kv", VOLTAGE)):
+        if isinstance(more[key], int | float) and more[key] > quantity.high:
+            quantity.require_plausible(more[key], f"--{key.replace('_', '-')}")
+    meanings = {**NODES, **CABLES, **SCHEDULE, **WIND}
+    if unknown := set(columns or ()) - meanings.keys():
+        raise InputError(f'columns: "{min(unknown)}" is none of {", ".join(meanings)}')
+    if more["crs"] is not None:
+        parse_crs(crs := str(more["crs"]))
+        more["crs"] = f"EPSG:{crs}" if crs.isdigit() else crs
+    said = {key: more.pop(key, None) for key in ("sheet", "encoding", "decimal", "farm")}
+    hints = Hints(dict(columns or {}), **said, units=more["units"])
+    return Additions(several(cables), several(substations), several(site), hints=hints, **more)

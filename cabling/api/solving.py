@@ -1,0 +1,228 @@
+"""`solve`: from a farm to a checked network."""
+
+import logging
+import math
+import os
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import cache
+from threading import Event
+
+from cabling.api.choice import MAX_WORKERS, Choice, choose
+from cabling.checker import check
+from cabling.checker.buffer import buffer_waivers
+from cabling.checker.routes import trace_routes
+from instances.basics.errors import InputError, NoNetworkError
+from instances.basics.messages import listed, warn
+from instances.model.farm import Farm
+from instances.model.feasibility import require_feasible
+from instances.model.feeders import feeder_count
+from instances.model.site import nodes_outside
+from solvers.core.compiled import on_compilation
+from solvers.core.network import Network
+from solvers.core.run import Progress, Run
+from solvers.methods.registry import SOLVERS, load_kernels, require_honoured
+from solvers.methods.result import to_network, with_bounds
+from solvers.methods.spare_kernels import load_spare_kernels
+
+_FINISHING = 2e-4  # seconds a turbine that checking and drawing take out of the time limit
+_BOUND_SECONDS = 60.0  # for a bound, if no limit is given
+_PREVIEW_INTERVAL = 0.25  # seconds, and longer on a large farm
+
+_log = logging.getLogger("cabling")
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """How a run ended. Its network, if it has one, is valid only if there are no faults."""
+
+    network: Network | None
+    faults: tuple[str, ...]
+    graph_bound: float | None
+    seconds: float
+    iterations: int
+    stopped: bool  # by a limit, and not because the solver had nothing left to try
+
+
+def solve(
+    farm: Farm,
+    solver: str = "hybrid",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    neighbours: int | None = None,
+    bound: bool = False,
+    gap: float | None = None,
+    options: Mapping[str, object] | None = None,
+    start: Network | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Event | None = None,
+) -> Network:
+    """Find the cheapest network that the solver can, and check it.
+
+    Args:
+        farm: what to cable.
+        solver: "hybrid" for the lowest cost, "quick" for a good network in milliseconds, or one
+            of the baselines "ga", "milp" and "mst". A preset may follow a colon: "ga:random".
+        time_limit: seconds for graph building and search. With no limit of either kind,
+            the solver picks one for the farm's size.
+        iterations: stop after this many. With the same seed and workers, and no time limit
+            that ends the run first, the network is the same on every run.
+        seed: of the random numbers.
+        workers: threads to search on; all cores by default.
+        neighbours: how many nearest turbines each turbine may be linked to, beside the extras.
+            By default 12; 6 for "ga", and 8 for "quick" and "milp".
+        bound: also prove a lower bound on every network that the rules permit, and stop when the
+            cost meets it. It is the network's `lower_bound`, or with losses or candidate
+            substations its `total_bound`.
+        gap: stop when the cost is proven to be at most so many per cent above optimal.
+            It implies `bound`.
+        options: the parameters of "ga" or "milp", by name.
+        start: a network to revise. It may be invalid, or from before the farm changed. If it is
+            valid, the result costs no more.
+        progress: called on this thread with each better cost, and about ten times a second.
+        cancel: set it to end the search early and get the best network so far.
+
+    Ctrl-C also returns the best network so far, except in "quick", where it ends your loop.
+
+    Raises:
+        InputError: an argument is wrong, or the solver cannot honour one of the farm's rules.
+        InfeasibleError: the farm provably has no valid network.
+        NoNetworkError: no valid network was found in time.
+    """
+    if not isinstance(farm, Farm):
+        raise InputError(f"farm: must be a Farm, not {type(farm).__name__}; see cabling.load")
+    choice = choose(
+        solver,
+        options,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        workers=usable_cores() if workers is None else workers,
+        neighbours=neighbours,
+        bound=bound,
+        gap=gap,
+    )
+    if start is not None and not isinstance(start, Network):
+        raise InputError(f"start: must be a Network, not {type(start).__name__}")
+    if start and not {link.source for link in start.links} & {node.id for node in farm.turbines}:
+        raise InputError("start: none of its links leaves a turbine of this farm")
+    if outside := nodes_outside(farm):
+        warn(listed(outside), "outside the border, so the area is extended")
+
+    found = attempt(farm, choice, progress, cancel, start)
+    rival = None if found.faults else found.network
+    network = (start and _if_still_best(farm, start, rival)) or _valid_network(farm, choice, found)
+    if farm.rules.buffer and (waivers := buffer_waivers(farm, trace_routes(farm, network))):
+        nodes, buffer = listed([waiver.node for waiver in waivers]), farm.rules.buffer
+        warn(nodes, f"too near an outline, so the buffer of {buffer:g} m is waived there")
+    return network
+
+
+def _valid_network(farm: Farm, choice: Choice, found: Attempt) -> Network:
+    if found.network is None:
+        raise NoNetworkError(
+            f"{choice.name} found no valid network in {found.seconds:.1f} s. "
+            + ("Allow more time, or loosen" if found.stopped else "There may be none: loosen")
+            + " the rules and limits"
+            + _implied_count(farm)
+        )
+    if found.faults:
+        raise NoNetworkError(f"the {choice.name} network is invalid: {first_faults(found.faults)}")
+    return found.network
+
+
+def _implied_count(farm: Farm) -> str:
+    """The capacities alone set the fewest feeders, so the other rules may need more."""
+    if isinstance(farm.rules.feeders, int) or not (count := feeder_count(farm)):
+        return ""
+    return f'. The fewest feeders that the capacities allow are {count}; "feeders" can ask for more'
+
+
+def attempt(
+    farm: Farm,
+    choice: Choice,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Event | None = None,
+    start: Network | None = None,
+    preview: Callable[[Network], None] | None = None,
+) -> Attempt:
+    """Run a solver, and check whatever network it ends with. Previews are not checked."""
+    require_honoured(choice.name, farm, start is not None)
+    require_feasible(farm)
+    method, settings, turbines = SOLVERS[choice.name], choice.settings, len(farm.turbines)
+    limit = settings.time_limit
+    if limit is None and settings.iterations is None:
+        limit = method.time_limit(turbines) if method.time_limit else None
+        limit = max(limit or 0, _BOUND_SECONDS) if settings.bound else limit
+    if limit is not None:
+        settings = replace(settings, time_limit=limit - min(limit / 3, _FINISHING * turbines))
+
+    prepare(choice.name, farm.rules.topology == "ring", settings.bound)
+    shown, next_preview = None, 0.0
+
+    def report(state: Progress) -> None:
+        nonlocal shown, next_preview
+        if progress:
+            progress(state)
+        if preview and run.best and run.best is not shown and state.seconds >= next_preview:
+            preview(to_network(farm, shown := run.best))
+            next_preview = state.seconds + _PREVIEW_INTERVAL * max(1, turbines / 200)
+
+    run = Run(settings, report, cancel, start)
+    try:
+        if settings.bound:
+            from solvers.bound.certify import solve_with_bound
+
+            solve_with_bound(farm, run, lambda search: method.solve(farm, search, choice.options))
+        else:
+            method.solve(farm, run, choice.options)
+    except KeyboardInterrupt:
+        if run.best is None or not (method.time_limit or settings.bound):
+            raise
+        _log.warning("Interrupted: this is the best network so far.")
+    seconds, solution = run.seconds, run.best or run.rejected
+    stopped = run.stopped() or run.fraction > 0.9
+    network = with_bounds(farm, to_network(farm, solution), run) if solution else None
+    faults = check(farm, network).faults if network else ()
+    return Attempt(network, faults, run.graph_bound, seconds, run.iteration, stopped)
+
+
+def _if_still_best(farm: Farm, start: Network, rival: Network | None) -> Network | None:
+    """The start, if it is valid and cheaper: its routes need not be among the candidates'."""
+    report = check(farm, start)
+    stated_in_full = report and math.isclose(start.total_cost, report.total_cost or 0, rel_tol=1e-6)
+    if stated_in_full and (rival is None or start.total_cost < rival.total_cost * (1 - 1e-9)):
+        bounds = {key: getattr(rival, key, None) for key in ("lower_bound", "total_bound")}
+        return start.model_copy(update={**bounds, "graph_bound": None})
+    return None
+
+
+def first_faults(faults: tuple[str, ...]) -> str:
+    return "; ".join(faults[:2]) + (f"; and {len(faults) - 2} more" if len(faults) > 2 else "")
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MAX_WORKERS)
+
+
+def prepare(solver: str, for_rings: bool = False, for_bound: bool = False) -> None:
+    """Get the solver's kernels ready, before any clock starts."""
+    wanted = {"rings": for_rings, "bound": for_bound, solver: True}
+    with announcing_compilation():
+        for part in filter(wanted.get, wanted):
+            load_kernels(part)
+        load_spare_kernels()
+
+
+def announcing_compilation() -> AbstractContextManager[None]:
+    return on_compilation(_announce)
+
+
+@cache
+def _announce() -> None:
+    _log.warning("Compiling the solver, once: under a minute.")

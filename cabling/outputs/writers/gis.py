@@ -1,0 +1,139 @@
+"""GeoJSON, KML and GeoPackage."""
+
+import json
+import tempfile
+import warnings
+from html import escape
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree as ET
+
+import numpy as np
+import shapely
+from shapely.affinity import translate
+from shapely.geometry import mapping
+from shapely.geometry.base import BaseGeometry
+
+from cabling.outputs.layers import Thing, colours_of, layers, users_crs
+from instances.basics.projection import WGS84
+from instances.model.farm import Farm
+from solvers.core.network import Network
+
+_SHAPES = {"border": "Polygon", "obstacle": "Polygon", "cable": "LineString"}
+
+
+def _geometry(kind: str, points: Any) -> BaseGeometry:
+    if kind == "cable":
+        return shapely.LineString(points)
+    return (
+        shapely.orient_polygons(shapely.Polygon(points))
+        if kind in _SHAPES
+        else shapely.Point(points[0])
+    )
+
+
+def geojson(farm: Farm, network: Network) -> bytes:
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"kind": kind, **thing.attributes},
+            "geometry": mapping(_cut(kind, thing)),
+        }
+        for kind, things in layers(farm, network, WGS84).items()
+        for thing in things
+    ]
+    return json.dumps(
+        {"type": "FeatureCollection", "features": features}, ensure_ascii=False
+    ).encode()
+
+
+def _cut(kind: str, thing: Thing) -> BaseGeometry:
+    """RFC 7946 wants a shape cut in two where it crosses the antimeridian."""
+    points = thing.points.round(9)
+    if np.ptp(points[:, 0]) <= 180:
+        return _geometry(kind, points)
+    whole = _geometry(kind, np.column_stack([points[:, 0] % 360, points[:, 1]]))
+    east, west = (whole.intersection(shapely.box(x, -90, x + 180, 90)) for x in (0, 180))
+    parts = [part for half in (east, translate(west, -360)) for part in shapely.get_parts(half)]
+    parts = [part for part in parts if part.geom_type == whole.geom_type]
+    return (
+        shapely.MultiLineString(parts)
+        if kind == "cable"
+        else shapely.orient_polygons(shapely.MultiPolygon(parts))
+    )
+
+
+def bends_at_180(farm: Farm, network: Network) -> str | None:
+    cables = layers(farm, network, WGS84)["cable"]
+    cut = any(len(each.points) > 2 and np.ptp(each.points[:, 0]) > 180 for each in cables)
+    return "links that bend and cross 180° in one piece (they read back straight)" if cut else None
+
+
+def kml(farm: Farm, network: Network) -> bytes:
+    def add(parent: ET.Element, path: str, text: object = None, **attributes: str) -> ET.Element:
+        for tag in path.split("/"):
+            parent = ET.SubElement(parent, tag)
+        parent.text = None if text is None else str(text)
+        parent.attrib |= attributes
+        return parent
+
+    root = ET.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document, colours = add(root, "Document"), colours_of(farm, network)
+    add(document, "name", farm.name or "Wind farm")
+    for kind, things in layers(farm, network, WGS84).items():
+        folder = add(document, "Folder") if things else ET.Element("unused")
+        add(folder, "name", f"{kind}s")
+        for thing in things:
+            facts, mark = thing.attributes, add(folder, "Placemark")
+            name = f"{facts['from']} to {facts['to']}" if kind == "cable" else facts.get("id", kind)
+            add(mark, "name", name)
+            # A balloon is HTML. Giving one keeps the viewer from making it of the raw names.
+            style = add(mark, "Style")
+            colour = colours.get(facts.get("cable", ""), "#7b8794")
+            line = add(style, "LineStyle")
+            add(line, "color", f"ff{colour[5:7]}{colour[3:5]}{colour[1:3]}")
+            add(line, "width", 3 if kind == "cable" else 1)
+            add(style, "PolyStyle/color", "80948778" if kind == "obstacle" else "00ffffff")
+            text = "<br>".join(
+                escape(f"{key}: {value}").replace("$", "&#36;") for key, value in facts.items()
+            )
+            add(style, "BalloonStyle/text", text)
+            data = add(mark, "ExtendedData")
+            for key, value in {"kind": kind, **facts}.items():
+                add(add(data, "Data", name=key), "value", value)
+            points = shapely.get_coordinates(_geometry(kind, thing.points))
+            path = _SHAPES.get(kind, "Point").replace(
+                "Polygon", "Polygon/outerBoundaryIs/LinearRing"
+            )
+            add(mark, f"{path}/coordinates", " ".join(f"{x:.9f},{y:.9f}" for x, y in points))
+    return bytes(ET.tostring(root, encoding="utf-8", xml_declaration=True))
+
+
+def geopackage(farm: Farm, network: Network) -> bytes:
+    from pyogrio import raw
+
+    crs = users_crs(farm)
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # that a farm has no system is no news to its owner
+        path = Path(folder, "network.gpkg")
+        for kind, things in layers(farm, network, crs).items():
+            if not things:
+                continue
+            fields = list(dict.fromkeys(key for thing in things for key in thing.attributes))
+            columns = [
+                np.array([thing.attributes.get(key, np.nan) for thing in things]) for key in fields
+            ]
+            raw.write(
+                path,
+                shapely.to_wkb([_geometry(kind, thing.points) for thing in things]),
+                [
+                    column.astype(object) if column.dtype.kind == "U" else column
+                    for column in columns
+                ],
+                fields,
+                layer=kind if kind == "border" else f"{kind}s",
+                driver="GPKG",
+                geometry_type=_SHAPES.get(kind, "Point"),
+                crs=crs,
+            )
+        return path.read_bytes()

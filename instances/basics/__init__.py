@@ -1,0 +1,1 @@
+"""What every room needs: errors, messages, field types, validation and map projections."""

@@ -1,0 +1,33 @@
+"""Warnings, and the wording that messages share."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from instances.basics.errors import InputError
+
+CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def warn(place: object, message: str) -> None:
+    logging.getLogger("cabling").warning("%s", CONTROL.sub("?", f"warning: {place}: {message}"))
+
+
+def listed(names: list[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Give a fault in the block the name of its file, unless it has a place already."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        is_placed = str(error).startswith((f"{path}:", "--"))
+        raise InputError(str(error) if is_placed else f"{path}: {error}") from error

@@ -1,0 +1,1 @@
+"""GeoJSON, KML, GeoPackage, Shapefile and OpenStreetMap, all read as features."""

@@ -1,0 +1,1 @@
+"""Lists of positions, cables and links, in text files and workbooks."""

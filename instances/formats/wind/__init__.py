@@ -1,0 +1,1 @@
+"""Wind roses and time series in tables."""

@@ -1,0 +1,1 @@
+"""windIO plant files: layouts, arrays, turbines and wind resources."""

@@ -1,0 +1,1 @@
+"""From a file, the files beside it and the options to a checked farm or system."""

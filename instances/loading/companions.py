@@ -1,0 +1,149 @@
+"""The turbine types and the wind of a system: its file's own, or those of the files given."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from instances.basics.errors import InputError
+from instances.basics.messages import listed, warn
+from instances.formats.floris import is_floris
+from instances.formats.wind.table import read_wind_table
+from instances.formats.windio.resource import wind_of_resource
+from instances.loading.fleet import describes_turbines, read_fleet
+from instances.model.turbine_type import TurbineType
+from instances.model.wind import Wind
+from instances.reading.drafts.draft import Draft, Hints
+from instances.reading.files.documents import parse_json, parse_yaml, resolved
+from instances.reading.files.entries import Entry
+from instances.reading.files.intake import decode, read_bytes
+
+_SHEAR = 1 / 7
+# None of these keys is plain English, as a title above a table might be.
+_DOCUMENT = re.compile(
+    rb"\b(wind_resource|energy_resource|wind_farm|rotor_diameter|power_thrust_table|layout_x|"
+    rb"(power|c[pt])_curve|turbine_types?)[\"']?\s*:|:\s+!include\s",
+    re.IGNORECASE,
+)
+
+
+def read_document(path: Path, encoding: str | None) -> Entry:
+    """A YAML or JSON file's content, told by its keys. For any other file, it is false."""
+    raw, value = read_bytes(path), None
+    # Without its zero bytes, UTF-16 has these keys as ASCII does.
+    if not raw.startswith((b"PK\3\4", b"\xd0\xcf")) and _DOCUMENT.search(raw.replace(b"\0", b"")):
+        text = decode(raw, path, encoding)
+        is_json = re.match(r'[\s\[]*\{\s*"', text) and "!include" not in text
+        value = parse_json(text, path) if is_json else resolved(parse_yaml(text, path))
+    return Entry(value if isinstance(value, dict | list) else None, f"{path}: ")
+
+
+def turbine_types(
+    path: Path, own: Entry, draft: Draft, given: Path | None, hints: Hints
+) -> list[TurbineType]:
+    """One type for all turbines, or else one for each."""
+    document = read_document(given, hints.encoding) if given else own
+    # --farm chooses among the farms of the system's own file, which may be given again.
+    fleet = read_fleet(document, hints.farm if given in (None, path) else None)
+    if not fleet:
+        raise InputError(
+            f"{given or path}: describes no turbine type. Give a windIO or FLORIS file with "
+            "--turbine"
+        )
+    count = sum(node.kind == "turbine" for node in draft.nodes)
+    if len(fleet) > 1 and (given not in (None, path) or len(fleet) != count):
+        names = listed([kind.name or "one without a name" for kind in dict.fromkeys(fleet)])
+        raise InputError(f"{given or path}: has several types ({names}). Give one with --turbine")
+    if given not in (None, path):
+        _warn_of_other_turbines(path, own, draft, fleet[0], hints)
+    return fleet
+
+
+def _warn_of_other_turbines(
+    path: Path, own: Entry, draft: Draft, turbine: TurbineType, hints: Hints
+) -> None:
+    megawatts, default = turbine.rated_watts / 1e6, draft.electrical.get("turbine_mw")
+    ratings = {n.fields.get("rating_mw", default) for n in draft.nodes if n.kind == "turbine"}
+    others = sorted(r for r in ratings if r and not math.isclose(r, megawatts, rel_tol=0.02))
+    if others or describes_turbines(own, hints.farm):
+        stated = f" of {listed([f'{rating:g}' for rating in others])} MW" * bool(others)
+        warn(
+            path, f"--turbine takes the place of its turbines{stated}: all have {megawatts:.3g} MW"
+        )
+
+
+def read_wind(path: Path, own: Entry, given: Path | None, hints: Hints, sectors: int) -> Wind:
+    document = read_document(given, hints.encoding) if given else own
+    if resource := _resource(document):
+        wind = wind_of_resource(resource, sectors)
+    elif given and not document:
+        wind = read_wind_table(given, hints, sectors)
+    elif is_floris(document):
+        raise InputError(
+            f"{given or path}: a FLORIS file does not say how often each wind blows. Give a wind "
+            "rose with --wind"
+        )
+    else:
+        raise InputError(
+            f"{given or path}: has no wind_resource. Give one, or a table, with --wind"
+        )
+    if given not in (None, path) and _has_resource(own):
+        warn(path, "--wind takes the place of its wind_resource, with its height and shear")
+    return wind
+
+
+def _inside(entry: Entry, key: str) -> Entry:
+    return (key in entry and entry[key]) or entry
+
+
+def _resource(document: Entry) -> Entry | None:
+    holder = _inside(_inside(document, "site"), "energy_resource")
+    return ("wind_resource" in holder and holder["wind_resource"]) or None
+
+
+def _has_resource(document: Entry) -> bool:
+    """It is not opened, since it may be replaced just because it cannot be read."""
+    holder = _inside(document, "site")
+    return "energy_resource" in holder or "wind_resource" in holder
+
+
+def at_height(
+    wind: Wind, height: float | None, shear: float | None, hubs: set[float], path: Path
+) -> Wind:
+    """The wind with the height and shear that the user gives, or else that its file does."""
+    for option, stated, given in (
+        ("wind-height", wind.height, height),
+        ("shear", wind.shear, shear),
+    ):
+        if None not in (stated, given) and stated != given:
+            warn(path, f"--{option} {given:g} takes the place of its {stated:g}")
+    if shear and not (height or wind.height):
+        raise InputError(f"{path}: --shear needs the height of the wind's speeds: --wind-height")
+    height, shear = height or wind.height, wind.shear if shear is None else shear
+    if height is None and (len(hubs) > 1 or shear):
+        warn(path, "the wind has no height, so it is the same at every hub. See --wind-height")
+    if shear is None and height is not None and hubs != {height}:
+        warn(path, f"no shear is given, so 1/7 takes the wind from {height:g} m to the hub")
+        shear = _SHEAR
+    return replace(wind, height=height, shear=shear)
+
+
+def warn_of_unused_settings(own: Entry, wind: Wind, hubs: set[float]) -> None:
+    """A file made for another program may say how that should compute the energy."""
+    if "attributes" in own and isinstance((attributes := own["attributes"]).value, dict):
+        for key in ("analysis", "analyses"):
+            if key in attributes:
+                warn(
+                    f"{attributes.place}.{key}",
+                    "is not used: --wake and --wake-decay set the model",
+                )
+    if not (is_floris(own) and "flow_field" in own):
+        return
+    warn(own["flow_field"].place, "is not used, nor is its wake model: see --wind and --wake")
+    height, shear = (own["flow_field"][key] for key in ("reference_wind_height", "wind_shear"))
+    if height and shear and wind.height is None and height.number() not in (-1, *hubs):
+        warn(
+            height.place,
+            f"is not used, so the wind is at the hub. If it is not, give --wind-height "
+            f"{height.number():g} --shear {shear.number():g}",
+        )

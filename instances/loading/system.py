@@ -1,0 +1,153 @@
+"""Makes a system from a windIO file, or from a farm with a turbine and a wind file."""
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import shapely
+from pydantic import Field
+from shapely.geometry.base import BaseGeometry
+
+from instances.basics.errors import InputError
+from instances.basics.fields import Number, Strict, Whole
+from instances.basics.messages import warn
+from instances.basics.projection import Frame
+from instances.formats.detect import read_any
+from instances.loading.additions import Additions
+from instances.loading.assembly import assemble, gather, require_hints_used
+from instances.loading.companions import (
+    at_height,
+    read_wind,
+    turbine_types,
+    warn_of_unused_settings,
+)
+from instances.loading.setbacks import read_setbacks
+from instances.loading.terrain import read_terrain
+from instances.model.compass import compass_at
+from instances.model.system import Site, System
+from instances.model.turbine_type import TurbineType
+from instances.model.wind import MAX_DIRECTIONS, SECTORS
+from instances.reading.drafts.draft import Draft, Node
+from instances.reading.files.entries import Entry
+from instances.reading.meanings.vocabulary import CABLES
+
+_PLACEHOLDER_CABLES = (
+    {"name": "placeholder small", "capacity": 4, "cost": 300},
+    {"name": "placeholder large", "capacity": 8, "cost": 500},
+)
+_ROAD_SETBACK = 1.5  # hub heights
+
+_Metres = Annotated[Number, Field(ge=0, le=1e5)]
+
+
+class Surroundings(Strict):
+    """What the user says about a system, beside what makes a farm."""
+
+    turbine: Path | None = None
+    wind: Path | None = None
+    wind_height: Annotated[Number, Field(ge=1, le=1_000)] | None = None
+    shear: Annotated[Number, Field(ge=-1, le=1)] | None = None
+    sectors: Annotated[Whole, Field(gt=0, le=MAX_DIRECTIONS)] = SECTORS
+    elevation: Path | None = None
+    roughness: Path | None = None
+    setbacks: Sequence[Path] = ()
+    road_setback: _Metres | None = None
+    building_setback: _Metres = 500.0
+
+
+@dataclass(frozen=True)
+class _Source:
+    path: Path
+    more: Additions
+    draft: Draft
+    frame: Frame
+    fields: dict[str, Any]
+
+
+def read_system(
+    path: Path, more: Additions, given: Surroundings, rules: Mapping[str, object] | None = None
+) -> System:
+    found = read_any(path, more.hints)
+    own = Entry(found.document if isinstance(found, Draft) else found, f"{path}: ")
+    source = _Source(path, more, *gather(found, path, more))
+    draft = source.draft
+    fleet = turbine_types(path, own, draft, given.turbine, more.hints)
+    turbine, hubs = fleet[0], {kind.hub_height for kind in fleet}
+    wind = read_wind(path, own, given.wind, more.hints, given.sectors)
+    wind = at_height(wind, given.wind_height, given.shear, hubs, given.wind or path)
+    warn_of_unused_settings(own, wind, hubs)
+    require_hints_used(more.hints, path, later=CABLES if more.cables else ())
+    if given.sectors != SECTORS and not (wind.is_rose and wind.samples):
+        warn(given.wind or path, "--sectors is not used, since no time series is fitted")
+    unit, has_maps = more.units or draft.unit, given.elevation or given.roughness or given.setbacks
+    if has_maps and source.frame.crs is None and unit not in (None, "m"):
+        warn(path, f"is converted from {unit}, so its rasters and setbacks must be in metres")
+
+    nodes = [node for node in draft.nodes if node.kind == "turbine"]
+    positions = np.array([(node.x, node.y) for node in nodes]).reshape(-1, 2)
+    borders = [shapely.Polygon(outline).buffer(0) for outline in draft.borders]
+    extent = shapely.union_all([*borders, shapely.MultiPoint(positions)])
+    if extent.is_empty:
+        raise InputError(f"{path}: holds no turbines and no border")
+    extent = extent if borders else extent.convex_hull
+    return System(
+        name=str(draft.name or path.stem)[:200],
+        ids=tuple(node.id or "" for node in nodes),
+        positions=positions,
+        turbine=turbine,
+        wind=wind,
+        terrain=read_terrain(given.elevation, given.roughness, extent, source.frame),
+        site=cache(lambda: _site(source, given, turbine, rules or {})),
+        compass=compass_at(source.frame.crs, extent.centroid.x, extent.centroid.y),
+        mixed=tuple(fleet) if len(fleet) > 1 else (),
+    )
+
+
+def _site(
+    source: _Source, given: Surroundings, turbine: TurbineType, rules: Mapping[str, object]
+) -> Site:
+    path, draft, fields = source.path, deepcopy(source.draft), deepcopy(source.fields)
+    if not draft.borders:
+        raise InputError(f"{path}: has no border to place turbines in. Add one with --site FILE")
+    ground = shapely.union_all(
+        [_within(o, i in draft.circles) for i, o in enumerate(draft.borders)]
+    )
+    ground = ground.difference(
+        shapely.union_all([shapely.Polygon(o).buffer(0) for o in draft.obstacles])
+    )
+    if ground.is_empty:
+        raise InputError(f"{path}: the border leaves no ground beside the obstacles")
+    road = _ROAD_SETBACK * turbine.hub_height if given.road_setback is None else given.road_setback
+    distances = {"road": road, "building": given.building_setback}
+    setbacks = read_setbacks(
+        given.setbacks, distances, ground, source.frame, source.more.hints.encoding
+    )
+
+    sites = [node for node in draft.nodes if node.kind == "substation"]
+    x, y = shapely.shortest_line(ground, ground.centroid).coords[0]
+    stations = sites or [Node(str(path), x, y, "Substation", "substation")]
+    # A farm needs a turbine, wherever that is.
+    free = ground.difference(shapely.MultiPoint([(s.x, s.y) for s in stations]).buffer(2))
+    spot = (ground if free.is_empty else free).representative_point()
+    draft.nodes = [Node(str(path), spot.x, spot.y, "any turbine", "turbine"), *stations]
+    if given.turbine or not draft.electrical.get("turbine_mw"):
+        draft.electrical["turbine_mw"] = turbine.rated_watts / 1e6
+    has_cables = bool(draft.cables or source.more.cables)
+    draft.cables = draft.cables if has_cables else list(_PLACEHOLDER_CABLES)
+    for key in ("required_links", "forbidden_links"):
+        if isinstance(fields.get("rules"), dict) and fields["rules"].pop(key, None):
+            warn(path, f"the {key} are left out, since the turbines move")
+    farm = assemble(draft, source.frame, fields, path, source.more).with_rules(**rules)
+    return Site(farm, ground.difference(setbacks), setbacks & ground, bool(sites), has_cables)
+
+
+def _within(outline: Sequence[tuple[float, float]], is_circle: bool) -> BaseGeometry:
+    """A border's ground. The outline of a round one lies outside the circle."""
+    polygon: BaseGeometry = shapely.Polygon(outline).buffer(0)
+    if not is_circle:
+        return polygon
+    return polygon.centroid.buffer(polygon.boundary.distance(polygon.centroid), quad_segs=360)

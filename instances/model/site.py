@@ -1,0 +1,128 @@
+"""The area in which cables may be laid."""
+
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from instances.basics.errors import InfeasibleError
+from instances.model.farm import Farm
+from instances.model.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE
+
+_GRID = 1e-3  # metres: overlays snap to this, so that outlines which touch leave no sliver
+_PLUG = 0.5  # metres: half the side of what closes a gap of no width
+_REACH = 6  # a node outside the border is joined to it within this many times its distance
+
+
+def nodes_outside(farm: Farm) -> list[str]:
+    """The ids of the nodes that lie outside the border."""
+    if farm.border is None:
+        return []
+    inside = shapely.contains_xy(shapely.Polygon(farm.border).buffer(ON_EDGE), farm.positions())
+    return [farm.nodes[index].id for index in np.flatnonzero(~inside)]
+
+
+def centre_of(farm: Farm) -> NDArray[np.float64]:
+    """The origin for geometry, which keeps orientation tests precise."""
+    points = farm.positions()
+    return np.asarray((points.min(axis=0) + points.max(axis=0)) / 2)
+
+
+def cable_area(farm: Farm) -> BaseGeometry | None:
+    """The border less the obstacles and the buffer, around the centre; None on open ground.
+
+    It reaches every node. Raises InfeasibleError if a turbine is walled off from all substations.
+    """
+    if farm.border is None and not farm.obstacles:
+        return None
+    origin, rules = centre_of(farm), farm.rules
+    points = farm.positions() - origin
+    border, *obstacles = (
+        (o - origin).tobytes() if o else b"" for o in (farm.border, *farm.obstacles)
+    )
+    area = _area(points.tobytes(), border, tuple(obstacles), rules.buffer, rules.clearance)
+    _require_reachable(farm, area, np.asarray(shapely.points(points)))
+    return area
+
+
+def _unpacked(points: bytes) -> NDArray[np.float64]:
+    return np.frombuffer(points).reshape(-1, 2)
+
+
+@lru_cache(maxsize=1)  # a solve asks for the same area several times
+def _area(
+    positions: bytes, outline: bytes, holes: tuple[bytes, ...], buffer: float, clearance: float
+) -> BaseGeometry:
+    points = _unpacked(positions)
+    nodes = np.asarray(shapely.points(points))
+    obstacles = shapely.union_all(
+        [shapely.Polygon(_unpacked(hole)) for hole in holes], grid_size=_GRID
+    )
+    if not outline:
+        everything = obstacles.union(shapely.MultiPoint(points))
+        ground: BaseGeometry = everything.envelope.buffer(1e3 + 9 * buffer + 9 * clearance)
+    else:
+        border = shapely.Polygon(_unpacked(outline))
+        outside = nodes[~shapely.intersects(border, nodes)]
+        ground = shapely.union_all(
+            [border, *(_approach(border, node) for node in outside)], grid_size=_GRID
+        )
+    area: BaseGeometry = _solid(shapely.difference(ground, obstacles, grid_size=_GRID))
+    if buffer:
+        core = area.buffer(-buffer, join_style="mitre", mitre_limit=BUFFER_WAIVED_FOR)
+        # A node within the buffer must still be reached.
+        close = nodes[shapely.dwithin(area.boundary, nodes, BUFFER_WAIVED_FOR * buffer)]
+        exempt = shapely.buffer(close, BUFFER_WAIVED_WITHIN * buffer)
+        area = _solid(
+            shapely.union(core, area.intersection(shapely.union_all(exempt)), grid_size=_GRID)
+        )
+    area = area.difference(_plugs(area, points))
+    astride = nodes[~shapely.intersects(area, nodes)]
+    gaps = shapely.distance(area, astride)
+    return shapely.union_all(
+        [area, *shapely.buffer(astride, np.minimum(gaps, ON_EDGE) + 0.01, quad_segs=2)]
+    )
+
+
+def _approach(border: shapely.Polygon, node: shapely.Point) -> BaseGeometry:
+    """The fan from a node outside the border to the nearby part of it that the node can see."""
+    near = _solid(border.intersection(node.buffer(_REACH * border.distance(node) + 0.01)))
+    rings = [shapely.get_coordinates(part.exterior) for part in shapely.get_parts(near)]
+    sides = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
+    apex = np.broadcast_to([[node.x, node.y]], (len(sides), 1, 2))
+    sight = shapely.linestrings(np.hstack([apex, sides.mean(axis=1, keepdims=True)]))
+    visible = ~shapely.intersects(near.buffer(-_GRID), sight)
+    fans = np.asarray(shapely.polygons(np.hstack([apex, sides])))[visible]
+    # Grown a little, so that no hairline is left between the fan and the border.
+    return shapely.union_all(shapely.buffer(fans, 3 * _GRID, join_style="mitre", mitre_limit=1.5))
+
+
+def _solid(shape: BaseGeometry) -> shapely.MultiPolygon:
+    """The polygons of an overlay, without its stray lines and points."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon([part for part in parts if isinstance(part, shapely.Polygon)])
+
+
+def _plugs(area: BaseGeometry, nodes: NDArray[np.float64]) -> BaseGeometry:
+    """Small squares on the points where outlines touch: no cable fits through there."""
+    rings = shapely.get_rings(shapely.get_parts(area))
+    vertices = np.vstack([np.empty((0, 2)), *(shapely.get_coordinates(r)[:-1] for r in rings)])
+    spots, counts = np.unique(vertices, axis=0, return_counts=True)
+    pinches = np.asarray(shapely.points(spots[counts > 1]))
+    pinches = pinches[~shapely.dwithin(shapely.multipoints(nodes), pinches, 3 * _PLUG)]
+    return shapely.union_all(shapely.buffer(pinches, _PLUG, cap_style="square"))
+
+
+def _require_reachable(farm: Farm, area: BaseGeometry, nodes: NDArray[np.object_]) -> None:
+    node, part = shapely.STRtree(shapely.get_parts(area)).query(nodes, predicate="intersects")
+    fed = node[np.isin(part, part[node >= len(farm.turbines)])]
+    if len(walled := np.setdiff1d(np.arange(len(farm.turbines)), fed)):
+        others = f" and {len(walled) - 1} more turbines are" if len(walled) > 1 else " is"
+        walls = (
+            "the border, obstacles and buffer" if farm.rules.buffer else "the border and obstacles"
+        )
+        raise InfeasibleError(
+            f'"{farm.turbines[walled[0]].id}"{others} walled in: {walls} leave no way out'
+        )

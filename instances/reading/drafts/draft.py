@@ -1,0 +1,131 @@
+"""What a reader finds in a file, before anything is added, projected or checked."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from instances.basics.errors import InputError
+from instances.basics.messages import listed
+from instances.reading.meanings.headings import Heading, plain
+from instances.reading.meanings.kinds import Kind
+
+Point = tuple[float, float]
+Unit = str  # "deg", or the short name of a length, such as "m" or "usft"
+Role = Literal["farm", "cables", "substations", "site", "design"]
+
+
+class UnknownFormatError(InputError):
+    """The file is none of the formats, as opposed to a faulty one."""
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user says about a file that the file cannot."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    farm: str | None = None  # one of the several in a windIO file
+    units: Unit | None = None  # of the coordinates, whatever their headings say
+    surroundings: bool = False  # it is a map of roads and buildings
+    role: Role = "farm"  # what the file was given for
+    # Shared by all the files of one command, so that an option that none of them used is noticed.
+    used: set[str] = field(default_factory=set, compare=False)
+    headings: dict[str, None] = field(default_factory=dict, compare=False)
+
+    def note_columns(self, headings: Iterable[Heading], meanings: Collection[str]) -> None:
+        """Record a file's headings, and which of the user's it has."""
+        headings = list(headings)
+        self.headings.update(dict.fromkeys(str(each) for each in headings if each.text))
+        for meaning, name in self.columns.items():
+            if meaning in meanings and any(each.is_named(name) for each in headings):
+                self.used.add(f"column {meaning}")
+
+    def chosen_sheets(self, names: Sequence[str], source: object) -> list[str]:
+        """The sheets or layers that --sheet names: one, or several with commas between."""
+        if not self.sheet:
+            return []
+        self.used.add("sheet")
+        known = {plain(name): name for name in names}
+        wanted = [self.sheet] if plain(self.sheet) in known else self.sheet.split(",")
+        if absent := [name for name in wanted if plain(name) not in known]:
+            raise InputError(f'{source}: has no sheet "{absent[0]}", only {listed([*names], 12)}')
+        return [known[plain(name)] for name in wanted]
+
+
+@dataclass
+class Node:
+    place: str  # in the file, for messages
+    x: float  # or the longitude
+    y: float
+    id: str | None = None
+    kind: Kind | None = None
+    fields: dict[str, Any] = field(default_factory=dict)  # more of Turbine's or Substation's
+    # What may tell its kind, if that is not stated:
+    type: str = ""
+    label: str = ""  # a name beside its id
+    layer: str = ""  # the name of its sheet, layer or section
+
+
+@dataclass(frozen=True)
+class Area:
+    """A polygon that may be a border or an obstacle. The nodes decide."""
+
+    place: str
+    rings: tuple[list[Point], ...]  # its outline, then its holes
+
+
+@dataclass(frozen=True)
+class Edge:
+    """A cable of an existing design, either way round. Its ends are ids, or nodes."""
+
+    one: Node | str
+    other: Node | str
+    cable: str | None = None
+    bends: tuple[Point, ...] = ()
+    is_open: bool = False
+    ends: tuple[Point, Point] | None = None  # of a schedule's route, which is in the farm's metres
+
+
+@dataclass
+class Draft:
+    name: str | None = None
+    crs: str | None = None
+    unit: Unit | None = None  # where the format or the headings say
+    nodes: list[Node] = field(default_factory=list)
+    borders: list[list[Point]] = field(default_factory=list)
+    obstacles: list[list[Point]] = field(default_factory=list)
+    cables: list[dict[str, Any]] = field(default_factory=list)
+    electrical: dict[str, Any] = field(default_factory=dict)
+    edges: list[Edge] = field(default_factory=list)
+    circles: list[int] = field(default_factory=list)  # the borders that stand for one
+    surroundings: list[tuple[str, Any]] = field(default_factory=list)  # "road" or "building", shape
+    document: Any = None  # the content of a JSON or YAML file
+    areas: list[Area] = field(default_factory=list)
+    named_crs: str | None = None  # that a heading or a note mentions; it counts if it fits
+    currencies: set[str] = field(default_factory=set)
+
+    @property
+    def has_positions(self) -> bool:
+        return bool(self.nodes or self.borders or self.obstacles or self.areas)
+
+    def edges_by_id(self) -> list[Edge]:
+        def name(end: Node | str) -> str:
+            return end if isinstance(end, str) else end.id or ""
+
+        return [replace(edge, one=name(edge.one), other=name(edge.other)) for edge in self.edges]
+
+    def absorb(self, part: "Draft", source: object) -> None:
+        """Add another list of the same file."""
+        if part.has_positions:
+            if self.has_positions and (self.unit or "m") != (part.unit or "m"):
+                raise InputError(f"{source}: the coordinates are in more than one unit")
+            if len({self.named_crs, part.named_crs} - {None}) > 1:
+                raise InputError(
+                    f"{source}: is in {part.named_crs}, but another list is in {self.named_crs}"
+                )
+            self.unit, self.named_crs = part.unit or self.unit, self.named_crs or part.named_crs
+        for key in ("nodes", "borders", "obstacles", "cables", "edges"):
+            getattr(self, key).extend(getattr(part, key))
+        self.currencies |= part.currencies

@@ -1,0 +1,1 @@
+"""From a file to bytes, text or a document, within limits."""

@@ -1,0 +1,1 @@
+"""What words and numbers mean: units, quantities, headings and kinds of node."""

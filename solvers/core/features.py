@@ -1,0 +1,35 @@
+"""The rules that not every solver can honour, by the name that a refusal gives them."""
+
+from instances.model.farm import Farm
+
+RINGS = "rings"
+FAULT_SIZING = "rings sized for a fault"
+ENTERING = "radial strings or max_entering"
+FEEDER_COUNT = "a number of feeders, or balanced ones"
+REQUIRED = "required links"
+MIXED = "turbines of different ratings"
+SITING = "candidate substations"
+START = "a start network"
+
+BEYOND_THE_GRAPH = frozenset(
+    {RINGS, FAULT_SIZING, ENTERING, FEEDER_COUNT, REQUIRED, MIXED, SITING, START}
+)
+
+
+def features_of(farm: Farm) -> set[str]:
+    rules, rings = farm.rules, farm.rules.topology == "ring"
+    present = {
+        RINGS: rings,
+        FAULT_SIZING: rules.sized_for_fault,
+        ENTERING: rules.entering_limit and not rings,
+        FEEDER_COUNT: rules.feeders or rules.balanced,
+        REQUIRED: rules.required_links,
+        MIXED: farm.mixed_ratings,
+        SITING: any(site.build_cost for site in farm.substations),
+    }
+    return {name for name, asked in present.items() if asked}
+
+
+def may_bend(farm: Farm) -> bool:
+    """Whether the rules let any cable leave the straight line."""
+    return bool(farm.rules.detours or farm.rules.clearance or farm.border or farm.obstacles)

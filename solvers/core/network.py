@@ -1,0 +1,84 @@
+"""The result: one link from each turbine towards its substation."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from instances.basics.fields import Label, Number, Point, Whole, known_format
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+NETWORK_FORMAT = 1
+
+
+class Link(BaseModel):
+    """A cable from the turbine `source` to the node `target`; `from` and `to` in a file.
+
+    Solvers fill in every field. In a file from elsewhere, no `path` means a straight link.
+    """
+
+    model_config = ConfigDict(frozen=True, populate_by_name=True)
+
+    source: Label = Field(alias="from")
+    target: Label = Field(alias="to")
+    cable: Label
+    load: Whole
+    length: Number | None = None
+    path: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
+
+    def __str__(self) -> str:
+        return f"{self.source} → {self.target}"
+
+
+class Network(BaseModel):
+    """A cable network and its cost. Only `check` says whether it is valid for a farm."""
+
+    model_config = ConfigDict(frozen=True)
+
+    format: Whole = NETWORK_FORMAT
+    cost: Number
+    length: Number | None = None
+    lower_bound: Number | None = None  # on `cost`, for every network that the rules permit
+    total_bound: Number | None = None  # on `total_cost`, where that is more than `cost`
+    graph_bound: Number | None = None  # on `total_cost`, for the solver's candidate links only
+    loss_cost: Number | None = None  # the present value of the electrical losses
+    build_cost: Number | None = None  # of the candidate substations in use
+    links: tuple[Link, ...]
+    open_links: tuple[Link, ...] = ()  # normally open: each closes two strings into a ring
+
+    @property
+    def total_cost(self) -> float:
+        """What the solvers minimise: the cables' `cost`, with any losses and substations."""
+        return self.cost + (self.loss_cost or 0) + (self.build_cost or 0)
+
+    def to_networkx(self) -> "nx.DiGraph[str]":
+        """A graph with an edge a link, pointing towards the substation.
+
+        Edges have `cable`, `load` (0 on an open link), `length` and `path`.
+        Nodes have `kind` and, where a path
+        gives it, `pos`.
+        """
+        import networkx as nx
+
+        graph: nx.DiGraph[str] = nx.DiGraph(cost=self.cost, length=self.length)
+        for link in self.links + self.open_links:
+            graph.add_edge(
+                link.source, link.target, **link.model_dump(exclude={"source", "target"})
+            )
+            if link.path:
+                graph.nodes[link.source]["pos"] = link.path[0]
+                graph.nodes[link.target]["pos"] = link.path[-1]
+        for node, attributes in graph.nodes.items():
+            attributes["kind"] = "turbine" if graph.out_degree(node) else "substation"
+        return graph
+
+    def __repr__(self) -> str:
+        return f"Network(cost={self.cost:.2f}, {len(self.links)} links)"
+
+    __str__ = __repr__
+
+    @field_validator("format")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        return known_format(version, NETWORK_FORMAT)

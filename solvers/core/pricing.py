@@ -1,0 +1,88 @@
+"""Every cost model as a price per metre by load."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from instances.model.farm import Farm
+from solvers.core.arrays import Floats, Ints, Longs
+
+_HOURS = 8760
+_MOST_UNITS = 1_000_000  # of all turbines together, since prices are listed by load
+_ROUNDED_UNITS = 200  # for the largest turbine, where the exact unit would give more
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The farm's cables in whole units of load: one a turbine, unless their ratings differ."""
+
+    weight: Ints  # by turbine, rounded up
+    least_weight: Ints  # rounded down, for bounds
+    true_weight: Floats  # not rounded, for the losses that a network states
+    # By cable:
+    capacity: Longs
+    cost: Floats
+    loss: Floats  # the present value of a metre's losses, divided by the load squared
+
+    @property
+    def largest(self) -> int:
+        return int(self.capacity.max())
+
+    def choose(self, need: ArrayLike, load: ArrayLike) -> tuple[Longs, Floats]:
+        """The cheapest cable that carries `need` and runs at `load`, and its price per metre.
+
+        At one price the smaller cable wins. If none is large enough, a largest one does.
+        """
+        need = np.minimum(need, self.largest)
+        squared = np.minimum(load, self.largest).astype(float) ** 2
+        shape = np.broadcast_shapes(need.shape, squared.shape)
+        cable, price = np.zeros(shape, np.int64), np.full(shape, np.inf)
+        for index in np.argsort(self.capacity, kind="stable"):
+            offer = self.cost[index] + self.loss[index] * squared
+            better = (self.capacity[index] >= need) & (offer < price)
+            cable, price = np.where(better, index, cable), np.where(better, offer, price)
+        return cable, price
+
+
+def catalogue_of(farm: Farm) -> Catalogue:
+    powers = np.array(farm.turbine_mw() or [1.0] * len(farm.turbines))
+    unit = _load_unit(powers)
+    weight = np.ceil(powers / unit - 1e-9).astype(np.int32)
+    total = int(weight.sum())
+    capacity = [c.capacity or int((farm.cable_mw(c) or 0) / unit + 1e-9) for c in farm.cables]
+    resistance = np.array([cable.resistance or 0.0 for cable in farm.cables])
+    return Catalogue(
+        weight=weight,
+        least_weight=np.floor(powers / unit + 1e-9).astype(np.int32),
+        true_weight=powers / unit,
+        capacity=np.array([min(units, total) for units in capacity]),
+        cost=np.array([cable.cost for cable in farm.cables]),
+        loss=resistance * unit**2 * _loss_value(farm),
+    )
+
+
+def _load_unit(powers: Floats) -> float:
+    """The ratings' greatest common divisor. If that is too fine, turbines are rounded up."""
+    if powers.min() == powers.max():
+        return float(powers[0])
+    divisor = math.gcd(*np.rint(np.unique(powers) * 1e6).astype(np.int64).tolist()) / 1e6
+    if powers.sum() <= _MOST_UNITS * divisor:
+        return divisor
+    return max(divisor, float(powers.max()) / _ROUNDED_UNITS)
+
+
+def _loss_value(farm: Farm) -> float:
+    """The present value of the losses in one metre at 1 Ω/km, when it carries 1 MW at full wind."""
+    losses, system = farm.losses, farm.electrical
+    if losses is None or system is None or system.voltage_kv is None:
+        return 0.0
+    factor = losses.loss_factor
+    if factor is None:
+        power, time = np.array(losses.profile).T
+        factor = float(np.average(power**2, weights=time))
+    # Three phases lose P² R / (V cos φ)², which is in MW for MW, Ω and kV.
+    megawatts = 1e-3 / (system.voltage_kv * system.power_factor) ** 2
+    annuity = sum((1 + losses.discount_rate) ** -year for year in range(1, losses.years + 1))
+    return float(megawatts * factor * _HOURS * losses.energy_price * annuity)

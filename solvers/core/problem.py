@@ -1,0 +1,136 @@
+"""A farm as arrays: candidate links, their conflicts, and a price per metre by load."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+
+from solvers.core.arrays import Flags, Floats, Ints, Longs
+from solvers.core.compiled import hot_kernel, inline
+
+NO_LINK = -1
+
+
+class Problem(NamedTuple):
+    """What every solver searches.
+
+    Nodes 0 … turbines − 1 are turbines, and the rest substations. A solution is an `uplink`
+    array, which holds the link that leaves each turbine. Loads are sums of the turbines' weights.
+    """
+
+    turbines: int
+    capacity: int  # the most that a link may carry
+    least_load: int  # the least that a feeder may carry
+    max_entering: int  # links into one turbine
+    fewest_feeders: int  # of all substations together
+    most_feeders: int
+    points: Floats
+    weight: Ints
+    price: Floats  # per metre, by load from 0 to the sum of all weights
+    # By substation:
+    max_turbines: Ints
+    max_feeders: Ints
+    # By link, in the order of their ends:
+    ends: Ints  # (lower node, higher node), so only the second may be a substation
+    length: Floats
+    pinned: Flags  # it, or a twin of it, must be laid
+    blocked: Ints  # how many cables outside the problem it crosses
+    conflict_start: Longs
+    conflicts: Ints
+
+
+def with_straight_links(problem: Problem, pairs: Longs) -> Problem:
+    """The problem with further links, which conflict with none, after its own."""
+    ends = np.sort(pairs, axis=1).astype(np.int32)
+    return problem._replace(
+        ends=np.vstack([problem.ends, ends]),
+        length=np.append(problem.length, np.hypot(*np.diff(problem.points[ends], axis=1)[:, 0].T)),
+        pinned=np.pad(problem.pinned, (0, len(ends))),
+        conflict_start=np.pad(problem.conflict_start, (0, len(ends)), mode="edge"),
+        blocked=np.pad(problem.blocked, (0, len(ends))),
+    )
+
+
+def parents_of(problem: Problem, uplink: Ints) -> Ints:
+    """The node that each turbine's link leads to."""
+    ends = problem.ends[uplink]
+    return np.asarray(ends[:, 0] + ends[:, 1] - np.arange(len(uplink)), dtype=np.int32)
+
+
+def pair_keys(pairs: Ints | Longs) -> Longs:
+    """One number for each pair of nodes, whichever way round. It rises in the links' order."""
+    return np.asarray(pairs.min(axis=1).astype(np.int64) << 32 | pairs.max(axis=1))
+
+
+def required_count(problem: Problem) -> int:
+    """How many pairs of nodes must be linked."""
+    return len(np.unique(pair_keys(problem.ends[problem.pinned])))
+
+
+def spanning_tree(problem: Problem, order: Longs) -> Ints:
+    """The uplinks of the tree that prefers links in this order. All substations are one node.
+
+    A turbine that no links lead to gets NO_LINK.
+    """
+    root = problem.turbines
+    ends = problem.ends[order].clip(max=root)
+    first = np.unique(pair_keys(ends), return_index=True)[1]
+    # With ranks for weights, the tree's weights name its links.
+    graph = coo_array((first + 1.0, tuple(ends[first].T)), shape=(root + 1, root + 1))
+    tree = minimum_spanning_tree(graph.tocsr()).tocoo()
+    parent = breadth_first_order(tree.tocsr(), root, directed=False)[1]
+    uplink = np.full(root + 1, NO_LINK, np.int32)
+    tails = np.where(parent[tree.row] == tree.col, tree.row, tree.col)
+    uplink[tails] = order[tree.data.astype(int) - 1]
+    return np.where(parent >= 0, uplink, NO_LINK)[:root]
+
+
+def uplinks_for(problem: Problem, parent: Ints) -> Ints:
+    """The links from each turbine to its parent; of twins, the one that crosses least."""
+    keys = pair_keys(problem.ends)
+    wanted = pair_keys(np.column_stack([np.arange(problem.turbines), parent]))
+    first, last = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right")
+    uplink = first.astype(np.int32)
+    shortest_first = np.argsort(problem.length[first], kind="stable")
+    _choose_twins(problem, shortest_first, first, last, uplink, problem.blocked.copy())
+    return uplink
+
+
+@inline
+def count_crossings(problem: Problem, crossed: Ints, link: int, step: int) -> None:
+    """Add `step` to the count of every link that crosses `link`."""
+    for entry in range(problem.conflict_start[link], problem.conflict_start[link + 1]):
+        # Unsigned indices spare numba's test for negative ones.
+        crossed[np.uint32(problem.conflicts[np.uint64(entry)])] += step
+
+
+@inline
+def conflict(problem: Problem, link: int, other: int) -> int:
+    """1 if the two links cross, else 0."""
+    low, high = problem.conflict_start[link], problem.conflict_start[link + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if problem.conflicts[middle] == other:
+            return 1
+        if problem.conflicts[middle] < other:
+            low = middle + 1
+        else:
+            high = middle
+    return 0
+
+
+@hot_kernel
+def _choose_twins(
+    problem: Problem, order: Longs, first: Longs, last: Longs, uplink: Ints, crossed: Ints
+) -> None:
+    for attempt in range(3):
+        for turbine in order:
+            link = uplink[turbine]
+            if attempt > 0:
+                count_crossings(problem, crossed, link, -1)
+            for twin in range(first[turbine], last[turbine]):
+                if crossed[twin] < crossed[link]:
+                    link = twin
+            count_crossings(problem, crossed, link, 1)
+            uplink[turbine] = link

@@ -1,0 +1,200 @@
+"""From a farm to the problem that solvers search, and a first guess at its solution."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
+
+import numpy as np
+
+from instances.basics.errors import NoNetworkError
+from instances.model.farm import Farm
+from instances.model.feeders import feeder_count, packing_of
+from instances.model.site import cable_area, centre_of
+from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.built import Built, Routes
+from solvers.core.network import Network
+from solvers.core.pricing import Catalogue, catalogue_of
+from solvers.core.problem import NO_LINK, Problem, pair_keys, parents_of, spanning_tree, uplinks_for
+from solvers.graph.candidates import candidate_pairs
+from solvers.graph.crossings import find_conflicts
+from solvers.graph.packed_start import packed_start
+from solvers.graph.routes import route_pairs, with_side_twins
+from solvers.graph.sweep import sweep, untangled
+from solvers.graph.territories import convex_territories, nearest_territories, share_feeders
+from solvers.graph.visibility import Area
+
+_WIDENINGS = 3
+_MOST_LINKS = 1_000_000
+DETOURS_PER_FEEDER = 6
+FEW_DETOURS = 2  # for solvers that more would slow down, for a tenth of a per cent
+_MOST_DETOURS = 1_500  # each conflicts with many links, so a large farm's feeders get fewer
+_LENGTH_ROUNDING = 0.009  # metres over the longest link, which is within what `check` allows
+_DETOUR_REACH = 1.4  # in distances to the turbine's home substation
+
+
+def build(
+    farm: Farm,
+    neighbours: int,
+    convex: bool = False,
+    start: Network | None = None,
+    detours: int = DETOURS_PER_FEEDER,
+    thorough: bool = False,
+) -> Built:
+    """The guess follows `start` if given, and else the sweep: on convex territories if asked.
+
+    A `thorough` build looks for more routes, and takes longer.
+    """
+    problem, catalogue, origin = bare_problem(farm)
+    points = problem.points
+    home, swept = _sweep(farm, problem, convex)
+    required = numbered_pairs(farm, farm.rules.required_links)
+    laid_before, open_before = (
+        numbered_pairs(farm, [(link.source, link.target) for link in links])
+        for links in ((start.links, start.open_links) if start else ((), ()))
+    )
+    wished = np.vstack([required, laid_before, open_before, swept])
+
+    pairs = candidate_pairs(points, home, neighbours, wished)
+    routes = _routes(farm, problem, pairs, home, detours, thorough)
+    ends = routes.ends
+    conflict_start, conflicts = np.zeros(len(ends) + 1, np.int64), np.zeros(0, np.int32)
+    if farm.rules.crossings == "forbid" and len(ends):
+        conflict_start, conflicts = find_conflicts(routes)
+    keys = pair_keys(ends)
+    problem = problem._replace(
+        ends=ends,
+        length=routes.length,
+        pinned=np.isin(keys, pair_keys(required)),
+        blocked=np.zeros(len(ends), np.int32),
+        conflict_start=conflict_start,
+        conflicts=conflicts,
+    )
+
+    preferences = [~np.isin(keys, pair_keys(pairs)) for pairs in (swept, laid_before, required)]
+    tree = spanning_tree(problem, np.lexsort((problem.length, *preferences)))
+    _require_connected(farm, tree, required[~np.isin(pair_keys(required), keys)])
+    guess = uplinks_for(problem, parents_of(problem, tree))
+    return Built(problem, guess, open_before, home, catalogue, build_costs(farm), routes, origin)
+
+
+def widening_builds(
+    farm: Farm, neighbours: int, start: Network | None = None, detours: int = DETOURS_PER_FEEDER
+) -> Iterator[Built]:
+    """What to try while no valid solution turns up: other starts, then more neighbours."""
+    packed = cache(lambda: packed_start(farm))
+    for widening in range(_WIDENINGS + 1):
+        widened = min(neighbours << widening, _MOST_LINKS // len(farm.turbines))
+        build_wide = partial(build, farm, widened, detours=detours, thorough=widening > 0)
+        try:
+            yield build_wide(start=start)
+            if packed():
+                yield build_wide(start=packed())
+            yield build_wide(convex=True)
+        except NoNetworkError:
+            if widening == _WIDENINGS:
+                raise
+
+
+def build_costs(farm: Farm) -> Floats:
+    return np.array([site.build_cost or 0.0 for site in farm.substations])
+
+
+def bare_problem(farm: Farm) -> tuple[Problem, Catalogue, Floats]:
+    """The problem without any links, its catalogue, and the origin of its coordinates."""
+    origin, catalogue = centre_of(farm), catalogue_of(farm)
+    return _without_links(farm, farm.positions() - origin, catalogue), catalogue, origin
+
+
+def _without_links(farm: Farm, points: Floats, catalogue: Catalogue) -> Problem:
+    turbines, rules, feeders = len(farm.turbines), farm.rules, feeder_count(farm)
+    packing, capacity, least_load = packing_of(farm), catalogue.largest, 0
+    if rules.balanced and feeders:
+        least_load, largest = packing.balanced_sizes(feeders.most)
+        capacity = min(capacity, largest)
+    loads = np.arange(catalogue.largest + 1)
+    price = catalogue.choose(loads.clip(min=catalogue.weight.min()), loads)[1]
+    nothing = np.zeros(0, np.int32)
+    return Problem(
+        turbines=turbines,
+        capacity=capacity,
+        least_load=least_load,
+        max_entering=min(rules.entering_limit or turbines, turbines),
+        fewest_feeders=feeders.least if feeders else 0,
+        most_feeders=feeders.most if feeders else turbines,
+        points=points,
+        weight=catalogue.weight,
+        price=np.pad(price, (0, catalogue.weight.sum() + 1 - len(price)), mode="edge"),
+        max_turbines=np.array(packing.max_turbines, np.int32),
+        max_feeders=np.array(packing.max_feeders, np.int32),
+        ends=nothing.reshape(0, 2),
+        length=np.zeros(0),
+        pinned=np.zeros(0, dtype=bool),
+        blocked=nothing,
+        conflict_start=np.zeros(1, np.int64),
+        conflicts=nothing,
+    )
+
+
+def _sweep(farm: Farm, problem: Problem, convex: bool) -> tuple[Longs, Ints]:
+    """Each turbine's home substation, and the sweep's pairs of nodes."""
+    turbines, points = problem.turbines, problem.points
+    layout, sites = points[:turbines], points[turbines:]
+    per_feeder = min(packing_of(farm).feeder_turbines, problem.capacity)
+    intake = np.minimum(problem.max_turbines, problem.max_feeders * per_feeder)
+    territories = convex_territories if convex else nearest_territories
+    home = territories(layout, sites, intake)
+    demand = np.bincount(home, minlength=len(sites))
+    if problem.fewest_feeders:
+        feeders = share_feeders(
+            demand, intake, problem.max_feeders, problem.most_feeders, per_feeder
+        )
+        if (shared := np.minimum(intake, feeders * per_feeder).astype(np.int32)).sum() >= turbines:
+            home = territories(layout, sites, shared)
+    else:
+        surely_fit = max(1, problem.capacity // int(problem.weight.max()))
+        feeders = np.minimum(-(-demand // surely_fit), problem.max_feeders)
+    parent = sweep(points, home, feeders, strings=problem.max_entering < min(turbines, 5))
+    if len(sites) > 1 and farm.rules.crossings == "forbid" and not problem.fewest_feeders:
+        parent = untangled(points, home, parent, problem.max_feeders)
+    return home, np.column_stack([np.arange(turbines, dtype=np.int32), parent])
+
+
+def _routes(
+    farm: Farm, problem: Problem, pairs: Ints, home: Longs, detours_each: int, thorough: bool
+) -> Routes:
+    """The routes of those pairs that the rules allow."""
+    rules, turbines, points = farm.rules, problem.turbines, problem.points
+    closed = turbines + np.flatnonzero(np.minimum(problem.max_turbines, problem.max_feeders) == 0)
+    forbidden = np.isin(pair_keys(pairs), pair_keys(numbered_pairs(farm, rules.forbidden_links)))
+    pairs = pairs[~forbidden & ~np.isin(pairs[:, 1], closed)]
+
+    detours = np.zeros(len(pairs), np.int32)
+    if rules.detours and rules.crossings == "forbid":
+        direct = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
+        homeward = np.hypot(*(points[:turbines] - points[turbines + home]).T)[pairs[:, 0]]
+        likely = (pairs[:, 1] >= turbines) & (direct <= _DETOUR_REACH * homeward)
+        detours[likely] = min(detours_each, _MOST_DETOURS // max(1, likely.sum()))
+    shape = cable_area(farm)
+    area = None if shape is None else Area(shape, points)
+    routes = route_pairs(points, turbines, pairs, area, rules.clearance, detours, thorough)
+    if rules.max_link_length:
+        routes = routes.take(routes.length <= rules.max_link_length + _LENGTH_ROUNDING)
+    return with_side_twins(routes, len(points)) if rules.crossings == "forbid" else routes
+
+
+def numbered_pairs(farm: Farm, pairs: Iterable[tuple[str, str]]) -> Ints:
+    """The pairs as node numbers, without those that the farm has no link for."""
+    number = {node.id: index for index, node in enumerate(farm.nodes)}
+    known = [(number[a], number[b]) for a, b in pairs if a in number and b in number]
+    numbered = np.array(known, np.int32).reshape(-1, 2)
+    return np.asarray(numbered[numbered.min(axis=1) < len(farm.turbines)])
+
+
+def _require_connected(farm: Farm, tree: Ints, unrouted: Ints) -> None:
+    if len(unrouted):
+        one, other = (farm.nodes[node].id for node in unrouted[0])
+        raise NoNetworkError(
+            f'the required link "{one}" to "{other}" has no route within the rules'
+        )
+    if (tree == NO_LINK).any():
+        turbine = farm.turbines[int(np.argmax(tree == NO_LINK))].id
+        raise NoNetworkError(f'no links within the rules lead from "{turbine}" to a substation')

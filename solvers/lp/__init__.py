@@ -1,0 +1,1 @@
+"""Linear and integer programs, and the outside libraries that solve them."""

@@ -1,0 +1,1 @@
+"""The solvers that users choose by name, and their registry."""

@@ -1,0 +1,76 @@
+"""Fitness, to be minimised: the cost, plus a penalty for each unit by which a rule is broken."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.arrays import Ints, wide
+from solvers.core.compiled import hot_kernel
+from solvers.core.problem import Problem
+from solvers.methods.ga.genome import LOOSE, OFF_GRAPH, Genomes
+
+
+class Judge(NamedTuple):
+    penalty: float
+    graph_only: bool  # whether a link off the candidate graph is a fault: its route is unknown
+    cable: Ints  # the cheapest type for each load
+    # Scratch.
+    load: Ints
+    waiting: Ints
+    laid: Ints
+
+
+def new_judge(problem: Problem, penalty: float, graph_only: bool) -> Judge:
+    cable = np.unique(problem.price, return_inverse=True)[1].astype(np.int32)
+    load, waiting = np.zeros((2, len(problem.points)), np.int32)
+    return Judge(penalty, graph_only, cable, load, waiting, np.zeros(len(problem.ends), np.int32))
+
+
+@hot_kernel
+def evaluate(
+    problem: Problem, judge: Judge, genomes: Genomes, row: int, hopeless: float
+) -> tuple[float, int]:
+    """Type the genome's cables, and return its fitness and its excess.
+
+    A disconnected genome's fitness is infinite. So is one that is `hopeless` before its crossings
+    are counted, which takes longer than all the rest.
+    """
+    turbines, parent, links = problem.turbines, genomes.parent[row], genomes.link[row]
+    load, waiting = judge.load, judge.waiting
+    for node in range(len(load)):
+        load[node], waiting[node] = node < turbines, 0
+    for turbine in range(turbines):
+        if parent[turbine] == LOOSE:
+            return np.inf, 1
+        waiting[np.uint32(parent[turbine])] += 1
+
+    cost, excess = 0.0, 0
+    for site in range(len(problem.max_feeders)):
+        excess += max(0, waiting[turbines + site] - problem.max_feeders[site])
+    for leaf in range(turbines):
+        node = leaf
+        while node < turbines and waiting[node] == 0:
+            waiting[node], node = -1, wide(parent[node])
+            waiting[node] -= 1
+            load[node] += load[leaf]
+            leaf = node
+    for turbine in range(turbines):
+        carried = np.uint32(load[turbine])
+        genomes.cable[row, turbine] = judge.cable[carried]
+        cost += genomes.length[row, turbine] * problem.price[carried]
+        excess += max(0, load[turbine] - problem.capacity)
+        excess += judge.graph_only and links[turbine] == OFF_GRAPH
+    for site in range(len(problem.max_turbines)):
+        excess += max(0, load[turbines + site] - problem.max_turbines[site])
+
+    if len(problem.conflicts) > 0:
+        if cost + judge.penalty * excess > hopeless:
+            return np.inf, 1
+        for link in links:
+            if link != OFF_GRAPH:
+                for entry in range(problem.conflict_start[link], problem.conflict_start[link + 1]):
+                    excess += judge.laid[np.uint32(problem.conflicts[np.uint64(entry)])]
+                judge.laid[link] = 1
+        for link in links:
+            judge.laid[max(link, 0)] = 0
+    return cost + judge.penalty * excess, excess

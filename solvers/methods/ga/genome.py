@@ -1,0 +1,104 @@
+"""The genome: an adjacency matrix whose entries are cable types, stored by its non-zero entries.
+
+Repair keeps a genome free of cycles, so each turbine owns at most one entry, the one towards the
+root of its piece. All substations count as one root, so a path between two of them is a cycle.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.arrays import Floats, Ints, Longs, wide
+from solvers.core.compiled import hot_kernel, inline
+from solvers.core.problem import Problem
+from solvers.graph.plane import apart
+
+LOOSE = -1  # as a parent: the turbine is the root of a piece that reaches no substation
+OFF_GRAPH = -1  # as a link: the two nodes have no candidate link
+
+
+class Genomes(NamedTuple):
+    """One row a genome, and one column a turbine."""
+
+    parent: Ints
+    link: Ints
+    cable: Ints  # the type's number, rising with its capacity
+    length: Floats
+    seen: Longs  # scratch, by node; its last element is the current stamp
+
+
+class Entry(NamedTuple):
+    one: int
+    other: int
+    link: int
+    cable: int
+
+
+def new_genomes(problem: Problem, count: int) -> Genomes:
+    shape = (count, problem.turbines)
+    return Genomes(
+        parent=np.full(shape, LOOSE, np.int32),
+        link=np.full(shape, OFF_GRAPH, np.int32),
+        cable=np.zeros(shape, np.int32),
+        length=np.zeros(shape),
+        seen=np.zeros(len(problem.points) + 1, np.int64),
+    )
+
+
+@inline
+def copy_genome(genomes: Genomes, source: int, target: int) -> None:
+    for turbine in range(genomes.parent.shape[1]):
+        genomes.parent[target, turbine] = genomes.parent[source, turbine]
+        genomes.link[target, turbine] = genomes.link[source, turbine]
+        genomes.cable[target, turbine] = genomes.cable[source, turbine]
+        genomes.length[target, turbine] = genomes.length[source, turbine]
+
+
+@inline
+def entry_of(genomes: Genomes, row: int, turbine: int) -> Entry:
+    parent, link = wide(genomes.parent[row, turbine]), wide(genomes.link[row, turbine])
+    return Entry(wide(turbine), parent, link, wide(genomes.cable[row, turbine]))
+
+
+@hot_kernel
+def add_entry(problem: Problem, genomes: Genomes, row: int, entry: Entry) -> None:
+    """Set a matrix entry. Of a cycle that it closes, drop the smallest cable's longest link."""
+    turbines, parent, seen = problem.turbines, genomes.parent[row], genomes.seen
+    if entry.one == entry.other or min(entry.one, entry.other) >= turbines:
+        return
+    length = apart(problem.points, entry.one, entry.other)
+    if entry.link != OFF_GRAPH:
+        length = problem.length[entry.link]
+
+    seen[-1] += 1
+    top = entry.one
+    seen[top] = seen[-1]
+    while top < turbines and parent[top] != LOOSE:
+        top = wide(parent[top])
+        seen[top] = seen[-1]
+    meeting = entry.other
+    while seen[meeting] != seen[-1] and meeting < turbines and parent[meeting] != LOOSE:
+        meeting = wide(parent[meeting])
+
+    tail = entry.one if top < turbines else entry.other
+    if seen[meeting] == seen[-1] or min(top, meeting) >= turbines:
+        weakest, cable, longest = LOOSE, entry.cable, length
+        for end in (entry.one, entry.other):
+            node = end
+            while node != meeting and node < turbines:
+                own_cable, own_length = genomes.cable[row, node], genomes.length[row, node]
+                if own_cable < cable or (own_cable == cable and own_length >= longest):
+                    weakest, cable, longest, tail = node, wide(own_cable), own_length, end
+                node = wide(parent[node])
+        if weakest == LOOSE:
+            return
+        parent[weakest] = LOOSE
+
+    # Hang the loose piece by `tail`, turning its entries round on the way to its old root.
+    above, link, cable = entry.one + entry.other - tail, entry.link, entry.cable
+    while tail != LOOSE:
+        turned, turned_length = entry_of(genomes, row, tail), genomes.length[row, tail]
+        parent[tail], genomes.link[row, tail] = above, link
+        genomes.cable[row, tail], genomes.length[row, tail] = cable, length
+        above, tail, link, cable = turned
+        length = turned_length

@@ -1,0 +1,126 @@
+"""Random trees, the three mutations and crossover."""
+
+from typing import NamedTuple
+
+from solvers.core.arrays import Longs, wide
+from solvers.core.compiled import hot_kernel, inline
+from solvers.core.problem import Problem
+from solvers.methods.ga.genome import LOOSE, OFF_GRAPH, Entry, Genomes, add_entry, entry_of
+from solvers.search.arcs import Arcs
+from solvers.search.randomness import below, random_bits
+
+_LARGEST_CABLE = 1 << 30  # as a new link's type: repair then drops another link of its cycle
+
+
+class Mutation(NamedTuple):
+    # Where on the way from 0 to 1 re-parenting ends, and swapping; adding a link takes the rest.
+    reparent: float
+    swap: float
+    locality: float
+    repeat: float
+
+
+class Dice(NamedTuple):
+    counter: Longs  # one element
+    entries: Longs  # scratch: rows that are entries
+
+
+@inline
+def roll(dice: Dice, sides: int) -> int:
+    dice.counter[0] += 1
+    return below(random_bits(dice.counter[0]), sides)
+
+
+@inline
+def chance(dice: Dice) -> float:
+    return roll(dice, 1 << 30) / (1 << 30)
+
+
+@inline
+def _entry(arcs: Arcs, dice: Dice, one: int, other: int, cable: int) -> Entry:
+    """The entry for two nodes, with their candidate link if they have one; of twins, any."""
+    tail, head, link, twins = min(one, other), max(one, other), wide(OFF_GRAPH), 0
+    if tail < len(arcs.start) - 1:
+        for arc in range(arcs.start[tail], arcs.start[tail + 1]):
+            if arcs.table[arc, 2] == head:
+                twins += 1
+                link = wide(arcs.table[arc, 0]) if roll(dice, twins) == 0 else link
+    return Entry(one, other, link, cable)
+
+
+@inline
+def _some_arc(arcs: Arcs, dice: Dice, turbine: int) -> int:
+    return wide(arcs.start[turbine] + roll(dice, arcs.start[turbine + 1] - arcs.start[turbine]))
+
+
+@hot_kernel
+def random_tree(problem: Problem, arcs: Arcs, genomes: Genomes, row: int, dice: Dice) -> None:
+    """Add entries between any two nodes until every turbine is connected."""
+    for turbine in range(problem.turbines):
+        genomes.parent[row, turbine] = LOOSE
+    for turbine in range(problem.turbines):
+        while genomes.parent[row, turbine] == LOOSE:
+            other = root = roll(dice, len(problem.points))
+            while root < problem.turbines and genomes.parent[row, root] != LOOSE:
+                root = wide(genomes.parent[row, root])
+            if root != turbine:
+                add_entry(problem, genomes, row, _entry(arcs, dice, turbine, other, wide(0)))
+
+
+@hot_kernel
+def mutate(
+    problem: Problem, arcs: Arcs, genomes: Genomes, row: int, mutation: Mutation, dice: Dice
+) -> None:
+    turbine = roll(dice, problem.turbines)
+    while True:
+        kind, arc = chance(dice), _some_arc(arcs, dice, turbine)
+        link, other = wide(arcs.table[arc, 0]), wide(arcs.table[arc, 2])
+        if kind >= mutation.swap:
+            add_entry(problem, genomes, row, Entry(turbine, other, link, wide(_LARGEST_CABLE)))
+        else:
+            anywhere = chance(dice) >= mutation.locality
+            other = roll(dice, len(problem.points)) if anywhere else other
+            if kind < mutation.reparent:
+                genomes.parent[row, turbine] = LOOSE
+                add_entry(problem, genomes, row, _entry(arcs, dice, turbine, other, wide(0)))
+            else:
+                swap_nodes(problem, arcs, genomes, row, turbine, other, dice)
+        if chance(dice) >= mutation.repeat:
+            return
+        nearby = arcs.table[
+            _some_arc(arcs, dice, other if other < problem.turbines else turbine), 2
+        ]
+        turbine = wide(nearby) if nearby < problem.turbines else turbine
+
+
+@hot_kernel
+def swap_nodes(
+    problem: Problem, arcs: Arcs, genomes: Genomes, row: int, one: int, other: int, dice: Dice
+) -> None:
+    """Give each of two nodes all the links of the other."""
+    count = 0
+    for turbine in range(problem.turbines):
+        parent = wide(genomes.parent[row, turbine])
+        if parent != LOOSE and (turbine in (one, other) or parent in (one, other)):
+            dice.entries[count, 0] = one + other - turbine if turbine in (one, other) else turbine
+            dice.entries[count, 1] = one + other - parent if parent in (one, other) else parent
+            dice.entries[count, 2] = genomes.cable[row, turbine]
+            genomes.parent[row, turbine] = LOOSE
+            count += 1
+    for index in range(count):
+        tail, head, cable = dice.entries[index, 0], dice.entries[index, 1], dice.entries[index, 2]
+        add_entry(problem, genomes, row, _entry(arcs, dice, tail, head, cable))
+
+
+@hot_kernel
+def splice(problem: Problem, genomes: Genomes, row: int, donor: int, first: int, last: int) -> None:
+    """Crossover: take a section of the upper triangle, read row by row, from the donor."""
+    nodes = len(problem.points)
+    for turbine in range(problem.turbines):
+        parent = genomes.parent[row, turbine]
+        if first <= min(turbine, parent) * nodes + max(turbine, parent) < last:
+            genomes.parent[row, turbine] = LOOSE
+    for turbine in range(problem.turbines):
+        parent = genomes.parent[donor, turbine]
+        if first <= min(turbine, parent) * nodes + max(turbine, parent) < last:
+            add_entry(problem, genomes, row, entry_of(genomes, donor, turbine))

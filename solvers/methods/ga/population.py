@@ -1,0 +1,156 @@
+"""One population, and its compiled generations: the thesis's Algorithm 5.1."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.arrays import Floats, Ints, Longs, wide
+from solvers.core.compiled import hot_kernel, inline
+from solvers.core.problem import Problem, parents_of
+from solvers.methods.ga.fitness import Judge, evaluate, new_judge
+from solvers.methods.ga.genome import Genomes, copy_genome, new_genomes
+from solvers.methods.ga.operators import Dice, Mutation, chance, mutate, random_tree, roll, splice
+from solvers.methods.ga.options import GaOptions
+from solvers.search.arcs import Arcs
+
+
+class Population(NamedTuple):
+    """The genomes' rows hold the living, their children, and last the best valid one so far."""
+
+    genomes: Genomes
+    fitness: Floats
+    order: Longs  # rows: the living by fitness, then those that are free for children
+    judge: Judge
+    dice: Dice
+    mutation: Mutation
+    mutation_rate: float
+    crossover_every: int  # 0 for never
+    parents: int
+    tournament: bool
+    clock: Longs  # this population's generations, and those since its last progress
+
+
+def new_population(problem: Problem, options: GaOptions, judge: Judge, seed: int) -> Population:
+    rows = 2 * options.population + 1
+    reparent, swap, total = np.cumsum([options.reparent, options.swap, options.add_link]).tolist()
+    return Population(
+        genomes=new_genomes(problem, rows),
+        fitness=np.full(rows, np.inf),
+        order=np.arange(rows - 1),
+        judge=new_judge(problem, judge.penalty, judge.graph_only),
+        dice=Dice(np.array([seed]), np.zeros((problem.turbines, 3), np.int64)),
+        mutation=Mutation(reparent / total, swap / total, options.locality, options.repeat),
+        mutation_rate=options.mutation_rate,
+        crossover_every=options.crossover_every if options.crossover else 0,
+        parents=min(options.parents, options.population),
+        tournament=options.selection == "tournament",
+        clock=np.zeros(2, np.int64),
+    )
+
+
+def populate(problem: Problem, arcs: Arcs, population: Population, uplink: Ints | None) -> None:
+    """Start again from copies of a solution, or from random trees. The record is kept."""
+    genomes, living = population.genomes, population.order[: len(population.order) // 2]
+    for row in living.tolist():
+        if uplink is None:
+            random_tree(problem, arcs, genomes, row, population.dice)
+        else:
+            genomes.parent[row], genomes.link[row] = parents_of(problem, uplink), uplink
+            genomes.length[row] = problem.length[uplink]
+        _judge(problem, population, row, np.inf)
+    living[:] = living[np.argsort(population.fitness[living], kind="stable")]
+    population.clock[:] = 0
+
+
+@hot_kernel
+def evolve(problem: Problem, arcs: Arcs, population: Population, generations: int) -> None:
+    order, clock = population.order, population.clock
+    for _ in range(generations):
+        clock[0] += 1
+        before = population.fitness[order[0]]
+        if population.crossover_every and clock[0] % population.crossover_every == 0:
+            select(population, _crossover_children(problem, population))
+        select(population, _mutated_children(problem, arcs, population))
+        clock[1] = 0 if population.fitness[order[0]] < before * (1 - 1e-12) else clock[1] + 1
+
+
+@inline
+def _crossover_children(problem: Problem, population: Population) -> int:
+    order, dice, size = population.order, population.dice, len(population.order) // 2
+    cells, count = problem.turbines * len(problem.points) + 1, 0
+    for _ in range(size):
+        mother, father = (
+            order[roll(dice, population.parents)],
+            order[roll(dice, population.parents)],
+        )
+        one, other, child = roll(dice, cells), roll(dice, cells), order[size + count]
+        if population.fitness[mother] != population.fitness[father]:  # twins breed only twins
+            copy_genome(population.genomes, mother, child)
+            splice(problem, population.genomes, child, father, min(one, other), max(one, other))
+            count += _viable(problem, population, child)
+    return count
+
+
+@inline
+def _mutated_children(problem: Problem, arcs: Arcs, population: Population) -> int:
+    order, dice, size, count = population.order, population.dice, len(population.order) // 2, 0
+    for place in range(size):
+        if chance(dice) < population.mutation_rate:
+            child = order[size + count]
+            copy_genome(population.genomes, order[place], child)
+            mutate(problem, arcs, population.genomes, child, population.mutation, dice)
+            count += _viable(problem, population, child)
+    return count
+
+
+@inline
+def _viable(problem: Problem, population: Population, child: int) -> bool:
+    """Whether the child is connected, and no copy of a living genome."""
+    order, size = population.order, len(population.order) // 2
+    hopeless = np.inf if population.tournament else population.fitness[order[size - 1]]
+    fitness = _judge(problem, population, child, hopeless)
+    for place in range(size):
+        if abs(fitness - population.fitness[order[place]]) <= 1e-13 * fitness:
+            return False
+    return fitness < np.inf
+
+
+@hot_kernel
+def _judge(problem: Problem, population: Population, row: int, hopeless: float) -> float:
+    fitness, excess = evaluate(problem, population.judge, population.genomes, row, hopeless)
+    population.fitness[row], record = fitness, len(population.order)
+    if excess == 0 and fitness < population.fitness[record]:
+        population.fitness[record] = fitness
+        copy_genome(population.genomes, row, record)
+    return fitness
+
+
+@hot_kernel
+def select(population: Population, children: int) -> None:
+    """Choose the next living from the living and the children that follow them in `order`."""
+    order, size = population.order, len(population.order) // 2
+    total = size + children
+    _sort(population, total)
+    if population.tournament and children > 0:
+        # The best stays. Each other place goes to the winner of a duel among those still left.
+        for place in range(1, size):
+            one, other = (
+                roll(population.dice, total - place),
+                roll(population.dice, total - place - 1),
+            )
+            one, other = place + one, place + other + (other >= one)
+            fitter = population.fitness[order[one]] <= population.fitness[order[other]]
+            winner = one if fitter else other
+            order[place], order[winner] = order[winner], order[place]
+        _sort(population, size)
+
+
+@inline
+def _sort(population: Population, count: int) -> None:
+    order, fitness = population.order, population.fitness
+    for index in range(1, count):
+        row, place = order[index], wide(index)
+        while place > 0 and fitness[order[place - 1]] > fitness[row]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = row

@@ -1,0 +1,73 @@
+"""`ga`: independent populations, one a worker, restarted when they stagnate."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from instances.model.farm import Farm
+from solvers.core.built import Built
+from solvers.core.problem import with_straight_links
+from solvers.core.run import Run
+from solvers.graph.building import FEW_DETOURS, build
+from solvers.methods.ga.fitness import new_judge
+from solvers.methods.ga.genome import OFF_GRAPH
+from solvers.methods.ga.options import GaOptions
+from solvers.methods.ga.population import Population, evolve, new_population, populate
+from solvers.methods.mst import shortest_tree
+from solvers.search.arcs import list_arcs
+from solvers.search.randomness import new_seed
+from solvers.search.tree import grow_tree
+
+_SLICE = 2_000_000  # turbines × genomes between two looks at the clock: some 20 ms
+_STAGNATION_PER_TURBINE = 50
+
+
+def solve(farm: Farm, run: Run, options: GaOptions) -> None:
+    """An iteration is one generation of every population."""
+    built, rules = build(farm, run.settings.neighbours, detours=FEW_DETOURS), farm.rules
+    problem = built.problem
+    arcs, mst = list_arcs(problem), shortest_tree(problem)
+    start = mst if options.start == "mst" else None
+    penalty = options.penalty * float(grow_tree(problem, mst).cost[0])
+    graph_only = rules.crossings == "forbid" or any(
+        (farm.border, farm.obstacles, rules.clearance, rules.max_link_length, rules.forbidden_links)
+    )
+    judge = new_judge(problem, penalty, graph_only)
+    patience = options.stagnation or _STAGNATION_PER_TURBINE * problem.turbines
+    populations = [
+        new_population(problem, options, judge, new_seed(run.rng))
+        for _ in range(run.settings.workers)
+    ]
+    for population in populations:
+        populate(problem, arcs, population, start)
+        _offer(built, population, run)
+
+    step = max(1, min(patience, _SLICE // (options.population * (problem.turbines + 30))))
+    with ThreadPoolExecutor(len(populations)) as threads:
+        while populations and (generations := run.next_iteration(step)):
+            for done in [
+                threads.submit(evolve, problem, arcs, p, generations) for p in populations
+            ]:
+                done.result()
+            for population in populations:
+                _offer(built, population, run)
+                if not options.restart or population.clock[1] < patience:
+                    continue
+                if population.fitness[-1] == np.inf:  # stuck where no single mutation helps
+                    populate(problem, arcs, population, built.guess)
+                elif run.fraction <= 0.5:  # the thesis's rule: as much is left as has been spent
+                    populate(problem, arcs, population, start)
+            if not options.restart:
+                populations = [p for p in populations if p.clock[1] < patience]
+            run.report()
+
+
+def _offer(built: Built, population: Population, run: Run) -> None:
+    problem, cost = built.problem, float(population.fitness[-1])
+    if cost < (run.best.cost if run.best else np.inf):
+        uplink = population.genomes.link[-1].copy()
+        turbines = np.flatnonzero(uplink == OFF_GRAPH)
+        uplink[turbines] = len(problem.ends) + np.arange(len(turbines))
+        pairs = np.column_stack([turbines, population.genomes.parent[-1, turbines]])
+        run.offer(replace(built, problem=with_straight_links(problem, pairs)), uplink, cost)

@@ -1,0 +1,73 @@
+"""One generation on one region: anneal a brood, then recombine its feeders."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers.core.arrays import Ints
+from solvers.core.problem import Problem
+from solvers.methods.hybrid.cover import cheapest_cover
+from solvers.methods.hybrid.duals import price_feeders
+from solvers.methods.hybrid.genes import GeneBank, Genes
+from solvers.search.anneal import Annealer, Individual, Schedule, assess
+from solvers.search.pool import harvest, new_pool
+from solvers.search.region import Region
+from solvers.search.tree import grow_tree
+
+_POOL_ROOM = 30_000
+_KEPT_PER_TURBINE = 20  # feeders that go to the gene bank
+_LARGEST_RECOMBINED = 400  # turbines: pricing is cubic in them
+_STAGES_PER_CHILD = 250
+_REHEAT, _COLD = (0.1, 0.5), 0.02
+_SQUEEZE_SHARE, _SQUEEZE = 0.25, Schedule(hot=0.3, cold=0.1, stages=100)
+_COVER_WORK = 15  # search steps for each turbine and annealing stage
+
+
+def breed(
+    region: Region,
+    bank: GeneBank,
+    effort: int,
+    rng: np.random.Generator,
+    stopped: Callable[[], bool],
+) -> tuple[Individual, Genes | None]:
+    """The region's best individual after `effort` stages of annealing, and its best feeders."""
+    problem, best = region.problem, region.start
+    pool = new_pool(problem, _POOL_ROOM)
+    annealer = Annealer(problem, rng, stopped, pool)
+
+    brood = max(1, effort // _STAGES_PER_CHILD)
+    for _ in range(brood):
+        parent = best.uplink
+        if brood > 1 and problem.capacity > 2 and rng.random() < _SQUEEZE_SHARE:
+            parent = _squeeze(problem, parent, rng, stopped)
+        hot = np.exp(rng.uniform(*np.log(_REHEAT))) if brood > 1 else 2 * _REHEAT[0]
+        child = annealer.anneal(parent, Schedule(hot, _COLD, effort // brood))
+        if child and child.beats(best):
+            best = child
+    if stopped() or problem.turbines > _LARGEST_RECOMBINED:
+        return best, None
+
+    for individual in (region.start, best):
+        harvest(problem, grow_tree(problem, individual.uplink), pool)
+    bank.withdraw(region, pool)
+    base, reduced = price_feeders(problem, pool, annealer.unit)
+    work = _COVER_WORK * effort * problem.turbines
+    uplink = cheapest_cover(problem, pool, base, reduced, best.cost * (1 - 1e-10), work)
+    if uplink is not None and (recombined := assess(problem, uplink)).beats(best):
+        best = recombined
+    promising = np.argsort(reduced, kind="stable")[: _KEPT_PER_TURBINE * problem.turbines]
+    return best, Genes.select(region, pool, promising.astype(np.int32))
+
+
+def _squeeze(
+    problem: Problem, uplink: Ints, rng: np.random.Generator, stopped: Callable[[], bool]
+) -> Ints:
+    """A mutation: anneal as if the largest cable were smaller.
+
+    Annealing alone seldom opens another feeder, since that pays only once it has filled up.
+    """
+    capacity = int(rng.integers(problem.capacity * 2 // 3, problem.capacity))
+    squeezed = problem._replace(capacity=capacity)
+    tree = grow_tree(squeezed, uplink)
+    Annealer(squeezed, rng, stopped).walk(tree, _SQUEEZE)
+    return tree.uplink

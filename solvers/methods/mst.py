@@ -1,0 +1,23 @@
+"""`mst`: the shortest network, with cables typed afterwards. It ignores every limit."""
+
+import numpy as np
+
+from instances.model.farm import Farm
+from solvers.core.arrays import Ints
+from solvers.core.problem import Problem, spanning_tree
+from solvers.core.run import Options, Run, Solution
+from solvers.graph.building import build
+from solvers.search.tree import grow_tree
+
+
+def solve(farm: Farm, run: Run, _: Options) -> None:
+    built = build(farm, run.settings.neighbours)
+    tree = grow_tree(built.problem, shortest_tree(built.problem))
+    if tree.faults.any():
+        run.rejected = Solution(built, tree.uplink, float(tree.cost[0]))
+    else:
+        run.offer(built, tree.uplink, float(tree.cost[0]))
+
+
+def shortest_tree(problem: Problem) -> Ints:
+    return spanning_tree(problem, np.argsort(problem.length, kind="stable"))

@@ -1,0 +1,91 @@
+"""The solvers by name. Each takes a farm, a run and its options, and offers the run its finds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from instances.basics.errors import InputError
+from instances.model.farm import Farm
+from solvers.bound import capacity_cuts
+from solvers.core import features
+from solvers.core.run import Options, Run, Settings
+from solvers.lp.loading import require_ortools
+from solvers.methods import mst, quick, rings
+from solvers.methods.ga import solver as ga
+from solvers.methods.ga.options import GaOptions
+from solvers.methods.hybrid import islands
+from solvers.methods.milp import solver as milp
+from solvers.methods.siting import Solve, solve_with_siting
+
+
+def time_for_size(turbines: int) -> float:
+    """Seconds: 8 for the usual farm of 100 to 200 turbines, less below and more above."""
+    return max(0.5, min(0.08 * turbines, 8.0), min(0.04 * turbines, 120.0))
+
+
+@dataclass(frozen=True)
+class Solver:
+    solve: Callable[[Farm, Run, Any], None]
+    options: type[Options] = Options
+    neighbours: int = Settings.neighbours
+    # By the number of turbines, for a run with no limit. None for a solver that is over at once.
+    time_limit: Callable[[int], float] | None = time_for_size
+    lacks: frozenset[str] = frozenset()
+
+
+def _heuristic(thorough: bool) -> Solve:
+    def solve(farm: Farm, run: Run, options: Options) -> None:
+        present = features.features_of(farm)
+        rough, fine = quick.solve, islands.solve
+        if features.RINGS in present:
+            rough, fine = rings.solve_quickly, rings.solve
+        if features.SITING in present:
+            solve_with_siting(farm, run, rough, fine if thorough else None)
+        else:
+            (fine if thorough else rough)(farm, run, options)
+
+    return solve
+
+
+SOLVERS = {
+    "hybrid": Solver(_heuristic(thorough=True)),
+    "quick": Solver(_heuristic(thorough=False), neighbours=quick.NEIGHBOURS, time_limit=None),
+    "ga": Solver(ga.solve, GaOptions, neighbours=6, lacks=features.BEYOND_THE_GRAPH),
+    "milp": Solver(
+        milp.solve,
+        milp.MilpOptions,
+        neighbours=8,
+        time_limit=lambda _: 60.0,
+        lacks=frozenset({features.FAULT_SIZING}),
+    ),
+    "mst": Solver(mst.solve, time_limit=None, lacks=features.BEYOND_THE_GRAPH),
+}
+
+
+def require_honoured(name: str, farm: Farm, has_start: bool = False) -> None:
+    """Refuse a rule that the solver would have to ignore."""
+    asked = features.features_of(farm) | ({features.START} if has_start else set())
+    if lacking := sorted(asked & SOLVERS[name].lacks):
+        raise InputError(f"the {name} solver cannot honour {'; '.join(lacking)}. Use hybrid")
+    if features.RINGS in asked and len(farm.turbines) > rings.MAX_TURBINES:
+        raise InputError(f"rings are limited to {rings.MAX_TURBINES:,} turbines")
+
+
+@cache
+def load_kernels(part: str) -> None:
+    """Compile the kernels of a solver, "rings" or "bound", or load them, on a tiny farm."""
+    if part == "bound":
+        require_ortools("bound")
+    grid = [(500.0 * column, 500.0 * row) for column in range(3) for row in range(1, 3)]
+    farm, run = Farm.from_arrays(grid, (0, 0), [(2, 1.0)]), Run(Settings(iterations=1))
+    if part == "ga":
+        ga.solve(farm, run, GaOptions(start="random"))
+    elif part == "rings":
+        rings.solve_quickly(farm.with_rules(topology="ring"), run, Options())
+    elif part == "hybrid":
+        islands.solve(farm, run, Options())
+    else:
+        quick.solve(farm, run, Options())
+    if part in ("hybrid", "bound"):
+        capacity_cuts.load_kernel()

@@ -1,0 +1,109 @@
+"""From a solver's arrays back to the farm's names and coordinates."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from instances.model.farm import Farm
+from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.built import Built
+from solvers.core.network import Link, Network
+from solvers.core.ring_sizing import need_after_fault
+from solvers.core.run import Run, Solution
+from solvers.search.region import feeder_roots
+from solvers.search.tree import Tree, grow_tree
+
+
+def to_network(farm: Farm, solution: Solution) -> Network:
+    """The solution as a network. A link that no cable can carry gets the largest."""
+    built, turbines = solution.built, len(farm.turbines)
+    tree, catalogue = grow_tree(built.problem, solution.uplink), built.catalogue
+    ties, no_load = built.problem.ends[solution.ties], np.zeros(len(solution.ties), np.int32)
+    load, behind = (np.append(each[:turbines], no_load) for each in (tree.load, tree.behind))
+    need = _fault_loads(tree, ties) if farm.rules.sized_for_fault else load
+    cables = catalogue.choose(need.clip(min=catalogue.weight.min()), load)[0]
+
+    ends = np.vstack([np.column_stack([np.arange(turbines), tree.parent]), ties]).tolist()
+    routed = np.append(solution.uplink, solution.ties).tolist()
+    nodes, links = farm.nodes, []
+    for (source, target), link, cable, count in zip(ends, routed, cables, behind, strict=True):
+        start, end = nodes[source], nodes[target]
+        path = (
+            (start.x, start.y),
+            *_bends(built, link)[:: 1 if source < target else -1],
+            (end.x, end.y),
+        )
+        links.append(
+            Link.model_construct(
+                source=start.id,
+                target=end.id,
+                cable=farm.cables[cable].name,
+                load=int(count),
+                length=math.fsum(math.dist(*leg) for leg in pairwise(path)),
+                path=path,
+            )
+        )
+
+    lengths = np.array([link.length for link in links])
+    true_load = np.append(_sums_behind(tree, catalogue.true_weight), no_load)
+    losses = lengths * catalogue.loss[cables] * true_load**2
+    return Network(
+        cost=math.fsum(lengths * catalogue.cost[cables]),
+        length=math.fsum(lengths),
+        loss_cost=math.fsum(losses) if farm.losses else None,
+        build_cost=built.opening_cost(solution.uplink) if built.build_cost.any() else None,
+        links=tuple(links[:turbines]),
+        open_links=tuple(links[turbines:]),
+    )
+
+
+def with_bounds(farm: Farm, network: Network, run: Run) -> Network:
+    """The network with the run's bounds, and no others."""
+    bound, graph_bound = run.bound, run.graph_bound
+    if graph_bound is not None and run.best and _has_every_link(farm, run.best.built):
+        bound = max(bound or 0, graph_bound)
+    bound, graph_bound = (b and min(b, network.total_cost) for b in (bound, graph_bound))
+    cables_alone = not (farm.losses or any(site.build_cost for site in farm.substations))
+    bounds = {
+        "lower_bound": bound if cables_alone else None,
+        "total_bound": None if cables_alone else bound,
+        "graph_bound": graph_bound,
+    }
+    return network.model_copy(update=bounds)
+
+
+def _bends(built: Built, link: int) -> list[tuple[float, float]]:
+    """A link's bends, from its lower node to its higher."""
+    routes = built.routes
+    if link + 1 >= len(routes.start) or routes.start[link + 1] == routes.start[link] + 1:
+        return []
+    bends = routes.legs.ends[routes.start[link] : routes.start[link + 1] - 1, 1]
+    return [(x, y) for x, y in (routes.points[bends] + built.origin).tolist()]
+
+
+def _sums_behind(tree: Tree, values: Floats) -> Floats:
+    """For each turbine, the sum of its own value and those of the turbines behind it."""
+    sums, parent = [*values.tolist(), 0.0], tree.parent.clip(max=len(values)).tolist()
+    for turbine in np.argsort(tree.behind[: len(values)]).tolist():
+        sums[parent[turbine]] += sums[turbine]
+    return np.array(sums[:-1])
+
+
+def _fault_loads(tree: Tree, ties: Ints) -> Longs:
+    """The most that each link, then each open link, carries when a feeder of its ring fails."""
+    root = feeder_roots(tree.parent)
+    string, other = tree.load[root].astype(np.int64), np.zeros(len(root), np.int64)
+    other[root[ties]] = string[ties[:, ::-1]]
+    before = np.append(string - tree.load[: len(root)], string[ties[:, 0]])
+    total = string + other[root]
+    return np.array(list(map(need_after_fault, before, np.append(total, total[ties[:, 0]]))))
+
+
+def _has_every_link(farm: Farm, built: Built) -> bool:
+    """Whether the rules permit no cheaper network than the best on the candidate graph."""
+    rules, ends = farm.rules, built.problem.ends
+    pairs = math.comb(len(farm.nodes), 2) - math.comb(len(farm.substations), 2)
+    complete = len(ends) == len(np.unique(ends, axis=0)) == pairs
+    straight = not (farm.border or farm.obstacles or rules.clearance or farm.mixed_ratings)
+    return complete and straight and (rules.crossings == "allow" or not rules.detours)

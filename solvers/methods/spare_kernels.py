@@ -1,0 +1,14 @@
+"""The kernels that only some farms reach, so that the solvers' trial farm does not load them."""
+
+from functools import cache
+
+from instances.model.farm import Farm
+from solvers.core.run import Run, Settings
+from solvers.exhaustive.search import search_exhaustively
+
+
+@cache
+def load_spare_kernels() -> None:
+    """Compile or load those for strings and for the exhaustive search, on a tiny farm."""
+    farm = Farm.from_arrays([(500, 0), (500, 500)], (0, 0), [(2, 1.0)])
+    search_exhaustively(farm.with_rules(topology="radial"), Run(Settings()))

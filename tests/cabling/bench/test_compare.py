@@ -1,0 +1,124 @@
+"""The statistics against hand-worked runs."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from cabling import InputError
+from cabling.bench.comparison import Comparison
+from cabling.bench.report import report_html
+from cabling.jobs.record import Cell, Record
+from instances.formats.lists.best_known import read_best_known
+
+
+def record(instance, solver, cost, status="valid", seed=0, turbines=40, **fields):
+    name, _, size = solver.partition(":population=")
+    return Record(
+        cell=Cell(instance=instance, solver=solver, seed=seed, farm_digest="0", key="0"),
+        status=status,
+        settings={"solver": name, "options": {"population": int(size)} if size else {}},
+        cost=cost,
+        seconds=2,
+        turbines=turbines,
+        tightness=0.95,
+        trace=[(1, cost)] if status == "valid" else [],
+        **fields,
+    )
+
+
+RUN = [
+    record("a", "milp", 100, graph_bound=80),
+    record("b", "milp", 200, graph_bound=200),
+    record("c", "milp", None, "no_network", turbines=120),
+    record("a", "ga", 101),
+    record("a", "ga", 103, seed=1),
+    record("b", "ga", 200),
+    record("c", "ga", 330, turbines=120),
+    record("a", "mst", 85, "invalid"),
+    record("b", "mst", 250),
+    record("c", "mst", 300, "invalid", turbines=120),
+]
+
+
+def by_heading(table):
+    return {row[0]: dict(zip(table.rows[0], row, strict=True)) for row in table.rows[1:]}
+
+
+def test_means_say_what_they_leave_out():
+    overview = by_heading(Comparison(RUN, None, {"c": 300}).overview())
+    assert overview["ga"] == {
+        "Solver": "ga",
+        "Runs": "4",
+        "Valid": "4",
+        "Invalid": "0",
+        "No result": "0",
+        "Seconds": "2.0",
+        "vs milp": "+1.00 % (3/4)",  # 2 and 0
+        "vs mst": "+3.33 %",  # 20, -20 and 10
+        "vs best known": "+10.00 % (1/4)",
+        "vs bound": "+13.75 % (3/4)",  # 27.5 and 0
+    }
+    assert (overview["mst"]["Invalid"], overview["mst"]["vs milp"]) == ("2", "+25.00 % (1/3)")
+    assert overview["milp"]["No result"] == "1"
+
+
+def test_by_size_and_tightness():
+    tables = {table.title: by_heading(table) for table in Comparison(RUN, None, {}).breakdowns()}
+    assert tables["Cost above mst, by size"]["ga"] == {
+        "Solver": "ga",
+        "1-50": "+0.00 %",
+        "101-150": "+10.00 %",
+    }
+    assert tables["Cost above milp, by tightness"]["ga"]["0.9-1.0"] == "+1.00 % (3/4)"
+
+
+def test_wins_ties_losses_and_the_signed_rank_test():
+    duel = by_heading(Comparison(RUN, None, {}).duels(every_pair=False))["ga"]
+    assert [duel[key] for key in ("Wins", "Ties", "Losses", "Pairs")] == ["1", "1", "1", "2"]
+    run = [record(str(i), s, 100 + i * (s == "ga")) for i in range(1, 7) for s in ("ga", "milp")]
+    # Six differences of one sign: 2 of the 64 equally likely sign patterns.
+    assert Comparison(run, None, {}).duels(every_pair=True).rows[1][-1] == "0.031"
+
+
+def test_the_report_is_self_contained_and_names_stay_text():
+    name = "<script>$\\x$"
+    sweep = [record(name, f"ga:population={size}", 100 + size) for size in (5, 15)]
+    page = report_html(Comparison([*RUN, *sweep, record(name, name, 90)], None, {}), name, "")
+    assert "<script" not in page
+    assert re.findall(r'alt="(.*?)"', page) == ["Cost above milp", "Convergence", "Population size"]
+    assert {link[:5] for link in re.findall(r'(?:src|href)="(.*?)"', page)} == {"data:"}
+
+
+def test_a_run_with_no_valid_network_still_reports():
+    page = report_html(Comparison([record("a", "ga", None, "error")], None, {}), "", "")
+    assert "Runs without a valid network (1)" in page
+
+
+def test_a_format_1_run_opens(run, tmp_path):
+    shutil.copytree(Path(__file__).parents[2] / "formats" / "run-1", tmp_path / "run")
+    (tmp_path / "best.csv").write_text("instance,best_known\nfarm-1,12800\n")
+    result = run("compare", "run", "--best-known", "best.csv")
+    assert "+25.00 %" in result.stdout
+    assert "Convergence" in (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
+    assert run("compare", "none").returncode == 2
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"instance,best_known\n007,1234.5\n",
+        "Records\r\n\r\n Best known ;Instance\r\n1234,5; 007\r\n;\r\n".encode("utf-16"),
+    ],
+)
+def test_best_known_files(tmp_path, content):
+    (tmp_path / "best.csv").write_bytes(content)
+    assert read_best_known(tmp_path / "best.csv") == {"007": 1234.5}
+
+
+@pytest.mark.parametrize("row", ["a,1,234", "a,", "a,nan", "a,-1", ",5", "a,1\na,2"])
+def test_a_bad_best_known_row_is_named(tmp_path, row):
+    (tmp_path / "best.csv").write_text(f"instance,best_known\n{row}\n")
+    with pytest.raises(InputError, match=r"best\.csv: row [23]"):
+        read_best_known(tmp_path / "best.csv")
