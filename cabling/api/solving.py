@@ -16,7 +16,7 @@ from cabling.checker.routes import trace_routes
 from instances.basics.errors import InputError, NoNetworkError
 from instances.basics.messages import listed, warn
 from instances.model.farm import Farm
-from instances.model.feasibility import require_feasible
+from instances.model.feasibility import require_counts
 from instances.model.feeders import feeder_count
 from instances.model.site import nodes_outside
 from solvers.core.compiled import on_compilation
@@ -152,7 +152,7 @@ def attempt(
 ) -> Attempt:
     """Run a solver, and check whatever network it ends with. Previews are not checked."""
     require_honoured(choice.name, farm, start is not None)
-    require_feasible(farm)
+    require_counts(farm)
     method, settings, turbines = SOLVERS[choice.name], choice.settings, len(farm.turbines)
     limit = settings.time_limit
     if limit is None and settings.iterations is None:

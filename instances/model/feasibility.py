@@ -18,6 +18,12 @@ _TOUCH = 0.01  # metres by which `check` lets a link miss a clearance or exceed 
 
 def require_feasible(farm: Farm) -> None:
     """Raise InfeasibleError, with the arithmetic, if the farm provably cannot be cabled."""
+    require_counts(farm)
+    cable_area(farm)  # raises for a turbine that is walled in
+
+
+def require_counts(farm: Farm) -> None:
+    """All of `require_feasible` but for the cable area, which a solver works out anyway."""
     _require_power(farm)
     packing = packing_of(farm)
     _require_intake(farm, packing)
@@ -25,7 +31,6 @@ def require_feasible(farm: Farm) -> None:
     _require_clearance(farm)
     _require_reach(farm)
     _require_links(farm)
-    cable_area(farm)  # raises for a turbine that is walled in
 
 
 def _require_intake(farm: Farm, packing: Packing) -> None:

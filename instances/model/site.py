@@ -1,7 +1,5 @@
 """The area in which cables may be laid."""
 
-from functools import lru_cache
-
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -39,32 +37,26 @@ def cable_area(farm: Farm) -> BaseGeometry | None:
         return None
     origin, rules = centre_of(farm), farm.rules
     points = farm.positions() - origin
-    border, *obstacles = (
-        (o - origin).tobytes() if o else b"" for o in (farm.border, *farm.obstacles)
-    )
-    area = _area(points.tobytes(), border, tuple(obstacles), rules.buffer, rules.clearance)
+    border = shapely.Polygon(farm.border - origin) if farm.border else None
+    obstacles = [shapely.Polygon(outline - origin) for outline in farm.obstacles]
+    area = _area(points, border, obstacles, rules.buffer, rules.clearance)
     _require_reachable(farm, area, np.asarray(shapely.points(points)))
     return area
 
 
-def _unpacked(points: bytes) -> NDArray[np.float64]:
-    return np.frombuffer(points).reshape(-1, 2)
-
-
-@lru_cache(maxsize=1)  # a solve asks for the same area several times
 def _area(
-    positions: bytes, outline: bytes, holes: tuple[bytes, ...], buffer: float, clearance: float
+    points: NDArray[np.float64],
+    border: shapely.Polygon | None,
+    holes: list[shapely.Polygon],
+    buffer: float,
+    clearance: float,
 ) -> BaseGeometry:
-    points = _unpacked(positions)
     nodes = np.asarray(shapely.points(points))
-    obstacles = shapely.union_all(
-        [shapely.Polygon(_unpacked(hole)) for hole in holes], grid_size=_GRID
-    )
-    if not outline:
+    obstacles = shapely.union_all(holes, grid_size=_GRID)
+    if border is None:
         everything = obstacles.union(shapely.MultiPoint(points))
         ground: BaseGeometry = everything.envelope.buffer(1e3 + 9 * buffer + 9 * clearance)
     else:
-        border = shapely.Polygon(_unpacked(outline))
         outside = nodes[~shapely.intersects(border, nodes)]
         ground = shapely.union_all(
             [border, *(_approach(border, node) for node in outside)], grid_size=_GRID

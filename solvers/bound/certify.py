@@ -21,8 +21,8 @@ def solve_with_bound(farm: Farm, run: Run, solve: Callable[[Run], None]) -> None
         if beside and run.best and not proof:
             proof.append(thread.submit(prover.advance, None))
         run.bound, run.iteration = prover.bound, search.iteration
-        if beside and prover.closed:
-            run.halt()
+        if beside:
+            prover.hand_over()
 
     with ThreadPoolExecutor(1) as thread:
         try:
@@ -35,7 +35,6 @@ def solve_with_bound(farm: Farm, run: Run, solve: Callable[[Run], None]) -> None
             run.before_report = None
             prover.interrupter.interrupt()
             thread.shutdown()
-            run.bound, run.graph_bound = prover.bound, search.graph_bound
             run.iteration, run.rejected = search.iteration, search.rejected
-            if prover.found:
-                run.keep(prover.found)
+            run.graph_bound = search.graph_bound
+            prover.hand_over()

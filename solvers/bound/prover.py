@@ -23,7 +23,7 @@ _CLOSED = 5e-7  # a gap that counts as none
 
 
 class Prover:
-    """It only reads the run, so it may work on another thread."""
+    """Raises a lower bound for a run. `advance` only reads the run, so any thread may call it."""
 
     def __init__(self, farm: Farm, run: Run) -> None:
         self._farm, self._run = farm, run
@@ -44,6 +44,20 @@ class Prover:
         for bound in islice(self._bounds, rounds):
             self.bound, done = max(self.bound, bound), done + 1
         self.over = done != rounds
+
+    def hand_over(self) -> None:
+        """Give the run any cheaper network, and end it if nothing can be cheaper.
+
+        The run gets the bound once it is closed, or at any time if the user asked for it. Call
+        this on the run's own thread.
+        """
+        run, found = self._run, self.found
+        if found and (run.best is None or found.cost < run.best.cost):
+            run.keep(found)
+        if self.closed or run.settings.bound:
+            run.bound = self.bound
+        if self.closed:
+            run.halt()
 
     def _prove(self) -> Iterator[float]:
         best, seed = self._run.best, self._run.settings.seed

@@ -1,8 +1,9 @@
 """One run of a solver: its settings, when it stops, and the best network so far."""
 
 import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import ClassVar, TypeVar
@@ -54,6 +55,8 @@ class Options(Strict):
 
 @dataclass(frozen=True)
 class Solution:
+    """A network in a solver's terms: for each turbine, the number of the link that it feeds."""
+
     built: Built
     uplink: Ints
     cost: float  # all that the search minimises
@@ -104,7 +107,10 @@ class Run:
         return halted or cancelled or (limit is not None and self.seconds >= limit + grace)
 
     def part(self, share: float, iterations: bool = True) -> "Run":
-        """A run of its own on a share of the time left. This run gets its solutions too."""
+        """A new run for one stage of this one, with a share of the time that is left.
+
+        It passes each solution on to this run, and stops when this run is halted.
+        """
         limit = self.settings.time_limit
         settings = replace(
             self.settings,
@@ -117,6 +123,15 @@ class Run:
 
     def halt(self) -> None:
         self._halted = True
+
+    @contextmanager
+    def threads(self, count: int) -> Iterator[ThreadPoolExecutor]:
+        """Threads for this run. Leaving the block halts the run, so that none of them works on."""
+        with ThreadPoolExecutor(count) as threads:
+            try:
+                yield threads
+            finally:
+                self.halt()
 
     def wait(self, futures: Sequence[Future[Result]], patient: bool = True) -> list[Result]:
         """Report progress until they are done or, unless `patient`, until the run stops."""

@@ -39,12 +39,16 @@ def build(
     detours: int = DETOURS_PER_FEEDER,
     thorough: bool = False,
 ) -> Built:
-    """The guess follows `start` if given, and else the sweep: on convex territories if asked.
+    """Choose and route the candidate links, and guess a first solution on them.
 
-    A `thorough` build looks for more routes, and takes longer.
+    The guess has the links of `start`, if one is given. Otherwise it is the sweep, which cuts each
+    substation's turbines into wedges; `convex` first divides them among the substations by straight
+    lines. A `thorough` build looks for more routes, and takes longer.
     """
+    shape = cable_area(farm)  # first, since it raises for a turbine that is walled in
     problem, catalogue, origin = bare_problem(farm)
     points = problem.points
+    area = None if shape is None else Area(shape, points)
     home, swept = _sweep(farm, problem, convex)
     required = numbered_pairs(farm, farm.rules.required_links)
     laid_before, open_before = (
@@ -54,7 +58,7 @@ def build(
     wished = np.vstack([required, laid_before, open_before, swept])
 
     pairs = candidate_pairs(points, home, neighbours, wished)
-    routes = _routes(farm, problem, pairs, home, detours, thorough)
+    routes = _routes(farm, problem, area, pairs, home, detours, thorough)
     ends = routes.ends
     conflict_start, conflicts = np.zeros(len(ends) + 1, np.int64), np.zeros(0, np.int32)
     if farm.rules.crossings == "forbid" and len(ends):
@@ -79,7 +83,7 @@ def build(
 def widening_builds(
     farm: Farm, neighbours: int, start: Network | None = None, detours: int = DETOURS_PER_FEEDER
 ) -> Iterator[Built]:
-    """What to try while no valid solution turns up: other starts, then more neighbours."""
+    """The problems to try in turn until one is solved: with other guesses, then more neighbours."""
     packed = cache(lambda: packed_start(farm))
     for widening in range(_WIDENINGS + 1):
         widened = min(neighbours << widening, _MOST_LINKS // len(farm.turbines))
@@ -159,7 +163,13 @@ def _sweep(farm: Farm, problem: Problem, convex: bool) -> tuple[Longs, Ints]:
 
 
 def _routes(
-    farm: Farm, problem: Problem, pairs: Ints, home: Longs, detours_each: int, thorough: bool
+    farm: Farm,
+    problem: Problem,
+    area: Area | None,
+    pairs: Ints,
+    home: Longs,
+    detours_each: int,
+    thorough: bool,
 ) -> Routes:
     """The routes of those pairs that the rules allow."""
     rules, turbines, points = farm.rules, problem.turbines, problem.points
@@ -173,8 +183,6 @@ def _routes(
         homeward = np.hypot(*(points[:turbines] - points[turbines + home]).T)[pairs[:, 0]]
         likely = (pairs[:, 1] >= turbines) & (direct <= _DETOUR_REACH * homeward)
         detours[likely] = min(detours_each, _MOST_DETOURS // max(1, likely.sum()))
-    shape = cable_area(farm)
-    area = None if shape is None else Area(shape, points)
     routes = route_pairs(points, turbines, pairs, area, rules.clearance, detours, thorough)
     if rules.max_link_length:
         routes = routes.take(routes.length <= rules.max_link_length + _LENGTH_ROUNDING)

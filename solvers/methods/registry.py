@@ -7,6 +7,7 @@ from typing import Any
 
 from instances.basics.errors import InputError
 from instances.model.farm import Farm
+from instances.model.feasibility import require_feasible
 from solvers.bound import capacity_cuts
 from solvers.core import features
 from solvers.core.run import Options, Run, Settings
@@ -41,6 +42,7 @@ def _heuristic(thorough: bool) -> Solve:
         if features.RINGS in present:
             rough, fine = rings.solve_quickly, rings.solve
         if features.SITING in present:
+            require_feasible(farm)  # or a walled-in turbine would only rule out each choice of sites
             solve_with_siting(farm, run, rough, fine if thorough else None)
         else:
             (fine if thorough else rough)(farm, run, options)

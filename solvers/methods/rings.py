@@ -1,6 +1,5 @@
 """`quick` and `hybrid` for rings: islands that anneal, and exchange their best."""
 
-from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 
 import numpy as np
@@ -37,23 +36,20 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
         return
     search, best = first
     streams = run.rng.spawn(run.settings.workers)
-    with ThreadPoolExecutor(len(streams)) as threads:
-        try:
-            while run.next_iteration():
-                stages = min(_MOST_STAGES, _FIRST.stages * (1 + run.iteration))
-                heats = np.exp(
-                    run.rng.uniform(np.log(_REHEAT[0]), np.log(_REHEAT[1]), len(streams))
-                )
-                islands = [
-                    threads.submit(search.anneal, deepcopy(best), Schedule(hot, _COLD, stages), rng)
-                    for hot, rng in zip(heats, streams, strict=True)
-                ]
-                best = min([best, *filter(None, run.wait(islands))], key=_cost)
-                search.offer(best)
-                if run.iteration == 1:
-                    search_exhaustively(farm, run)
-        finally:
-            run.halt()
+    with run.threads(len(streams)) as threads:
+        while run.next_iteration():
+            stages = min(_MOST_STAGES, _FIRST.stages * (1 + run.iteration))
+            heats = np.exp(
+                run.rng.uniform(np.log(_REHEAT[0]), np.log(_REHEAT[1]), len(streams))
+            )
+            islands = [
+                threads.submit(search.anneal, deepcopy(best), Schedule(hot, _COLD, stages), rng)
+                for hot, rng in zip(heats, streams, strict=True)
+            ]
+            best = min([best, *filter(None, run.wait(islands))], key=_cost)
+            search.offer(best)
+            if run.iteration == 1:
+                search_exhaustively(farm, run)
 
 
 def _cost(rings: Rings) -> float:

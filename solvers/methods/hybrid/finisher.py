@@ -57,11 +57,5 @@ class Finisher:
             self._prover.interrupter.interrupt()
 
     def hand_over(self) -> None:
-        """Give the run any cheaper network, and end it if nothing can be cheaper."""
-        if not self._started:
-            return
-        if self._prover.found:
-            self._run.keep(self._prover.found)
-        if self._prover.closed:
-            self._run.bound = self._prover.bound
-            self._run.halt()
+        if self._started:
+            self._prover.hand_over()

@@ -4,7 +4,6 @@ Islands meet after a fixed amount of work, never a fixed time, so the result doe
 which thread is faster.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,7 +44,7 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
     streams = run.rng.spawn(workers)
 
     finisher = Finisher(farm, run)
-    with ThreadPoolExecutor(workers) as threads:
+    with run.threads(workers) as threads:
         try:
             while run.next_iteration():
                 proof = []
@@ -67,7 +66,6 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
                     search_exhaustively(farm, run)
                 finisher.hand_over()
         finally:
-            run.halt()
             finisher.interrupt()
 
 
