@@ -5,12 +5,14 @@ LOWEST := .venv/lowest
 
 .PHONY: demo test lint lowest
 
-demo: $(READY)
+demo: $(BIN)/cabling
 	mkdir -p demo
 	$(BIN)/cabling example -o demo/farm.json
 	$(BIN)/cabling solve demo/farm.json -o demo/network.json --plot demo/network.png
 	@echo "The plot is demo/network.png"
 
+# Many tests start the command, which is slow if Python may not keep its bytecode.
+test: export PYTHONDONTWRITEBYTECODE =
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
@@ -32,6 +34,11 @@ $(LOWEST)/.installed: pyproject.toml .ci/lowest.py
 	$(PYTHON) .ci/lowest.py > $(LOWEST)/pins.txt
 	$(LOWEST)/bin/python -m pip install --quiet --no-compile --constraint $(LOWEST)/pins.txt \
 		--editable ".[all]" httpx hypothesis odfpy psutil pytest xlwt
+	touch $@
+
+$(BIN)/cabling: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
 # highspy stands apart, since OR-Tools cannot load beside it. One test puts it on the path.

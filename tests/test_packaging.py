@@ -1,14 +1,15 @@
 """The wheel, the kernel cache and the manual's examples."""
 
+import os
 import re
+import shutil
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import numba
 import pytest
-from hatchling.builders.wheel import WheelBuilder
+from hatchling.builders.sdist import SdistBuilder
 
 from instances.examples import example_system_file
 from solvers.core import compiled
@@ -16,17 +17,59 @@ from solvers.core import compiled
 ROOT = Path(__file__).parents[1]
 
 
-def test_the_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):
-    wheel = next(WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"]))
-    with zipfile.ZipFile(wheel) as archive:
-        archive.extractall(tmp_path / "site")
-        packed = set(archive.namelist())
-    for package in ("cabling", "instances", "solvers"):
+@pytest.fixture(scope="module", params=["sdist", "git"])
+def installed(request, tmp_path_factory):
+    """A folder that the project is installed in, without its dependencies."""
+    folder = tmp_path_factory.mktemp(request.param)
+    source = next(SdistBuilder(str(ROOT)).build(directory=str(folder)))
+    if request.param == "git":
+        shutil.unpack_archive(source, folder / "unpacked", filter="data")
+        (repository,) = (folder / "unpacked").iterdir()
+        git = ["git", "-C", repository, "-c", "user.name=test", "-c", "user.email=test@example.org"]
+        for words in (["init"], ["add", "."], ["commit", "--message", "all"]):
+            subprocess.run([*git, *words], check=True, capture_output=True)
+        source = f"git+{repository.as_uri()}"
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation"]
+    options = ["--no-index", "--no-compile", "--no-cache-dir", "--target", folder / "site"]
+    subprocess.run([*pip, *options, source], check=True, capture_output=True)
+    return folder / "site"
+
+
+def test_the_installed_project_has_one_name_and_every_file(installed):
+    assert {p.name for p in installed.iterdir() if not p.suffix} == {"bin", "cabling"}
+    for package, home in (("cabling", ""), ("instances", "_instances"), ("solvers", "_solvers")):
         for path in (ROOT / package).rglob("*.*"):
-            assert "__pycache__" in path.parts or path.relative_to(ROOT).as_posix() in packed
-    code = "import cabling; print(cabling.__file__, len(cabling.example().turbines))"
-    shown = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path / "site", text=True)
-    assert shown.split() == [str(tmp_path / "site" / "cabling" / "__init__.py"), "72"]
+            copy = installed / "cabling" / home / path.relative_to(ROOT / package)
+            assert "__pycache__" in path.parts or copy.is_file()
+
+
+USERS_PROGRAM = """
+import importlib, pkgutil
+import cabling, instances, solvers.mine
+
+for module in pkgutil.walk_packages(cabling.__path__, "cabling."):
+    module.name.endswith("__main__") or importlib.import_module(module.name)
+farm = cabling.Farm.from_arrays([(900, 0), (1800, 0)], [(0, 0)], [(2, 10)])
+print(cabling.__file__, len(cabling.example().turbines), cabling.solve(farm, "mst").cost)
+print(instances.OWNER, solvers.mine.OWNER, all(getattr(cabling, name) for name in cabling.__all__))
+"""
+
+
+@pytest.mark.parametrize("installed", ["git"], indirect=True)
+def test_it_works_beside_a_users_own_solvers_and_instances(installed, tmp_path):
+    (tmp_path / "solvers").mkdir()
+    for name in ("instances.py", "solvers/mine.py"):
+        (tmp_path / name).write_text("OWNER = 'user'")
+    # Without `site`, the editable install of the checkout is out of sight.
+    paths = os.pathsep.join([str(installed), *(p for p in sys.path if "site-packages" in p)])
+    shown = subprocess.check_output(
+        [sys.executable, "-S", "-W", "ignore", "-c", USERS_PROGRAM],
+        cwd=tmp_path,
+        env={**os.environ, "PYTHONPATH": paths, "NUMBA_DISABLE_JIT": "1"},
+        text=True,
+    )
+    home = str(installed / "cabling" / "__init__.py")
+    assert shown.split() == [home, "72", "18000.0", "user", "user", "True"]
 
 
 def test_the_cache_falls_back_when_the_package_is_read_only(tmp_path, monkeypatch):
