@@ -33,7 +33,9 @@ class OneName(BuildHookInterface[Any]):
         root, self._copy = Path(self.root), Path(tempfile.mkdtemp())
         for package, home in HOMES.items():
             target = self._copy.joinpath(*home.split("."))
-            shutil.copytree(root / package, target, ignore=shutil.ignore_patterns("__pycache__", ".*"))
+            shutil.copytree(
+                root / package, target, ignore=shutil.ignore_patterns("__pycache__", ".*")
+            )
         for path in self._copy.rglob("*.py"):
             path.write_bytes(renamed(path.read_bytes().decode(), root).encode())
         build_data["force_include"][str(self._copy / "cabling")] = "cabling"

@@ -15,9 +15,10 @@ PARTS: dict[str, dict[str, object]] = {
     ONE_WORKER: {},
     "Chains of transfers": {"search.transfers._ROOM_PER_ARC": 0},
     "Recombination": {"methods.hybrid.breed._LARGEST_RECOMBINED": 0},
-    "The bank of feeders": {"methods.hybrid.genes._FEEDERS_PER_TURBINE": 0},
     "Mutation": {"methods.hybrid.breed._SQUEEZE_SHARE": 0},
-    "Merging by parts": {"methods.hybrid.islands.merge": lambda _, *two: min(two, key=lambda t: t.cost[0])},
+    "Merging by parts": {
+        "methods.hybrid.islands.merge": lambda _, *two: min(two, key=lambda t: t.cost[0])
+    },
 }
 GAPS = (0.5, 0.3, 0.2, 0.1)  # per cent
 

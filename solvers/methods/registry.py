@@ -42,7 +42,7 @@ def _heuristic(thorough: bool) -> Solve:
         if features.RINGS in present:
             rough, fine = rings.solve_quickly, rings.solve
         if features.SITING in present:
-            require_feasible(farm)  # or a walled-in turbine would only rule out each choice of sites
+            require_feasible(farm)  # here, since siting passes over infeasible choices
             solve_with_siting(farm, run, rough, fine if thorough else None)
         else:
             (fine if thorough else rough)(farm, run, options)

@@ -39,9 +39,7 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
     with run.threads(len(streams)) as threads:
         while run.next_iteration():
             stages = min(_MOST_STAGES, _FIRST.stages * (1 + run.iteration))
-            heats = np.exp(
-                run.rng.uniform(np.log(_REHEAT[0]), np.log(_REHEAT[1]), len(streams))
-            )
+            heats = np.exp(run.rng.uniform(np.log(_REHEAT[0]), np.log(_REHEAT[1]), len(streams)))
             islands = [
                 threads.submit(search.anneal, deepcopy(best), Schedule(hot, _COLD, stages), rng)
                 for hot, rng in zip(heats, streams, strict=True)

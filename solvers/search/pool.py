@@ -1,4 +1,4 @@
-"""The valid feeders seen during a search: the genes that recombination chooses from."""
+"""The pool: the valid feeders seen during a search, which recombination chooses from."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,11 @@ _EMPTY = -1
 
 
 class Pool(NamedTuple):
-    """A hash table with the cheapest tree for each set of turbines and link into a substation."""
+    """A hash table of feeders.
+
+    Two feeders count as the same if they hold the same turbines and enter the substation by the
+    same link. Only the cheaper is kept.
+    """
 
     slots: Ints  # open addressing, to a feeder's number
     key: Longs
@@ -79,37 +83,6 @@ def harvest(problem: Problem, tree: Tree, pool: Pool) -> None:
         if entry != _EMPTY:
             pool.members[entry], pool.links[entry] = turbine, tree.uplink[turbine]
             pool.root_entry[pool.root[turbine]] += 1
-
-
-@hot_kernel
-def copy_feeders(
-    source: Pool,
-    feeders: Ints,
-    target: Pool,
-    problem: Problem,
-    node_number: Ints,
-    link_number: Ints,
-) -> None:
-    """Copy feeders into the pool of `problem`, renumbered. A number of −1 leaves one out."""
-    for feeder in feeders:
-        first, last = source.start[feeder], source.start[feeder + 1]
-        key, site = 0, _EMPTY
-        for entry in range(first, last):
-            link = link_number[source.links[entry]]
-            if link < 0:
-                site = _EMPTY
-                break
-            key ^= random_bits(node_number[source.members[entry]] + 1)
-            if problem.ends[link, 1] >= problem.turbines:
-                key ^= random_bits(-1 - link)
-                site = problem.ends[link, 1] - problem.turbines
-        if site == _EMPTY:
-            continue
-        place = _admit(target, key, source.cost[feeder], site, last - first)
-        if place != _EMPTY:
-            for entry in range(first, last):
-                target.members[place + entry - first] = node_number[source.members[entry]]
-                target.links[place + entry - first] = link_number[source.links[entry]]
 
 
 @inline

@@ -8,14 +8,12 @@ from solvers.core.arrays import Ints
 from solvers.core.problem import Problem
 from solvers.methods.hybrid.cover import cheapest_cover
 from solvers.methods.hybrid.duals import price_feeders
-from solvers.methods.hybrid.genes import GeneBank, Genes
 from solvers.search.anneal import Annealer, Individual, Schedule, assess
 from solvers.search.pool import harvest, new_pool
 from solvers.search.region import Region
 from solvers.search.tree import grow_tree
 
 _POOL_ROOM = 30_000
-_KEPT_PER_TURBINE = 20  # feeders that go to the gene bank
 _LARGEST_RECOMBINED = 400  # turbines: pricing is cubic in them
 _STAGES_PER_CHILD = 250
 _REHEAT, _COLD = (0.1, 0.5), 0.02
@@ -24,13 +22,12 @@ _COVER_WORK = 15  # search steps for each turbine and annealing stage
 
 
 def breed(
-    region: Region,
-    bank: GeneBank,
-    effort: int,
-    rng: np.random.Generator,
-    stopped: Callable[[], bool],
-) -> tuple[Individual, Genes | None]:
-    """The region's best individual after `effort` stages of annealing, and its best feeders."""
+    region: Region, effort: int, rng: np.random.Generator, stopped: Callable[[], bool]
+) -> Individual:
+    """The best network that `effort` stages of annealing, and recombination, find for the region.
+
+    The stages are shared among the children of a brood. Each starts from the best so far.
+    """
     problem, best = region.problem, region.start
     pool = new_pool(problem, _POOL_ROOM)
     annealer = Annealer(problem, rng, stopped, pool)
@@ -45,18 +42,16 @@ def breed(
         if child and child.beats(best):
             best = child
     if stopped() or problem.turbines > _LARGEST_RECOMBINED:
-        return best, None
+        return best
 
     for individual in (region.start, best):
         harvest(problem, grow_tree(problem, individual.uplink), pool)
-    bank.withdraw(region, pool)
     base, reduced = price_feeders(problem, pool, annealer.unit)
     work = _COVER_WORK * effort * problem.turbines
     uplink = cheapest_cover(problem, pool, base, reduced, best.cost * (1 - 1e-10), work)
     if uplink is not None and (recombined := assess(problem, uplink)).beats(best):
         best = recombined
-    promising = np.argsort(reduced, kind="stable")[: _KEPT_PER_TURBINE * problem.turbines]
-    return best, Genes.select(region, pool, promising.astype(np.int32))
+    return best
 
 
 def _squeeze(

@@ -42,7 +42,10 @@ class _Search(NamedTuple):
 def cheapest_cover(
     problem: Problem, pool: Pool, base: float, reduced: Floats, to_beat: float, work: int
 ) -> Ints | None:
-    """The best solution below `to_beat` that `work` steps find, among ever more candidates."""
+    """The cheapest solution below `to_beat` that `work` steps find, or None.
+
+    It first searches the feeders of least reduced cost, and takes in more while steps are left.
+    """
     order = np.argsort(reduced, kind="stable").astype(np.int32)
     floor = base + reduced[reduced < 0].sum()
     uplink, count = np.full(problem.turbines, -1, np.int32), _FIRST_CANDIDATES
@@ -117,7 +120,10 @@ def _explore(
 
 @inline
 def _open_level(pool: Pool, search: _Search, level: int, to_beat: float) -> None:
-    """Raise the bound by each turbine's cheapest share of a feeder, and pick one to branch on."""
+    """Bound the level's cost, and pick the turbine to branch on.
+
+    Each uncovered turbine adds at least its share of the cheapest feeder that could cover it.
+    """
     first, last = search.level_start[level], search.level_start[level + 1]
     for turbine in range(len(search.covered)):
         search.choices[turbine], search.cheapest[turbine] = 0, np.inf
@@ -169,7 +175,7 @@ def _take(problem: Problem, pool: Pool, search: _Search, feeder: int, step: int)
 
 @inline
 def _narrow(pool: Pool, search: _Search, level: int, taken: int, to_beat: float) -> None:
-    """List for `level` the candidates of the level above that go with the one just taken."""
+    """Give `level` those candidates of the level above that fit beside the feeder just taken."""
     search.bound[level] = search.bound[level - 1] + search.reduced[taken]
     masks, count, mine = search.masks, search.level_start[level], search.left[taken]
     for place in range(search.level_start[level - 1], search.level_start[level]):

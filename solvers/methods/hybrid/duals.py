@@ -21,7 +21,10 @@ _NEGLIGIBLE = 12.0  # a share below exp(−this) counts as none
 
 
 def price_feeders(problem: Problem, pool: Pool, unit: float) -> tuple[float, Floats]:
-    """A base and reduced costs: any valid choice costs at least the base plus its reduced costs."""
+    """Return a base cost, and a reduced cost for each feeder.
+
+    Any valid choice of feeders costs at least the base plus their reduced costs.
+    """
     turbines, count = problem.turbines, int(pool.size[0])
     limits = np.concatenate([np.ones(turbines), problem.max_feeders, problem.max_turbines])
     sizes = np.diff(pool.start[: count + 1])

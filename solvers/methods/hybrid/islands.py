@@ -1,4 +1,4 @@
-"""The main loop: islands breed side by side, then exchange their best networks and feeders.
+"""The main loop: islands breed side by side, then merge their best networks.
 
 Islands meet after a fixed amount of work, never a fixed time, so the result does not depend on
 which thread is faster.
@@ -16,7 +16,6 @@ from solvers.exhaustive.search import search_exhaustively
 from solvers.methods.hybrid.breed import breed
 from solvers.methods.hybrid.exchange import merge
 from solvers.methods.hybrid.finisher import Finisher
-from solvers.methods.hybrid.genes import GeneBank, Genes
 from solvers.methods.start import first_solution
 from solvers.search.region import cut_region, feeders_near, least_visited
 from solvers.search.tree import Tree, grow_tree
@@ -39,7 +38,7 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
     if (first := first_solution(farm, run)) is None:
         return
     problem, workers = first.built.problem, run.settings.workers
-    best, bank = grow_tree(problem, first.uplink), GeneBank(problem)
+    best = grow_tree(problem, first.uplink)
     visits = np.zeros(problem.turbines)
     streams = run.rng.spawn(workers)
 
@@ -52,15 +51,13 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
                     proof.append(threads.submit(finisher.advance))
                 plans = _plan(problem, best, visits, workers - len(proof), run.rng)
                 islands = [
-                    threads.submit(_evolve, problem, best, bank, tasks, rng, run)
+                    threads.submit(_evolve, problem, best, tasks, rng, run)
                     for tasks, rng in zip(plans, streams, strict=False)
                 ]
                 results = run.wait(islands)
                 run.wait(proof, patient=False)
-                for tree, found in results:
+                for tree in results:
                     best = merge(problem, best, tree)
-                    for genes in found:
-                        bank.deposit(genes)
                 run.offer(first.built, best.uplink, float(best.cost[0]))
                 if run.iteration == 1:
                     search_exhaustively(farm, run)
@@ -72,7 +69,7 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
 def _plan(
     problem: Problem, tree: Tree, visits: Floats, islands: int, rng: np.random.Generator
 ) -> list[list[_Task]]:
-    """Equal work for each island, where the farm has been searched least.
+    """Give each island an equal amount of work, on the regions that were searched least.
 
     Effort grows with the visits, so a large farm is good everywhere before it is perfect anywhere.
     """
@@ -91,21 +88,18 @@ def _plan(
 def _evolve(
     problem: Problem,
     tree: Tree,
-    bank: GeneBank,
     tasks: list[_Task],
     rng: np.random.Generator,
     run: Run,
-) -> tuple[Tree, list[Genes]]:
-    found = []
+) -> Tree:
+    """One island's work in an iteration: breed each region, and keep what is cheaper."""
     for task in tasks:
         if run.stopped():
             break
         inside = feeders_near(problem, tree, task.seed, task.size, task.by_cable)
         region = cut_region(problem, tree, inside)
         effort = max(1, task.effort * task.size // region.problem.turbines)
-        best, genes = breed(region, bank, effort, rng, run.stopped)
+        best = breed(region, effort, rng, run.stopped)
         if best.beats(region.start):
             tree = grow_tree(problem, region.paste(best, tree.uplink))
-        if genes:
-            found.append(genes)
-    return tree, found
+    return tree

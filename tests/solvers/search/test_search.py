@@ -15,7 +15,6 @@ from solvers.core.run import Run, Settings
 from solvers.methods.hybrid.cover import cheapest_cover
 from solvers.methods.hybrid.duals import price_feeders
 from solvers.methods.hybrid.exchange import merge
-from solvers.methods.hybrid.genes import GeneBank, Genes
 from solvers.methods.start import first_solution
 from solvers.search.anneal import Annealer, Schedule
 from solvers.search.pool import new_pool
@@ -178,22 +177,3 @@ def test_regions_paste_back_valid_and_merge_without_loss():
     # Two regions may overlap, or both want a substation's last place.
     assert min(gains) >= 0
     assert np.median(gains) > 0
-
-
-def test_genes_keep_their_cost_from_one_region_to_another():
-    start = first_solution(scattered(3, 80), Run(Settings()))
-    problem, tree = start.built.problem, grow_tree(start.built.problem, start.uplink)
-    small, large = (
-        cut_region(problem, tree, feeders_near(problem, tree, 0, size, False)) for size in (20, 50)
-    )
-    pool, copy, bank = new_pool(small.problem, 500), new_pool(large.problem, 500), GeneBank(problem)
-    annealer(small.problem, 0, pool).anneal(small.start.uplink, Schedule(0.3, 0.1, 200))
-    count = pool.size[0]
-    for _ in range(2):
-        bank.deposit(Genes.select(small, pool, np.arange(count, dtype=np.int32)))
-    bank.withdraw(large, copy)
-    assert copy.size[0] == count > 10
-    entries = pool.start[count]
-    assert (large.links[copy.links[:entries]] == small.links[pool.links[:entries]]).all()
-    assert (large.nodes[copy.members[:entries]] == small.nodes[pool.members[:entries]]).all()
-    assert (copy.cost[:count] == pool.cost[:count]).all()

@@ -1,0 +1,73 @@
+"""Each part of `hybrid`, by an effect that the search lacks without it."""
+
+import numpy as np
+
+import cabling
+from solvers.core.run import Run, Settings
+from solvers.methods.hybrid import breed, finisher, islands
+from solvers.methods.start import first_solution
+from solvers.search.region import cut_region
+from solvers.search.tree import grow_tree
+from tests.farms import scattered
+
+
+def first_tree(seed, turbines=60):
+    start = first_solution(scattered(seed, turbines), Run(Settings()))
+    return start.built.problem, grow_tree(start.built.problem, start.uplink)
+
+
+def bred(seed, effort):
+    problem, tree = first_tree(seed)
+    region = cut_region(problem, tree, np.ones(problem.turbines, bool))
+    return breed.breed(region, effort, np.random.default_rng(seed), lambda: False).cost
+
+
+def test_recombination_beats_every_child_of_its_brood(monkeypatch):
+    recombined = np.array([bred(seed, 60) for seed in range(6)])
+    monkeypatch.setattr(breed, "_LARGEST_RECOMBINED", 0)
+    annealed = np.array([bred(seed, 60) for seed in range(6)])
+    assert (recombined <= annealed).all()
+    assert (recombined < annealed).any()
+
+
+def test_the_mutation_opens_feeders_and_a_brood_uses_it(monkeypatch):
+    def feeders(uplink):
+        return (grow_tree(problem, uplink).parent >= problem.turbines).sum()
+
+    problem, tree = first_tree(0)
+    rng, squeeze, calls = np.random.default_rng(0), breed._squeeze, []
+    assert feeders(squeeze(problem, tree.uplink, rng, lambda: False)) > feeders(tree.uplink)
+    monkeypatch.setattr(breed, "_squeeze", lambda *given: calls.append(1) or squeeze(*given))
+    for seed in range(3):
+        bred(seed, 1000)
+    assert 0 < len(calls) < 12
+
+
+def test_two_islands_together_beat_the_better_of_them(monkeypatch):
+    costs, evolve = [], islands._evolve
+
+    def noted(*given):
+        costs.append((tree := evolve(*given)).cost[0])
+        return tree
+
+    monkeypatch.setattr(islands, "_evolve", noted)
+    monkeypatch.setattr(islands, "_ITERATION_WORK", 5_000)
+    network = cabling.solve(scattered(0, 400, 8), iterations=1, workers=2)
+    assert len(costs) == 2
+    assert network.cost < min(costs) * (1 - 1e-6)
+
+
+def test_regions_go_where_the_farm_was_searched_least():
+    problem, tree = first_tree(0, 400)
+    visits = np.ones(400)
+    visits[123] = 0
+    ((task, *_),) = islands._plan(problem, tree, visits, 1, np.random.default_rng(0))
+    assert task.seed == 123
+    assert visits[123] > 0
+
+
+def test_a_stalled_search_ends_with_a_proof(monkeypatch):
+    farm = scattered(0, 16).with_rules(detours=False)
+    monkeypatch.setattr(finisher, "_PATIENCE", 1)
+    network = cabling.solve(farm, iterations=12, workers=2)
+    assert network.cost * (1 - 1e-6) <= network.lower_bound <= network.cost
