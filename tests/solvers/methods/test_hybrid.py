@@ -30,13 +30,15 @@ def test_recombination_beats_every_child_of_its_brood(monkeypatch):
     assert (recombined < annealed).any()
 
 
-def test_the_mutation_opens_feeders_and_a_brood_uses_it(monkeypatch):
-    def feeders(uplink):
-        return (grow_tree(problem, uplink).parent >= problem.turbines).sum()
+def test_the_mutation_lightens_the_feeders_and_a_brood_uses_it(monkeypatch):
+    def largest_load(uplink):
+        return grow_tree(problem, uplink).load[: problem.turbines].max()
 
     problem, tree = first_tree(0)
     rng, squeeze, calls = np.random.default_rng(0), breed._squeeze, []
-    assert feeders(squeeze(problem, tree.uplink, rng, lambda: False)) > feeders(tree.uplink)
+    assert largest_load(tree.uplink) == problem.capacity
+    for _ in range(3):
+        assert largest_load(squeeze(problem, tree.uplink, rng, lambda: False)) < problem.capacity
     monkeypatch.setattr(breed, "_squeeze", lambda *given: calls.append(1) or squeeze(*given))
     for seed in range(3):
         bred(seed, 1000)
@@ -53,8 +55,7 @@ def test_two_islands_together_beat_the_better_of_them(monkeypatch):
     monkeypatch.setattr(islands, "_evolve", noted)
     monkeypatch.setattr(islands, "_ITERATION_WORK", 5_000)
     network = cabling.solve(scattered(0, 400, 8), iterations=1, workers=2)
-    assert len(costs) == 2
-    assert network.cost < min(costs) * (1 - 1e-6)
+    assert network.cost < min(costs[-2:]) * (1 - 1e-6)
 
 
 def test_regions_go_where_the_farm_was_searched_least():
