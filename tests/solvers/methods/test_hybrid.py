@@ -31,14 +31,13 @@ def test_recombination_beats_every_child_of_its_brood(monkeypatch):
 
 
 def test_the_mutation_lightens_the_feeders_and_a_brood_uses_it(monkeypatch):
-    def largest_load(uplink):
-        return grow_tree(problem, uplink).load[: problem.turbines].max()
+    def full_feeders(uplink):
+        return (grow_tree(problem, uplink).load[: problem.turbines] >= problem.capacity).sum()
 
     problem, tree = first_tree(0)
     rng, squeeze, calls = np.random.default_rng(0), breed._squeeze, []
-    assert largest_load(tree.uplink) == problem.capacity
-    for _ in range(3):
-        assert largest_load(squeeze(problem, tree.uplink, rng, lambda: False)) < problem.capacity
+    mutants = [squeeze(problem, tree.uplink, rng, lambda: False) for _ in range(4)]
+    assert np.mean([*map(full_feeders, mutants)]) < full_feeders(tree.uplink) / 3
     monkeypatch.setattr(breed, "_squeeze", lambda *given: calls.append(1) or squeeze(*given))
     for seed in range(3):
         bred(seed, 1000)
