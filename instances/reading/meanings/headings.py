@@ -25,7 +25,7 @@ _FILLERS = re.compile(
     r"|west|geo|geographic|geografische?|decimal|dec|dezimal|local"
 )
 _COUNTING = ("number", "no", "of")
-_SHORTEST_ENDING = 4  # of a compound word, such as Kabel-pris
+_SHORTEST_ENDING = 4  # of a compound word, such as Netto-pris, unless its head is known
 
 
 @dataclass(frozen=True)
@@ -188,11 +188,18 @@ def _names_in(words: Sequence[str], meaning: Meaning) -> Iterator[tuple[str, lis
         for end in range(start + 1, min(start + 4, len(words)) + 1):
             if (name := "".join(words[start:end])) in meaning.ranks:
                 yield name, [*words[:start], *words[end:]]
-        for cut in range(3, len(word) - _SHORTEST_ENDING + 1):
-            if word[cut:] in meaning.ranks:
-                yield word[cut:], [*words[:start], word[:cut], *words[start + 1 :]]
-            elif word[:cut] in meaning.ranks and _is_harmless(word[cut:], meaning):
-                yield word[:cut], [*words[:start], word[cut:], *words[start + 1 :]]
+        for cut in range(3, len(word) - 1):
+            head, tail = word[:cut], word[cut:]
+            if tail in meaning.ranks and (
+                len(tail) >= _SHORTEST_ENDING or _is_harmless(head, meaning)
+            ):
+                yield tail, [*words[:start], head, *words[start + 1 :]]
+            elif (
+                head in meaning.ranks
+                and len(tail) >= _SHORTEST_ENDING
+                and _is_harmless(tail, meaning)
+            ):
+                yield head, [*words[:start], tail, *words[start + 1 :]]
 
 
 def _unit(

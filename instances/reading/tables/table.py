@@ -16,7 +16,7 @@ from instances.reading.meanings.numbers import decimal_mark, is_doubtful, split_
 from instances.reading.meanings.quantities import GEOGRAPHIC, PRICE, Quantity, is_blank, is_numeric
 from instances.reading.meanings.units import Unit, named_unit
 from instances.reading.tables.headers import TITLE_ROWS, Block, Layout, find_blocks
-from instances.reading.tables.records import Body, Record, mixed_statuses, sort_rows
+from instances.reading.tables.records import Body, Record, is_status, mixed_statuses, sort_rows
 from instances.reading.tables.sheets import MAX_ROWS, Row, Sheet
 
 _UNITS = re.compile(r"unit|einheit|unidad|enhed|eenheid|currency|uom|^per$", re.IGNORECASE)
@@ -176,6 +176,7 @@ class Table:
                 warn(source, assumption)
         for reason, rows in self.body.left_out.items():
             warn(source, f"left out, as {reason}: {listed(rows, 10)}")
+        self.used.update(c for c, heading in enumerate(headings) if is_status(str(heading)))
         for heading, values in mixed_statuses(self.block, self.records):
             warn(source, f'the rows differ in "{heading}", and all are read: {listed(values)}')
         if unused := [

@@ -31,6 +31,7 @@ def test_a_clean_list_gets_no_warning(read):
         ("WTG No.;Structure type;UTM Easting (m);UTM Northing (m)", "WTG", "OSP"),
         ("Asset name;Description;Coordinate (X);Coordinate (Y)", "Turbine", "Substation"),
         ("<Label>;Type;X (Easting);Y (Northing)", "Turbine", "Substaton"),
+        ("Anlagennr;Anlagentyp;X;Y", "WEA", "UW"),
         ("Name;Typ;Ostkoordinate;Nordkoordinate", "WEA", "Trafostation"),
         ("ID;Type;X (Final survey);Y (Final survey)", "Turbine", "Substation"),
         ("[ID];[Type];[X];[Y]", "Turbine", "Substation"),
