@@ -15,7 +15,7 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _NO_WRAPPER = {"no_cfunc_wrapper": True}  # nothing calls from C, and it takes time to compile
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 
 
 def kernel(function: Function) -> Function:
@@ -82,7 +82,8 @@ def _compile(function: Function, **options: object) -> Function:
 def _cache_folder() -> Path | None:
     """The first writable place for the cache, under a name that changes with any kernel.
 
-    numba notices a change only in a kernel's own file, not in the helpers compiled into it.
+    numba notices a change only in a kernel's own file, not in the helpers compiled into it. So the
+    name is a hash of every solver module that may hold a kernel, a helper or one of their types.
     """
     digest = hashlib.sha256()
     for path in sorted(_PACKAGE.rglob("*.py")):
