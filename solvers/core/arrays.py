@@ -11,5 +11,5 @@ Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-# In a kernel, widens an index to 64 bits, so that helpers compile for one signature only.
+# Kernels widen an index to 64 bits with this, so that each helper compiles for one signature only.
 wide = cast(Callable[[Any], int], np.int64)

@@ -11,18 +11,18 @@ from solvers.core.problem import Problem
 
 
 class SidedLinks(NamedTuple):
-    """Straight links, or the legs of bent ones."""
+    """Straight links, or the legs of bent ones, and how they pass the nodes that lie on them."""
 
     ends: Ints
-    side: Ints  # 1 if it slips past to the left of the nodes on it, −1 if to the right
-    exception: Ints  # the one node that it passes on the other side, or NO_NODE
+    side: Ints  # This is 1 if the link slips past such nodes on the left, and −1 on the right.
+    exception: Ints  # The one node that the link passes on the opposite side, or NO_NODE.
 
 
 class Routes(NamedTuple):
-    """Links in the order of their pairs. Those of one pair are twins."""
+    """The geometry of the links, sorted by their two nodes, so that twins follow each other."""
 
-    points: Floats  # the nodes, then the bends
-    start: Longs  # by link: where its legs begin
+    points: Floats  # The positions of the nodes, followed by those of the bends.
+    start: Longs  # The legs of link k are rows start[k] to start[k + 1] − 1 of `legs`.
     legs: SidedLinks
 
     @property
@@ -50,14 +50,16 @@ class Built:
     """A problem, with what it takes to turn its solutions back into networks."""
 
     problem: Problem
-    guess: Ints  # a solution, which may break any rule but has every required link
-    open_pairs: Ints  # the nodes of the open links of the start that the guess follows
-    home: Longs  # the substation that each turbine is likely to feed
+    # The uplinks of a first solution. It has every required link, but may break other rules.
+    guess: Ints
+    open_pairs: Ints  # If the guess follows a start network, these are the ends of its open links.
+    home: Longs  # The substation that each turbine is likely to feed.
     catalogue: Catalogue
-    build_cost: Floats  # by substation
+    build_cost: Floats  # What each substation costs to build, which is 0 if it exists already.
     routes: Routes
-    origin: Floats  # of the problem's coordinates, in the farm's
+    origin: Floats  # The point in the farm's coordinates that is (0, 0) in the problem's.
 
     def opening_cost(self, uplink: Ints) -> float:
+        """The cost of building the substations that this solution uses."""
         sites = np.unique(self.problem.ends[uplink, 1]) - self.problem.turbines
         return float(self.build_cost[sites[sites >= 0]].sum())

@@ -17,6 +17,7 @@ BEYOND_THE_GRAPH = frozenset(
 
 
 def features_of(farm: Farm) -> set[str]:
+    """The names of the rules above that this farm uses."""
     rules, rings = farm.rules, farm.rules.topology == "ring"
     present = {
         RINGS: rings,

@@ -39,13 +39,17 @@ class Network(BaseModel):
     format: Whole = NETWORK_FORMAT
     cost: Number
     length: Number | None = None
-    lower_bound: Number | None = None  # on `cost`, for every network that the rules permit
-    total_bound: Number | None = None  # on `total_cost`, where that is more than `cost`
-    graph_bound: Number | None = None  # on `total_cost`, for the solver's candidate links only
-    loss_cost: Number | None = None  # the present value of the electrical losses
-    build_cost: Number | None = None  # of the candidate substations in use
+    lower_bound: Number | None = None  # No network that the rules permit has a lower `cost`.
+    # This bounds `total_cost` instead, where losses or substations add to `cost`.
+    total_bound: Number | None = None
+    # No network on the solver's candidate links has a lower `total_cost`.
+    graph_bound: Number | None = None
+    loss_cost: Number | None = None  # The present value of the electrical losses.
+    # The cost of building the candidate substations that are in use.
+    build_cost: Number | None = None
     links: tuple[Link, ...]
-    open_links: tuple[Link, ...] = ()  # normally open: each closes two strings into a ring
+    # Each of these joins two strings into a ring, and is normally switched off.
+    open_links: tuple[Link, ...] = ()
 
     @property
     def total_cost(self) -> float:
@@ -53,11 +57,10 @@ class Network(BaseModel):
         return self.cost + (self.loss_cost or 0) + (self.build_cost or 0)
 
     def to_networkx(self) -> "nx.DiGraph[str]":
-        """A graph with an edge a link, pointing towards the substation.
+        """A graph with one edge for each link, pointing towards the substation.
 
-        Edges have `cable`, `load` (0 on an open link), `length` and `path`.
-        Nodes have `kind` and, where a path
-        gives it, `pos`.
+        Edges have `cable`, `load` (0 on an open link), `length` and `path`. Nodes have `kind` and,
+        where a path gives it, `pos`.
         """
         import networkx as nx
 

@@ -1,4 +1,4 @@
-"""Every cost model as a price per metre by load."""
+"""Reduces every cost model to a price per metre that depends only on the load."""
 
 import math
 from dataclasses import dataclass
@@ -10,30 +10,35 @@ from instances.model.farm import Farm
 from solvers.core.arrays import Floats, Ints, Longs
 
 _HOURS = 8760
-_MOST_UNITS = 1_000_000  # of all turbines together, since prices are listed by load
-_ROUNDED_UNITS = 200  # for the largest turbine, where the exact unit would give more
+# Prices are listed for every load, so the weights of all turbines may add up to this at most.
+_MOST_UNITS = 1_000_000
+_ROUNDED_UNITS = 200  # Beyond that, the unit grows until the largest turbine has this weight.
 
 
 @dataclass(frozen=True)
 class Catalogue:
-    """The farm's cables in whole units of load: one a turbine, unless their ratings differ."""
+    """The farm's turbines and cables, measured in whole units of load.
 
-    weight: Ints  # by turbine, rounded up
-    least_weight: Ints  # rounded down, for bounds
-    true_weight: Floats  # not rounded, for the losses that a network states
-    # By cable:
+    Each turbine is one unit, unless their ratings differ.
+    """
+
+    weight: Ints  # Each turbine's rating in units, rounded up so that no cable is overloaded.
+    least_weight: Ints  # The same rounded down, which keeps a lower bound valid.
+    true_weight: Floats  # The same without rounding, for the losses that a network reports.
+    # These have one entry for each type of cable.
     capacity: Longs
     cost: Floats
-    loss: Floats  # the present value of a metre's losses, divided by the load squared
+    loss: Floats  # Times the load squared, this is the present value of the losses in one metre.
 
     @property
     def largest(self) -> int:
         return int(self.capacity.max())
 
     def choose(self, need: ArrayLike, load: ArrayLike) -> tuple[Longs, Floats]:
-        """The cheapest cable that carries `need` and runs at `load`, and its price per metre.
+        """The cheapest cable that can carry `need`, and its price per metre when it carries `load`.
 
-        At one price the smaller cable wins. If none is large enough, a largest one does.
+        The two differ in a ring that is sized for a fault. Of two cables with the same price, the
+        smaller is chosen. If no cable is large enough, one of the largest is chosen.
         """
         need = np.minimum(need, self.largest)
         squared = np.minimum(load, self.largest).astype(float) ** 2
@@ -64,7 +69,10 @@ def catalogue_of(farm: Farm) -> Catalogue:
 
 
 def _load_unit(powers: Floats) -> float:
-    """The ratings' greatest common divisor. If that is too fine, turbines are rounded up."""
+    """The power of one unit of load: the greatest common divisor of the turbines' ratings.
+
+    If that would make too many units, a coarser unit is used and the ratings are rounded up.
+    """
     if powers.min() == powers.max():
         return float(powers[0])
     divisor = math.gcd(*np.rint(np.unique(powers) * 1e6).astype(np.int64).tolist()) / 1e6

@@ -20,28 +20,38 @@ class Problem(NamedTuple):
     """
 
     turbines: int
-    capacity: int  # the most that a link may carry
-    least_load: int  # the least that a feeder may carry
-    max_entering: int  # links into one turbine
-    fewest_feeders: int  # of all substations together
+    capacity: int  # The largest load that a link may carry.
+    # The smallest load that a feeder may carry. It is 0 unless they must be balanced.
+    least_load: int
+    max_entering: int  # The most cables that may enter one turbine. It is 1 for strings.
+    fewest_feeders: int  # This limit and the next count the feeders of all substations together.
     most_feeders: int
-    points: Floats
-    weight: Ints
-    price: Floats  # per metre, by load from 0 to the sum of all weights
-    # By substation:
+    points: Floats  # The position of each node.
+    weight: Ints  # The load that each turbine adds.
+    price: Floats  # The price of a metre of cable for each load, from 0 to the sum of all weights.
+    # These have one entry for each substation.
     max_turbines: Ints
     max_feeders: Ints
-    # By link, in the order of their ends:
-    ends: Ints  # (lower node, higher node), so only the second may be a substation
+    # These have one entry for each link. Links are sorted by their ends, so twins are adjacent.
+    ends: Ints  # The lower node comes first, so only the second can be a substation.
     length: Floats
-    pinned: Flags  # it, or a twin of it, must be laid
-    blocked: Ints  # how many cables outside the problem it crosses
+    # True if the rules require a cable between the link's two nodes. Laying any one of the pair's
+    # twins meets that requirement.
+    pinned: Flags
+    # When the problem is one region of a farm, the cables in the rest of the farm stay fixed. This
+    # counts how many of them the link crosses. For a whole farm it is 0.
+    blocked: Ints
+    # Link k crosses the links in conflicts[conflict_start[k] : conflict_start[k + 1]], which are in
+    # ascending order.
     conflict_start: Longs
     conflicts: Ints
 
 
 def with_straight_links(problem: Problem, pairs: Longs) -> Problem:
-    """The problem with further links, which conflict with none, after its own."""
+    """A copy of the problem with a straight link appended for each pair of nodes.
+
+    The new links are treated as if they crossed nothing.
+    """
     ends = np.sort(pairs, axis=1).astype(np.int32)
     return problem._replace(
         ends=np.vstack([problem.ends, ends]),
@@ -59,7 +69,10 @@ def parents_of(problem: Problem, uplink: Ints) -> Ints:
 
 
 def pair_keys(pairs: Ints | Longs) -> Longs:
-    """One number for each pair of nodes, whichever way round. It rises in the links' order."""
+    """One number for each pair of nodes, whichever node comes first.
+
+    Sorting by these numbers gives the order in which a problem keeps its links.
+    """
     return np.asarray(pairs.min(axis=1).astype(np.int64) << 32 | pairs.max(axis=1))
 
 
@@ -69,9 +82,9 @@ def required_count(problem: Problem) -> int:
 
 
 def spanning_tree(problem: Problem, order: Longs) -> Ints:
-    """The uplinks of the tree that prefers links in this order. All substations are one node.
+    """The uplinks of a spanning tree that prefers the links that come early in `order`.
 
-    A turbine that no links lead to gets NO_LINK.
+    All substations count as one node. A turbine that cannot reach any of them gets NO_LINK.
     """
     root = problem.turbines
     ends = problem.ends[order].clip(max=root)
@@ -87,7 +100,7 @@ def spanning_tree(problem: Problem, order: Longs) -> Ints:
 
 
 def uplinks_for(problem: Problem, parent: Ints) -> Ints:
-    """The links from each turbine to its parent; of twins, the one that crosses least."""
+    """The link from each turbine to its parent. Among twins, it picks one with few crossings."""
     keys = pair_keys(problem.ends)
     wanted = pair_keys(np.column_stack([np.arange(problem.turbines), parent]))
     first, last = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right")
@@ -124,6 +137,10 @@ def conflict(problem: Problem, link: int, other: int) -> int:
 def _choose_twins(
     problem: Problem, order: Longs, first: Longs, last: Longs, uplink: Ints, crossed: Ints
 ) -> None:
+    """Give each turbine the twin that crosses the fewest of the other turbines' choices.
+
+    The first pass sees only the choices made so far, so two more passes revise them.
+    """
     for attempt in range(3):
         for turbine in order:
             link = uplink[turbine]

@@ -11,10 +11,16 @@ from solvers.core.problem import NO_LINK, pair_keys
 
 
 class Sizing(NamedTuple):
-    size: Longs  # by the load that a cable must be able to carry: the least size that does
-    price: Floats  # per metre, by least size and normal load
-    for_fault: bool
-    first_twin: Ints  # by turbine and node: their first link, or NO_LINK
+    """Tables for choosing the links and cables of rings.
+
+    A size is the rank of a capacity among the distinct capacities of the farm's cables.
+    """
+
+    size: Longs  # For each load, the smallest size that can carry it.
+    # The price of a metre, by the smallest size allowed and the load in normal operation.
+    price: Floats
+    for_fault: bool  # Whether a ring must still carry all its power after one cable has failed.
+    first_twin: Ints  # The first link between a turbine and a higher node, or NO_LINK.
 
 
 def sizing_of(built: Built, for_fault: bool) -> Sizing:
@@ -29,15 +35,16 @@ def sizing_of(built: Built, for_fault: bool) -> Sizing:
 
 @inline
 def need_after_fault(before: int, total: int) -> int:
-    """The most that a link carries after a fault, with this much of its ring's load on one side.
+    """The most that a link of a ring must carry after another cable of that ring has failed.
 
-    The worst fault is that of a feeder, which sends all the load on that side across the link.
+    The ring's load is `total`, of which `before` lies on one side of the link. The worst case is
+    the failure of a feeder, which sends all the load on that side across the link.
     """
     return max(before, total - before)
 
 
 @inline
 def price_of(sizing: Sizing, need: int, load: int) -> float:
-    """A metre of the cheapest cable that can carry `need` and runs at `load`."""
+    """The lowest price per metre of a cable that can carry `need` and usually carries `load`."""
     top = len(sizing.size) - 1
     return float(sizing.price[sizing.size[min(need, top)], min(load, top)])

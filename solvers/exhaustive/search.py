@@ -1,7 +1,4 @@
-"""The cheapest network of a very small farm, whatever its rules.
-
-Rules that combine can leave a handful of valid networks, far apart, which annealing may miss.
-"""
+"""Runs the exhaustive walk on a farm, within a budget of steps, and offers what it finds."""
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -16,8 +13,8 @@ from solvers.graph.building import build
 from solvers.search.arcs import list_arcs
 
 _MOST_TURBINES, _MOST_LINKS = 12, 3_000
-_SLICE = 250_000  # steps between two looks at the clock
-_SLICES = 16
+_SLICE = 250_000  # The clock is read after each slice of this many steps.
+_SLICES = 16  # The search gives up after this many slices if a valid network is known.
 _SLICES_WITHOUT_NETWORK = 160
 
 

@@ -19,21 +19,21 @@ _NO_NODE = -1
 
 
 class Walk(NamedTuple):
-    order: Longs  # by level: its turbine
-    crosses: Flags  # by link and link
-    build_cost: Floats  # by substation
-    required: int  # how many pinned links must be laid
-    level: Longs  # one element, which is −1 once the walk is over
-    record: Floats  # one element: the cost to beat
-    # By level:
-    tried: Longs  # how many of the turbine's arcs
-    link: Ints  # the one in use, or NO_LINK
-    best: Ints  # the record's
-    # By turbine:
+    order: Longs  # The turbine that each level decides on.
+    crosses: Flags  # A matrix that says whether two links cross.
+    build_cost: Floats  # What each substation costs if it is used.
+    required: int  # The number of pairs of nodes that must be linked.
+    level: Longs  # Its one element is the present level, or −1 once the walk is over.
+    record: Floats  # Its one element is the cost to beat.
+    # These have one entry for each level.
+    tried: Longs  # How many of the turbine's arcs have been tried.
+    link: Ints  # The link that is laid now, or NO_LINK.
+    best: Ints  # The link that was laid in the best network so far.
+    # These have one entry for each turbine.
     parent: Longs
-    span: Floats  # the length of its uplink or, without one, of its shortest link
-    partner: Longs  # across its open link
-    # By node:
+    span: Floats  # The length of its uplink or, while it has none, of its shortest link.
+    partner: Longs  # The turbine at the other end of its open link.
+    # These have one entry for each node, and mean the same as in a `Tree`.
     load: Longs
     behind: Longs
     entering: Longs
@@ -66,7 +66,7 @@ def new_walk(
 
 @hot_kernel
 def advance(problem: Problem, arcs: Arcs, sizing: Sizing, walk: Walk, steps: int) -> None:
-    """Try so many more choices, unless the walk ends first."""
+    """Try `steps` more choices, unless the walk ends first."""
     level = walk.level[0]
     for _ in range(steps):
         if level < 0:
@@ -101,7 +101,7 @@ def _is_loose_end(walk: Walk, turbine: int) -> bool:
 
 @inline
 def _lay(problem: Problem, arcs: Arcs, walk: Walk, level: int, arc: int) -> bool:
-    """Use the arc at this level, if it keeps to every upper limit."""
+    """Lay the arc at this level, unless it breaks an upper limit. Returns whether it was laid."""
     link, tail, head = arcs.table[arc, 0], wide(arcs.table[arc, 1]), wide(arcs.table[arc, 2])
     is_uplink = level < problem.turbines
     if is_uplink and not _has_room(problem, walk, tail, head):
@@ -122,6 +122,7 @@ def _lay(problem: Problem, arcs: Arcs, walk: Walk, level: int, arc: int) -> bool
 
 @inline
 def _lift(problem: Problem, arcs: Arcs, walk: Walk, level: int) -> None:
+    """Take back the link that was laid at this level."""
     tail, walk.link[level] = walk.order[level], NO_LINK
     if level < problem.turbines:
         _pass_load_on(problem, walk, tail, -1)
@@ -151,6 +152,7 @@ def _has_room(problem: Problem, walk: Walk, tail: int, head: int) -> bool:
 
 @inline
 def _pass_load_on(problem: Problem, walk: Walk, tail: int, step: int) -> None:
+    """Add the tail's load to every node above it (step 1), or take it off again (step −1)."""
     node = walk.parent[tail]
     walk.entering[node] += step
     while node != _NO_NODE:
@@ -161,7 +163,7 @@ def _pass_load_on(problem: Problem, walk: Walk, tail: int, step: int) -> None:
 
 @inline
 def _least_cost(problem: Problem, sizing: Sizing, walk: Walk) -> float:
-    """No network below this branch costs less, and a complete one costs just this."""
+    """A lower bound on the cost of every network in this branch. It is exact at the last level."""
     cost = 0.0
     for turbine in range(problem.turbines):
         cost += walk.span[turbine] * problem.price[walk.load[turbine]]
@@ -195,6 +197,7 @@ def _closing_cost(problem: Problem, sizing: Sizing, walk: Walk, end: int, link: 
 
 @inline
 def _string_load(problem: Problem, walk: Walk, turbine: int) -> int:
+    """The load of the whole string that the turbine belongs to."""
     while walk.parent[turbine] < problem.turbines:
         turbine = walk.parent[turbine]
     return wide(walk.load[turbine])

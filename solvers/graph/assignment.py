@@ -8,9 +8,9 @@ from solvers.lp.loading import ortools_fault
 
 
 def least_assignment(turbine: Longs, site: Longs, distance: Floats, intake: Ints) -> Flags:
-    """Which of these pairs are taken, one for each turbine. The distances are whole numbers.
+    """Choose one of the given (turbine, site) pairs for each turbine, and mark those chosen.
 
-    Both methods are exact, and OR-Tools is the faster.
+    The distances must be whole numbers. Both methods are exact, and OR-Tools is the faster.
     """
     method = _by_simplex if ortools_fault() else _by_flow
     return method(turbine, site, distance, intake)

@@ -1,7 +1,7 @@
-"""Routes around turbines, as elastic bands stretched over pegs.
+"""Finds routes around turbines, as if elastic bands were stretched over pegs.
 
-A peg is a point that the band wraps on its left or its right: a turbine with a radius, or a node
-or corner with none. A band is a row of pegs, with the number in use in its last place.
+A peg is a point that the band bends around, on its left or its right. A turbine in the way is a peg
+with a radius. The route's two ends and the corners of the area are pegs without one.
 """
 
 import math
@@ -13,25 +13,32 @@ from solvers.core.arrays import Floats, Ints, Longs, wide
 from solvers.core.compiled import inline, subroutine
 
 MOST_PEGS = 62
-SIDES = 12  # of the polygon that stands for a turbine's circle. Bands share its vertices.
+# A turbine's circle is drawn as a polygon with this many sides, whose vertices routes share.
+SIDES = 12
 # A polygon this much larger than a circle keeps a band outside it, with a little to spare.
 POLYGON_SCALE = 1.004 / math.cos(math.pi / SIDES)
-NATURAL, LEFT, RIGHT = 0, 1, -1  # which side of the band a turbine in its way ends up on
-TURBINE_PEG = 2  # as a side, times LEFT or RIGHT: the peg has a radius
+# The side of the band on which a turbine in its way ends up. NATURAL leaves it where it already is.
+NATURAL, LEFT, RIGHT = 0, 1, -1
+TURBINE_PEG = 2  # A peg's side is multiplied by this to show that the peg has a radius.
 
 
 class Board(NamedTuple):
-    points: Floats  # turbines, substations, then corners
+    """The points over which bands are stretched."""
+
+    points: Floats  # The positions of the turbines, then the substations, and then the corners.
     turbines: int
-    by_x: Longs  # the turbines from left to right
+    by_x: Longs  # The turbines' numbers, sorted from left to right.
     clearance: float
-    radius: float  # at which a band wraps a turbine
-    # Scratch: the band's straight legs, as rows of (x, y, x, y, bearing).
+    radius: float  # The distance at which a band goes round a turbine.
+    # `tighten` writes the band's straight legs here, as rows of (x, y, x, y, bearing).
     legs: Floats
 
 
 def new_band() -> Ints:
-    """Columns of (point, side)."""
+    """An empty band. Each column is one peg: its point in row 0, and its side in row 1.
+
+    The last element of row 0 holds the number of pegs in use.
+    """
     return np.zeros((2, MOST_PEGS + 1), np.int32)
 
 
@@ -141,6 +148,7 @@ def keep_clear(board: Board, band: Ints, side: int) -> float:
 
 @inline
 def _rank(board: Board, x: float) -> int:
+    """The number of turbines that lie to the left of x."""
     low, high = 0, board.turbines
     while low < high:
         middle = (low + high) // 2

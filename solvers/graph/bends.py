@@ -1,4 +1,4 @@
-"""The bent routes of one pair: ways of keeping the clearance, and a feeder's detours."""
+"""Finds the bent routes of a pair of nodes: those that keep the clearance, and any detours."""
 
 from typing import NamedTuple
 
@@ -24,20 +24,21 @@ from solvers.graph.bands import (
 )
 from solvers.graph.plane import cross
 
-_LEAST_RADIUS = 1.0  # metres by which a detour passes a turbine when no clearance is set
-_TURBINES_TRIED = 8  # for a detour to go around: those that cost least, alone and in twos
-_ROOM = 3 + _TURBINES_TRIED * (_TURBINES_TRIED + 1) // 2
+_LEAST_RADIUS = 1.0  # Without a clearance, a detour passes a turbine at this many metres.
+# Detours go round one or two of this many turbines that are least out of the way.
+_TURBINES_TRIED = 8
+_ROOM = 3 + _TURBINES_TRIED * (_TURBINES_TRIED + 1) // 2  # The most bands that one pair can have.
 
 
 class _Desk(NamedTuple):
-    """Scratch for one pair."""
+    """Working space for the bands of one pair."""
 
-    base: Ints
-    band: Ints
-    bands: Ints
+    base: Ints  # The track as a band, before it is bent around any turbine.
+    band: Ints  # The band that is being worked on.
+    bands: Ints  # The distinct bands found so far.
     lengths: Floats
-    tried: Longs  # rows of (turbine, side)
-    extras: Floats
+    tried: Longs  # The turbines for detours to go round, as rows of (turbine, side).
+    extras: Floats  # The length that going by each of those turbines adds.
 
 
 def bend_routes(
@@ -45,8 +46,8 @@ def bend_routes(
 ) -> tuple[Floats, Longs, Longs, Ints]:
     """Replace each track by those that keep the clearance, and by `detours[track]` more.
 
-    Returns the points with the polygons' vertices added, each new track's old one, and the new
-    tracks as (starts, points).
+    Returns four arrays: the points with the polygons' vertices added, the old track that each new
+    one came from, where each new track starts, and the point numbers of all new tracks in a row.
     """
     radius = max(clearance, _LEAST_RADIUS)
     by_x = np.argsort(points[:turbines, 0], kind="stable")
@@ -82,7 +83,7 @@ def _bend_all(
     starts: Longs,
     out: Ints,
 ) -> int:
-    """Returns the number of tracks written, or −1 if `out` is too small."""
+    """Write the new tracks to `out`. Returns their number, or −1 if `out` is too small."""
     count = 0
     for index in range(len(detours)):
         if len(out) - starts[count] < _ROOM * MOST_PEGS * SIDES:
@@ -109,6 +110,11 @@ def _bend_all(
 
 @inline
 def _ways_past(board: Board, desk: _Desk, track: Ints) -> int:
+    """Find up to three bands for a track that keep the clearance, and return their number.
+
+    One leaves each turbine in the way on its own side, one has all of them on the left, and one has
+    all of them on the right.
+    """
     base = desk.base
     base[0, -1] = len(track)
     for place in range(len(track)):
@@ -145,7 +151,10 @@ def _keep(desk: _Desk, found: int, length: float) -> int:
 
 @inline
 def _detours(board: Board, desk: _Desk, found: int) -> int:
-    """Bands that put one or two turbines on the other side of the first band."""
+    """Add the bands that have one or two turbines on the other side than the first band has.
+
+    Returns the number of bands found so far.
+    """
     shortest, tried, extras = desk.bands[0], desk.tried, desk.extras
     if shortest[0, -1] >= MOST_PEGS - 2:
         return found
@@ -180,7 +189,10 @@ def _detours(board: Board, desk: _Desk, found: int) -> int:
 
 @subroutine
 def _nearest_leg(board: Board, band: Ints, turbine: int) -> tuple[float, int, float]:
-    """The least extra length by way of the turbine; the leg for that; how far left of it it is."""
+    """Find the leg that grows least if it goes by way of the turbine.
+
+    Returns the added length, that leg, and how far the turbine lies to the left of it.
+    """
     least, nearest, nearest_aside = np.inf, 0, 0.0
     for leg in range(band[0, -1] - 1):
         if band[0, leg] == turbine or band[0, leg + 1] == turbine:

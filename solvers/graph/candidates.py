@@ -7,10 +7,11 @@ from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.compiled import kernel
 from solvers.graph.plane import apart
 
-SHORTCUT_RATIO = 1.3  # a way round this much longer than the direct link earns a shortcut
-_FEEDER_SUBSTATIONS = 4
-_FEEDER_REACH = 2.0  # on a large farm, in distances to the turbine's home substation
-_DENSE_FEEDERS = 300
+SHORTCUT_RATIO = 1.3  # Two turbines get a direct link if the way round is this many times as long.
+_FEEDER_SUBSTATIONS = 4  # A turbine gets feeder links to this many of its nearest substations.
+_FEEDER_REACH = 2.0  # On a large farm, those may be this many times as far away as its home.
+_DENSE_FEEDERS = 300  # A substation keeps all of this many nearest feeders. The rest are thinned.
+# Multiples of this spread evenly, so thinning needs no random numbers.
 _GOLDEN = 0.6180339887498949
 
 
@@ -31,7 +32,7 @@ def candidate_pairs(points: Floats, home: Longs, neighbours: int, required: Ints
 
 
 def near_pairs(layout: Floats, neighbours: int) -> Ints:
-    """Each turbine with its nearest, and the triangulation's links."""
+    """The pairs of each turbine with its nearest neighbours, and those of the triangulation."""
     return _unique(np.vstack([_nearest(layout, neighbours), _delaunay(layout)]), len(layout))
 
 
@@ -56,7 +57,7 @@ def _delaunay(layout: Floats) -> Longs:
     """The triangulation's links, and the other diagonal of each two adjacent triangles."""
     try:
         mesh = Delaunay(layout)
-    except QhullError:  # one row, or under three turbines: join them in order
+    except QhullError:  # The turbines are in one row, or fewer than three, so join them in order.
         order = np.argsort(layout[:, np.argmax(np.ptp(layout, axis=0))])
         return np.column_stack([order[:-1], order[1:]])
     corners = mesh.simplices.astype(np.int64)
@@ -72,7 +73,10 @@ def _delaunay(layout: Floats) -> Longs:
 
 @kernel
 def _shortcuts(layout: Floats, starts: Longs, adjacent: Ints) -> Ints:
-    """For each turbine, the two-link neighbour whose best way round is the worst detour."""
+    """For each turbine, a direct link to the turbine two links away with the worst way round.
+
+    A turbine whose ways round are all short enough gets the pair (0, 0), which is dropped later.
+    """
     found = np.zeros((len(layout), 2), np.int32)
     way = np.full(len(layout), np.inf)
     for start in range(len(layout)):

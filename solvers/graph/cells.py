@@ -8,16 +8,16 @@ import numpy as np
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.compiled import inline, kernel
 
-_MARGIN = 1e-3  # metres: a segment also counts in the cells that it grazes
+_MARGIN = 1e-3  # A segment also counts as in a cell if it comes within this many metres of it.
 
 
 class Cells(NamedTuple):
-    """The same incidences twice: the cells of each segment, and the segments of each cell."""
+    """The cells that each segment passes through, and the segments that pass through each cell."""
 
-    of_node: Longs
-    segment_start: Longs
+    of_node: Longs  # The cell in which each point lies.
+    segment_start: Longs  # Where each segment's entries begin in `cells`.
     cells: Ints
-    cell_start: Longs
+    cell_start: Longs  # Where each cell's entries begin in `segments`.
     segments: Ints
 
 

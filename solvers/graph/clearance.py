@@ -13,10 +13,11 @@ from solvers.graph.bands import SIDES
 from solvers.graph.bends import polygons_around
 from solvers.graph.visibility import Area
 
-_ROUNDING = 0.005  # metres: half of what `check` allows
-_MENDINGS = 3  # bends that one leg may gain, one after the other
-_MOST_RESCUED = 150  # pairs, the shortest first
-_ROUNDS = 8  # in each, the turbines that a route came too near to become obstacles
+# A route may come this many metres too near, which is half of what `check` allows.
+_ROUNDING = 0.005
+_MENDINGS = 3  # A leg may gain this many bends, one after the other, before its route is dropped.
+_MOST_RESCUED = 150  # The slow search is run for at most this many pairs, the shortest first.
+_ROUNDS = 8  # It has this many tries. After each, the turbines that it grazed become obstacles.
 
 
 class Clearance:
@@ -25,7 +26,7 @@ class Clearance:
         self._index = shapely.STRtree(np.asarray(shapely.points(layout)))
 
     def mended(self, points: Floats, start: Longs, track: Ints) -> tuple[Longs, Ints]:
-        """The tracks, with a further bend at each turbine that they graze, or else dropped.
+        """Add a bend to each track where it grazes a turbine, and drop those that this cannot mend.
 
         The last of the points must be the vertices of the turbines' polygons.
         """
@@ -50,7 +51,11 @@ class Clearance:
     def rescue(
         self, points: Floats, pairs: Ints, area: Area | None
     ) -> tuple[Floats, list[list[int]]]:
-        """The points with any new bends, and a track for each pair that has a way through."""
+        """Search slowly for routes between pairs that the bands have left without one.
+
+        Returns the points with any new bends added, and a track for each pair that has a way
+        through.
+        """
         length = np.hypot(*np.diff(points[pairs], axis=1)[:, 0].T)
         known, added, tracks = KDTree(points), dict[tuple[float, ...], int](), []
 
@@ -67,6 +72,7 @@ class Clearance:
         return np.vstack([points, *map(np.array, added)]), tracks
 
     def _breaches(self, legs: Floats, ends: Ints) -> tuple[Longs, Longs]:
+        """Each leg and turbine that are too near each other, apart from the route's own ends."""
         lines = np.asarray(shapely.linestrings(legs))
         reach = max(0.0, self._metres - _ROUNDING)
         leg, turbine = self._index.query(lines, predicate="dwithin", distance=reach)

@@ -13,7 +13,7 @@ _PARALLEL = 100 * ON_LINE
 
 
 def find_conflicts(routes: Routes) -> tuple[Longs, Ints]:
-    """For each link, the ascending list of links that it crosses: (starts, entries)."""
+    """List the links that each link crosses, as a problem's `conflict_start` and `conflicts`."""
     owner = np.arange(len(routes.start) - 1, dtype=np.int32).repeat(np.diff(routes.start))
     index = index_segments(routes.points, routes.legs.ends)
     return _conflicts(routes, owner, routes.leg_length, index)
@@ -78,13 +78,15 @@ def _leaves_left(routes: Routes, length: Floats, leg: int, point: int) -> bool:
 
 @inline
 def _cross_at_bend(routes: Routes, length: Floats, leg: int, last: int, other: int) -> bool:
-    """Whether two routes that meet in the bend at the end of these legs part on other sides.
+    """Whether two routes that meet in the bend at the end of these legs cross there.
 
-    They may first run together, either way round. `last` is the first route's last leg.
+    They may run together for a while, in the same or in opposite directions. They cross if one
+    leaves the other on the opposite side from where it joined. `last` is the first route's last
+    leg.
     """
     ends = routes.legs.ends
     behind, ahead = ends[other, 0], ends[other + 1, 1]
-    if ends[leg, 0] in (behind, ahead):  # they met earlier
+    if ends[leg, 0] in (behind, ahead):  # They met at an earlier bend, which decides.
         return False
     step = -1 if ends[leg + 1, 1] == behind else 1
     joins_left = _leaves_left(routes, length, leg, behind if step > 0 else ahead)
@@ -124,6 +126,7 @@ def _earlier_conflicts(
     listed: Ints,
     out: Ints,
 ) -> int:
+    """Write the links with lower numbers that cross this one to `out`, and count them."""
     first, last, ends, found = routes.start[link], routes.start[link + 1] - 1, routes.legs.ends, 0
     for leg in range(first, last + 1):
         for cell in index.cells[index.segment_start[leg] : index.segment_start[leg + 1]]:
@@ -145,7 +148,7 @@ def _earlier_conflicts(
 
 @inline
 def _mirror(earlier_start: Longs, earlier: Ints, starts: Longs, entries: Ints, at: Longs) -> None:
-    """From each link's earlier conflicts in any order to all its conflicts, ascending."""
+    """Turn the unsorted conflicts with earlier links into sorted lists of all conflicts."""
     count = len(at)
     for other in earlier[: earlier_start[count]]:
         starts[other + 1] += 1

@@ -1,7 +1,8 @@
 """A start that keeps every capacity, for farms where a sweep in equal wedges does not.
 
 With mixed ratings, few ways of packing the turbines may fit the feeders, and annealing need not
-find one. So this takes the packing that the counting found, and gives its places to real turbines.
+find one. Counting the feeders has already produced a plan of which ratings share a feeder, so this
+module fills that plan with real turbines.
 """
 
 from collections import Counter, deque
@@ -20,7 +21,10 @@ from solvers.graph.territories import nearest_territories
 
 
 def packed_start(farm: Farm) -> Network | None:
-    """Strings that may cross, and break rules on single links. None if a sweep does as well."""
+    """A network of strings that follows the plan, or None if a sweep would do as well.
+
+    The strings keep every capacity, but they may cross and may break rules on single links.
+    """
     if (plan := feeder_plan(farm)) is None:
         return None
     points, ratings, turbines = farm.positions(), np.array(ratings_of(farm)), len(farm.turbines)
@@ -57,9 +61,11 @@ def _homes(points: Floats, ratings: Floats, plan: Plan) -> Longs:
 
 
 def _fill_feeders(plan: Plan, site: int, ratings: Floats, in_pairs: bool) -> dict[int, list[int]]:
-    """For each of a substation's feeders, its places in `ratings`, which go round the substation.
+    """Share out one substation's turbines among the feeders that the plan gives it.
 
-    The next feeder is the one whose ratings come soonest, or the other half of a ring.
+    `ratings` lists the turbines in their order around the substation, and the result gives each
+    feeder's places in that list. The feeder filled next is the one that finds its ratings soonest
+    or, if `in_pairs`, the other half of the last feeder's ring.
     """
     waiting = {r: deque(np.flatnonzero(ratings == r).tolist()) for r in set(ratings.tolist())}
     mixes = {f: Counter(feeder.ratings) for f, feeder in enumerate(plan) if feeder.site == site}

@@ -5,8 +5,8 @@ import math
 from solvers.core.arrays import Floats
 from solvers.core.compiled import inline
 
-# Metres. Above the rounding of coordinates near 10⁸ m, and far below the checker's centimetre:
-# a network without crossings at this precision has none at that one.
+# A point within this many metres of a line lies on it. That is above the rounding of coordinates
+# near 10⁸ m, and so far below the checker's centimetre that the checker finds no further crossings.
 ON_LINE = 1e-6
 
 

@@ -67,7 +67,7 @@ def route_pairs(
 
 
 def _along_tracks(points: Floats, start: Longs, track: Ints) -> Routes:
-    """The routes through rows of points, which follow each other in `track`."""
+    """Turn tracks into routes. Track k is the points in track[start[k] : start[k + 1]]."""
     ends = np.delete(np.column_stack([track[:-1], track[1:]]), start[1:-1] - 1, axis=0)
     return Routes(points, start - np.arange(len(start)), _legs(ends))
 
@@ -87,7 +87,10 @@ def _with_rescued(routes: Routes, pairs: Ints, keeper: Clearance, area: Area | N
 def _add_detours(
     points: Floats, turbines: int, start: Longs, track: Ints, detours: Ints
 ) -> tuple[Floats, Longs, Ints]:
-    """Without a clearance each track stays as it is, so only those with detours need bands."""
+    """Append the detours to the tracks, on a farm without a clearance.
+
+    The tracks themselves stay as they are, so only those that get detours need bands.
+    """
     sizes, wanted = np.diff(start), detours > 0
     some = np.append(0, np.cumsum(sizes[wanted])), track[wanted.repeat(sizes)]
     points, origin, new_start, new_track = bend_routes(points, turbines, 0.0, some, detours[wanted])

@@ -14,11 +14,14 @@ from solvers.graph.cells import Cells, index_segments
 from solvers.graph.plane import ON_LINE, apart, between, cross
 
 NO_NODE = -1
-_WEAVE = 3  # up to this many passed nodes, a side and one exception give every choice
+_WEAVE = 3  # Past up to this many nodes, a side and one exception can describe every way through.
 
 
 def with_sides(points: Floats, pairs: Ints) -> tuple[Longs, SidedLinks]:
-    """A twin of each pair for each way past the nodes that lie on it; and whose twin each is."""
+    """Make one twin of each pair for each way past the nodes that lie on its line.
+
+    Returns the pair that each twin belongs to, and the twins.
+    """
     count, passed = _passed_nodes(points, pairs, index_segments(points, pairs))
     twins = np.where(count <= _WEAVE, 1 << np.minimum(count, _WEAVE), 2)
     pair = np.arange(len(pairs)).repeat(twins)

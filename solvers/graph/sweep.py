@@ -38,9 +38,10 @@ def sweep(points: Floats, home: Longs, feeders: Longs, strings: bool) -> Ints:
 
 
 def untangled(points: Floats, home: Longs, parent: Ints, max_feeders: Ints) -> Ints:
-    """The parents, with feeders in place of links that cross, as far as the limits allow.
+    """A copy of the parents in which turbines whose links cross are linked to their homes instead.
 
-    With the nearest territories no two feeders cross, so without limits no crossing is left.
+    This stops at each substation's limit on feeders. With the nearest territories no two feeders
+    cross, so without such limits no crossing is left.
     """
     turbines, parent = len(home), parent.copy()
     tails, spare = np.arange(turbines, dtype=np.int32), max_feeders.astype(np.int64)
@@ -62,7 +63,10 @@ def untangled(points: Floats, home: Longs, parent: Ints, max_feeders: Ints) -> I
 
 
 def by_bearing(offsets: Floats) -> tuple[Longs, Floats]:
-    """The order of the offsets around the origin, from the widest gap; and their bearings."""
+    """Sort offsets by their direction from the origin, starting after the widest empty angle.
+
+    Returns that order, and the bearings in that order, measured from the first.
+    """
     bearing, distance = np.arctan2(offsets[:, 1], offsets[:, 0]), np.hypot(*offsets.T)
     order = np.argsort(bearing)
     gaps = np.diff(bearing[order], append=bearing[order[0]] + 2 * np.pi)

@@ -7,10 +7,12 @@ from scipy.spatial.distance import cdist
 from solvers.core.arrays import Flags, Floats, Ints, Longs
 from solvers.graph.assignment import least_assignment
 
-_REACH = 6  # substations that a turbine gains in one round
-_DIRECTIONS = 300
-_MOST_SORTED = 400_000  # turbines × directions, for each halving of the farm
-_MOST_PRICED = 2_000_000  # turbines × substations in memory at once
+_REACH = 6  # In one round, each turbine gains at most this many substations to choose from.
+_DIRECTIONS = 300  # A straight cut between territories is tried in at most this many directions.
+# On a large farm there are fewer, so that turbines × directions stays below this.
+_MOST_SORTED = 400_000
+# At most this many distances from turbines to substations are held at once.
+_MOST_PRICED = 2_000_000
 
 
 def nearest_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
@@ -23,7 +25,9 @@ def nearest_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
     if (np.bincount(nearest, minlength=len(sites)) <= intake).all():
         return np.asarray(nearest)
 
-    # A flow on a few substations for each turbine. Its tolls tell which others to try.
+    # Solve the assignment with only a few substations for each turbine. Then give each full
+    # substation a toll, just high enough that no turbine would rather move there. A pair that
+    # is cheaper even with its toll joins the next round, and if there is none, this is optimal.
     sites, intake = sites[usable], intake[usable]
     scale = 1e8 / np.hypot(*np.ptp(np.vstack([layout, sites]), axis=0))
     layout, sites, toll = layout * scale, sites * scale, np.zeros(len(sites))
@@ -42,7 +46,7 @@ def nearest_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
 
 
 def _any_assignment(layout: Floats, sites: Floats, intake: Ints) -> Longs:
-    """One within the intakes: halve the substations, share out the turbines, and repeat."""
+    """Some assignment within the intakes, found by halving the substations again and again."""
     home = np.zeros(len(layout), np.int64)
     parts = [(np.arange(len(layout)), np.arange(len(sites)))]
     while parts:
@@ -59,18 +63,23 @@ def _any_assignment(layout: Floats, sites: Floats, intake: Ints) -> Longs:
 
 
 def _cheaper_sites(layout: Floats, sites: Floats, toll: Floats, paid: Floats) -> Longs:
-    """As turbine × substations + substation: a few where distance and toll are below `paid`."""
+    """For each turbine, a few substations whose distance plus toll is less than it now pays.
+
+    Each pair is returned as one number: turbine × the number of substations + substation.
+    """
     found = []
     for some in np.array_split(np.arange(len(layout)), 1 + paid.size * toll.size // _MOST_PRICED):
         price = cdist(layout[some], sites) + toll
         few = np.argpartition(price, min(_REACH, len(sites)) - 1, axis=1)[:, :_REACH]
-        cheaper = np.take_along_axis(price, few, axis=1) < paid[some, None] - 1  # past rounding
+        cheaper = (
+            np.take_along_axis(price, few, axis=1) < paid[some, None] - 1
+        )  # 1 allows for rounding.
         found.append((some[:, None] * len(sites) + few)[cheaper])
     return np.concatenate(found)
 
 
 def _tolls(home: Longs, other: Longs, saving: Floats, sites: int) -> Floats:
-    """The least toll at each substation for which no move from `home` to `other` saves."""
+    """The lowest tolls at which no turbine gains by moving from its `home` to the `other` site."""
     toll = np.zeros(sites)
     for _ in range(sites):
         before = toll.copy()
@@ -103,7 +112,7 @@ def convex_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
 
 
 def share_feeders(demand: Longs, intake: Ints, limit: Ints, total: int, capacity: int) -> Longs:
-    """Hand out `total` feeders one by one, each to where it serves most."""
+    """Share `total` feeders among the substations, one at a time, each where it is needed most."""
     feeders = np.zeros(len(demand), np.int64)
     for _ in range(total):
         room = (intake - feeders * capacity).clip(0, capacity)
@@ -122,9 +131,10 @@ def share_feeders(demand: Longs, intake: Ints, limit: Ints, total: int, capacity
 def _best_cut(
     layout: Floats, sites: Floats, intake: Ints, liked: Longs, directions: int
 ) -> Flags | None:
-    """Mark the nodes before the line that parts the fewest turbines from their liked substation.
+    """Find the straight line that parts the fewest turbines from the substation that they prefer.
 
-    Each side must keep a substation, and room for its turbines.
+    Each side must keep a substation, and room for its turbines. Returns a mark for the nodes on one
+    side, turbines first, or None if there is no such line.
     """
     points, turbines = np.vstack([layout, sites]), len(layout)
     is_site = np.arange(len(points)) >= turbines
@@ -144,7 +154,11 @@ def _best_cut(
 
 
 def _cut_angles(points: Floats, sites: Floats, wanted: int) -> Floats:
-    """Directions between those from a substation to a node, so dense along a narrow farm."""
+    """About `wanted` directions in which to try a cut.
+
+    They lie between the bearings from substations to nodes, so on a long and narrow farm most of
+    them run along it.
+    """
     offsets = (points[None] - sites[:8, None]).reshape(-1, 2)
     bearings = np.unique((np.arctan2(offsets[:, 1], offsets[:, 0]) % np.pi).round(10))
     between = bearings + np.diff(bearings, append=bearings[0] + np.pi) / 2

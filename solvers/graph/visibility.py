@@ -1,4 +1,4 @@
-"""Shortest routes inside the cable area. They bend only at its reflex corners."""
+"""Shortest routes inside the cable area. They bend only at corners that jut into the area."""
 
 from collections.abc import Iterator
 
@@ -11,9 +11,9 @@ from shapely.geometry.base import BaseGeometry
 
 from solvers.core.arrays import Flags, Floats, Ints, Longs
 
-_SLACK = 0.006  # metres that a cable along an edge may seem to stray over it
-_BATCH = 500_000  # numbers in a scratch array
-_STAND_OFF = 0.3  # metres by which a corner is moved off a node that stands on it
+_SLACK = 0.006  # A cable along an edge may seem to stray over it by this many metres.
+_BATCH = 500_000  # Work is split up so that a temporary array holds about this many numbers.
+_STAND_OFF = 0.3  # If a node stands on a corner, routes bend this many metres away from it.
 
 
 class Area:
@@ -43,7 +43,10 @@ class Area:
         return np.asarray(shapely.covers(self._passable, lines))
 
     def shortest_routes(self, nodes: Floats, pairs: Ints) -> list[list[int] | None]:
-        """For each pair, the corners on the way from its first node to its second, if any way."""
+        """For each pair, the corners on the shortest way from its first node to its second.
+
+        The list is empty if the straight line is free, and None if there is no way at all.
+        """
         blocked = np.flatnonzero(~self.holds(nodes[pairs[:, 0]], nodes[pairs[:, 1]]))
         routes: list[list[int] | None] = [[] for _ in pairs]
         for pair in blocked:
@@ -98,7 +101,10 @@ class Area:
 
 
 def _batches(targets: Longs, width: int) -> Iterator[tuple[Longs, Longs]]:
-    """The places in `targets` by their value, a few at a time, and the values among each few."""
+    """Split the targets into batches for Dijkstra's algorithm, keeping equal ones close together.
+
+    Yields each batch's distinct targets, and its places in `targets`.
+    """
     order = np.argsort(targets, kind="stable")
     for rows in np.array_split(order, min(len(order), 1 + len(order) * width // _BATCH)):
         yield np.unique(targets[rows]), rows

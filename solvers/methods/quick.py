@@ -12,7 +12,7 @@ from solvers.search.tree import FEEDERS, grow_tree
 
 NEIGHBOURS = 8
 _DESCENT = Schedule(hot=0.15, cold=0.02, stages=150)
-_REGION = 200  # turbines
+_REGION = 200  # A region has about this many turbines.
 
 
 def solve(farm: Farm, run: Run, _: Options) -> None:
@@ -34,7 +34,10 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
 
 
 def _descend(region: Region, run: Run) -> Individual:
-    """The region's best individual after one descent, or two if the first gets stranded."""
+    """Anneal the region briefly, and return its best individual.
+
+    If the walk ends with a wrong number of feeders, a second walk follows that forbids this fault.
+    """
     problem, best = region.problem, region.start
     annealer = Annealer(problem, run.rng, run.stopped)
     for _ in range(2):

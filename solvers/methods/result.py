@@ -1,4 +1,4 @@
-"""From a solver's arrays back to the farm's names and coordinates."""
+"""Turns a solver's arrays back into a network with the farm's names and coordinates."""
 
 import math
 from itertools import pairwise
@@ -59,7 +59,7 @@ def to_network(farm: Farm, solution: Solution) -> Network:
 
 
 def with_bounds(farm: Farm, network: Network, run: Run) -> Network:
-    """The network with the run's bounds, and no others."""
+    """A copy of the network in which the run's lower bounds replace any that it had."""
     bound, graph_bound = run.bound, run.graph_bound
     if graph_bound is not None and run.best and _has_every_link(farm, run.best.built):
         bound = max(bound or 0, graph_bound)
@@ -101,7 +101,7 @@ def _fault_loads(tree: Tree, ties: Ints) -> Longs:
 
 
 def _has_every_link(farm: Farm, built: Built) -> bool:
-    """Whether the rules permit no cheaper network than the best on the candidate graph."""
+    """Whether the graph has every link that the rules permit, so that its bound is a true one."""
     rules, ends = farm.rules, built.problem.ends
     pairs = math.comb(len(farm.nodes), 2) - math.comb(len(farm.substations), 2)
     complete = len(ends) == len(np.unique(ends, axis=0)) == pairs

@@ -19,13 +19,19 @@ from solvers.exhaustive.search import search_exhaustively
 Solve = Callable[[Farm, Run, Options], None]
 Sites = frozenset[int]
 
-_ENUMERATED = 4  # up to this many candidates, every set of them is priced
+_ENUMERATED = 4  # With up to this many candidates, every set of them is priced.
+# The three best sets get a closer look, if they cost at most 4 % more than the best.
 _FINALISTS, _FINALIST_MARGIN = 3, 1.04
-_SURVEY_SHARE, _HEAT_SHARE = 0.4, 0.12  # of the time that is left
+# The survey, and then each finalist, gets this share of the time that is left.
+_SURVEY_SHARE, _HEAT_SHARE = 0.4, 0.12
 
 
 def solve_with_siting(farm: Farm, run: Run, rough: Solve, fine: Solve | None) -> None:
-    """Survey the sets with `rough`. Any `fine` then races the best and finishes the winner."""
+    """Choose the substations to build, and offer the run the networks found on the way.
+
+    The fast solver `rough` prices many sets of candidates. If there is a `fine` solver, it runs
+    briefly on each of the best few sets, and then spends the remaining time on the winner.
+    """
     costs = _survey(farm, run.part(_SURVEY_SHARE if fine else 1.0, iterations=False), rough)
     ranked = sorted((sites for sites in costs if costs[sites] < np.inf), key=costs.__getitem__)
     if fine is None:
@@ -41,6 +47,7 @@ def solve_with_siting(farm: Farm, run: Run, rough: Solve, fine: Solve | None) ->
 
 
 def _survey(farm: Farm, run: Run, rough: Solve) -> dict[Sites, float]:
+    """The rough cost of each set tried: all sets if they are few, else those of a local search."""
     candidates = frozenset(i for i, site in enumerate(farm.substations) if site.build_cost)
     costs: dict[Sites, float] = {}
 
@@ -70,6 +77,7 @@ def _moves(built: Sites, candidates: Sites, run: Run) -> Iterator[Sites]:
 
 
 def _price(farm: Farm, built: Sites, run: Run, solve: Solve) -> float:
+    """The cost that `solve` reaches with only these candidates built, or infinity if it fails."""
     sites = [
         site.model_copy(update={"max_turbines": 0}) if site.build_cost and i not in built else site
         for i, site in enumerate(farm.substations)

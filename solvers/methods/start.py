@@ -1,4 +1,4 @@
-"""A first valid solution: the guess, repaired, on a graph that is widened if need be."""
+"""Finds a first valid solution by repairing the guess, on ever wider graphs if need be."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from solvers.search.anneal import Annealer, Schedule
 from solvers.search.region import cut_region, feeders_near
 from solvers.search.tree import CROSSING, Tree, grow_tree
 
-_FIRST_PATIENCE = 4  # failed repairs in a row, each larger and longer, before a new start
+_FIRST_PATIENCE = 4  # After this many failed repairs in a row, the next guess or graph is tried.
 
 
 def first_solution(farm: Farm, run: Run, detours: int = DETOURS_PER_FEEDER) -> Solution | None:
@@ -31,6 +31,10 @@ def first_solution(farm: Farm, run: Run, detours: int = DETOURS_PER_FEEDER) -> S
 
 
 def _repair(problem: Problem, tree: Tree, patience: int, run: Run) -> Tree:
+    """Anneal regions around faults until none is left, or `patience` tries in a row remove none.
+
+    After each failure, the next try takes a larger region and anneals it hotter and for longer.
+    """
     failures = 0
     while tree.faults.any() and failures < patience and not run.stopped():
         region = cut_region(problem, tree, _around_a_fault(problem, tree, failures, run.rng))
@@ -45,6 +49,10 @@ def _repair(problem: Problem, tree: Tree, patience: int, run: Run) -> Tree:
 
 
 def _around_a_fault(problem: Problem, tree: Tree, failures: int, rng: np.random.Generator) -> Flags:
+    """Mark the turbines of the feeders around one fault, which is picked at random.
+
+    Crossings come last. For one of those, small regions around the two cables are enough.
+    """
     if tree.faults[CROSSING] == tree.faults.sum():
         link = rng.choice(tree.uplink[tree.crossed[tree.uplink] > 0])
         crossing = problem.conflicts[

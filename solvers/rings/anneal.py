@@ -22,7 +22,7 @@ from solvers.rings.tours import (
 from solvers.search.anneal import adapt_penalties
 from solvers.search.randomness import below, random_bits, tolerance
 
-_MOVES_PER_TURBINE = 10  # in one stage
+_MOVES_PER_TURBINE = 10  # A stage tries this many moves for each turbine.
 
 
 @hot_kernel
@@ -38,7 +38,11 @@ def run_stages(
     seed: int,
     record: float,
 ) -> int:
-    """Returns the stages run: fewer than all if one ends on valid rings that beat the record."""
+    """Anneal the rings in place, with one stage for each temperature. Returns the stages run.
+
+    It returns early when a stage ends on valid rings that cost less than `record`, so that the
+    caller can copy them.
+    """
     for stage, temperature in enumerate(temperatures):
         counter = random_bits(seed + stage)
         for attempt in range(_MOVES_PER_TURBINE * problem.turbines):
@@ -75,9 +79,10 @@ def _append(rings: Rings, draft: int, row: int, backwards: bool, first: int, las
 
 @inline
 def _propose_opening(problem: Problem, rings: Rings, tail: int, head: int) -> int:
-    """Draft the tail's ring as it is, and return the place of its link to the head, or −1.
+    """Draft the tail's ring unchanged, so that its link to the head can become the open one.
 
-    Pricing finds the best open link by itself, unless rings compete for a substation's room.
+    Returns the place of that link, or −1 if the move is of no use. Pricing finds the best open link
+    by itself, unless rings compete for the room at a substation.
     """
     row, draft = wide(rings.ring[tail]), len(rings.size) - 2
     one = rings.nodes[row, 0] - problem.turbines
@@ -92,7 +97,10 @@ def _propose_opening(problem: Problem, rings: Rings, tail: int, head: int) -> in
 
 @inline
 def _room(problem: Problem, rings: Rings, a: int, b: int, index: int, place: int) -> int:
-    """The turbines that a draft may bring to the substation at one of its ends."""
+    """How many turbines draft number `index` may bring to the substation at its end `place`.
+
+    The drafts replace rings a and b. The second draft gets what the first has left.
+    """
     first_draft = len(rings.size) - 2
     node = wide(rings.nodes[first_draft + index, place])
     site = node - problem.turbines
@@ -106,7 +114,13 @@ def _room(problem: Problem, rings: Rings, a: int, b: int, index: int, place: int
 
 @subroutine
 def _propose(problem: Problem, rings: Rings, tail: int, head: int, bits: int) -> int:
-    """Draft rings in which `tail` follows `head`. Returns the head's ring, or −1 for no move."""
+    """Draft rings in which the tail is next to the head. Returns the head's ring, or −1 for none.
+
+    Within one ring, a stretch is moved or reversed. Between two rings, a stretch that begins at the
+    tail moves behind the head, and another may move back in return, or the rings swap all that
+    follows. If the head is a substation, the tail goes to the start of a ring, which may be an
+    unused one, and that ring then starts at the head. The random `bits` choose among these moves.
+    """
     one, two = len(rings.size) - 2, len(rings.size) - 1
     rings.size[one] = rings.size[two] = 0
     a, a_back, b_back = wide(rings.ring[tail]), bits >> 31 & 1 == 1, bits >> 32 & 1 == 1
@@ -120,13 +134,13 @@ def _propose(problem: Problem, rings: Rings, tail: int, head: int, bits: int) ->
     j = wide(0)
     if head < problem.turbines:
         j = wide(b_size - 1 - rings.place[head] if b_back else rings.place[head])
-    taken = min(1 + (bits >> 34 & 1) * (bits >> 35 & 3), a_size - 1 - i)  # from the tail onwards
+    taken = min(1 + (bits >> 34 & 1) * (bits >> 35 & 3), a_size - 1 - i)  # The tail is the first.
 
     if a == b:
         _within(rings, one, a, a_back, i, j, taken if bits >> 37 & 1 else wide(0))
     else:
         given = min((bits >> 37 & 3) if bits >> 39 & 1 else taken, b_size - 2 - j)
-        if bits >> 40 & 3 == 0:  # exchange the rest of both, substations included
+        if bits >> 40 & 3 == 0:  # The rings swap all that follows, substations included.
             taken, given = a_size - i, b_size - 1 - j
         if max(a_size - taken + given, b_size + taken - given) > rings.nodes.shape[1]:
             return -1
@@ -146,7 +160,10 @@ def _propose(problem: Problem, rings: Rings, tail: int, head: int, bits: int) ->
 
 @inline
 def _within(rings: Rings, draft: int, row: int, back: bool, i: int, j: int, taken: int) -> None:
-    """Move `taken` turbines from place i to after place j, or reverse the stretch between them."""
+    """Draft a ring with `taken` turbines moved from place i to just after place j.
+
+    If none are taken, or j is among them, the stretch between the two places is reversed instead.
+    """
     size = rings.size[row]
     if taken == 0 or i <= j < i + taken:
         low, high = min(i, j) + 1, max(i, j) + 1
@@ -181,9 +198,10 @@ def _decide(
     penalty: Floats,
     most: float,
 ) -> None:
-    """Replace rings a and b by the drafts, if the penalised cost rises by under `most`.
+    """Replace rings a and b by the drafts, if the penalised cost rises by less than `most`.
 
-    A `split` above 0 is the place that the open link should have.
+    `link` is the twin that the move wants to lay. If `split` is above 0, the open link should be at
+    that place.
     """
     count, first_draft = 1 if a == b else 2, len(rings.size) - 2
     rise = own = 0.0
@@ -201,9 +219,10 @@ def _decide(
         - penalty[OVERLOAD] * rings.faults[OVERLOAD]
         - penalty[MISSING] * rings.faults[MISSING]
     )
+    # Counting the other faults is slow, so give up if even curing them all would not pay.
     if rise + own - relief >= most:
         return
-    for step in (1, -1):  # swap the drafts in and, if that does not pay, out again
+    for step in (1, -1):  # Swap the drafts in and, if that does not pay, out again.
         for sign in (1, -1):
             for index in range(count):
                 row = first_draft + index if sign == step else (b if index else a)

@@ -14,34 +14,38 @@ from solvers.core.problem import NO_LINK, Problem, count_crossings
 from solvers.core.ring_sizing import Sizing, need_after_fault, price_of
 from solvers.graph.plane import apart
 
-# The kinds of fault. MISSING counts links that are no candidates, less the required ones laid.
+# The first four kinds of fault are those of a tree. MISSING counts the steps of a tour that have no
+# candidate link, and the required links that are not laid.
 OVERLOAD, CROSSING, INTAKE, FEEDERS, MISSING = range(5)
 FAULT_KINDS = 5
-_SPLITS_TRIED = 4  # on either side of the middle, as places for the open link
+_SPLITS_TRIED = 4  # The open link is tried at this many places on either side of the middle.
 
 
 class Rings(NamedTuple):
-    """The last two rows are drafts, in which a move builds the rings that it proposes."""
+    """All the rings of a solution, one in each row, with their running totals.
+
+    The last two rows are drafts, in which a move builds the rings that it proposes.
+    """
 
     nodes: Ints
     links: Ints
-    size: Longs  # of nodes
-    split: Longs  # the open link
+    size: Longs  # The number of nodes in each row, including its two substations.
+    split: Longs  # The place of each ring's open link.
     cost: Floats
     overload: Longs
+    # A ring's steps without a candidate link, minus the required links that it lays.
     missing: Longs
-    # By turbine:
+    # These say in which row each turbine is, and where in that row.
     ring: Ints
     place: Ints
-    # By link:
+    # These count how often each link is laid, and how many laid cables it crosses.
     laid: Ints
     crossed: Ints
-    # By substation:
+    # These count the turbines and the feeders of each substation.
     turbines: Longs
-    feeders: Longs  # its last element is for all together
-    # By kind:
-    faults: Longs
-    before: Longs  # scratch: the load before each link
+    feeders: Longs  # An extra last element counts those of all substations together.
+    faults: Longs  # The number of faults of each kind.
+    before: Longs  # Working space for pricing a ring: the load that comes before each of its links.
 
 
 @inline
@@ -51,7 +55,10 @@ def _over(count: int, limit: int) -> int:
 
 @inline
 def _link(problem: Problem, sizing: Sizing, rings: Rings, one: int, other: int, wanted: int) -> int:
-    """Of the pair's twins: the wanted one, else the one that is laid, else the least crossed."""
+    """The link to use between two nodes, or NO_LINK if they have none.
+
+    Among twins it prefers `wanted`, then one that is laid, and then the one that crosses least.
+    """
     low, high = min(one, other), max(one, other)
     best = twin = wide(sizing.first_twin[low, high])
     while (
@@ -73,7 +80,8 @@ def price_ring(
 ) -> None:
     """Choose the row's links and its open link, and fill in its cost and faults.
 
-    The open link shares the turbines out, so it respects the `room` at the two substations.
+    The open link decides how many turbines feed each end. It goes where the ring has the fewest
+    faults and then the lowest cost. `room` is how many turbines the two substations can take.
     """
     nodes, links, last, before = (
         rings.nodes[row],
@@ -131,7 +139,10 @@ def turbines_to(rings: Rings, row: int, site: int) -> int:
 
 @hot_kernel
 def count_ring(problem: Problem, rings: Rings, row: int, step: int) -> None:
-    """Add a priced ring to the totals (step 1), or take it out (step −1). Crossings come apart."""
+    """Add a priced ring to the totals (step 1), or take it out (step −1).
+
+    Its crossings are counted separately, by `lay_ring`.
+    """
     turbines, faults = rings.size[row] - 2, rings.faults
     if turbines == 0:
         return
@@ -157,7 +168,10 @@ def _feeder_faults(problem: Problem, rings: Rings, site: int) -> int:
 
 @hot_kernel
 def lay_ring(problem: Problem, rings: Rings, row: int, step: int) -> None:
-    """Lay or lift a ring's links. Laying new rings before lifting old ones spares shared links."""
+    """Lay a ring's links (step 1) or lift them (step −1), and update the crossing counts.
+
+    Lay a new ring before lifting the old one: the links that they share then need no recounting.
+    """
     for link in rings.links[row, : rings.size[row] - 1 if rings.size[row] > 2 else 0]:
         if link != NO_LINK:
             rings.laid[link] += step
@@ -168,6 +182,7 @@ def lay_ring(problem: Problem, rings: Rings, row: int, step: int) -> None:
 
 @hot_kernel
 def adopt_draft(rings: Rings, draft: int, row: int) -> None:
+    """Copy a priced draft into a row, and note the new places of its turbines."""
     size = rings.size[draft]
     for place in range(size):
         rings.nodes[row, place], rings.links[row, place] = (
@@ -181,7 +196,10 @@ def adopt_draft(rings: Rings, draft: int, row: int) -> None:
 
 
 def new_rings(problem: Problem, sizing: Sizing, tours: list[list[int]], required: int) -> Rings:
-    """Rings through the given rows of nodes, and some unused ones."""
+    """Price and count the given tours, and add unused rows in which moves can open new rings.
+
+    `required` is the number of pairs of nodes that must be linked.
+    """
     used, sites = max(len(tours), problem.fewest_feeders // 2), len(problem.max_feeders)
     rows = used + max(4, used // 2) + 2
     width = max(min(problem.turbines, 2 * problem.capacity + 3) + 2, *map(len, tours))

@@ -27,14 +27,17 @@ from solvers.search.tree import (
     relink,
 )
 
-_EXCHANGES_PER_TURBINE = 6  # in one stage, which has one temperature
-_CHAINS_PER_TRANSFER = 2
-_TRANSFER_LIMIT = _DISPLACEMENT_LIMIT = 0.4  # typical link costs
-_PENALTY_UP, _PENALTY_DOWN = 1.05, 0.98  # balanced when a fault is present 30 % of the time
-_PENALTY_CAP = 1e4  # typical link costs
-_FORBIDDING = 1e3  # times the usual penalty
-_SLICE = 20_000  # turbines × stages between two looks at the clock: some 20 ms
-# How many links above the tail the cut lies, drawn at random.
+_EXCHANGES_PER_TURBINE = 6  # A stage tries this many exchanges for each turbine.
+_CHAINS_PER_TRANSFER = 2  # It then tries this many chains for each transfer that it has listed.
+# A transfer or displacement is not tried if it looks dearer than this many typical link costs.
+_TRANSFER_LIMIT = _DISPLACEMENT_LIMIT = 0.4
+# With these factors, a penalty holds steady when its fault is present after 30 % of the stages.
+_PENALTY_UP, _PENALTY_DOWN = 1.05, 0.98
+_PENALTY_CAP = 1e4  # No penalty rises above this many typical link costs.
+_FORBIDDING = 1e3  # A forbidden kind of fault costs this many times the usual penalty.
+_SLICE = 20_000  # The clock is read after this many turbines × stages, which take some 20 ms.
+# An exchange draws one of these: the number of links from its tail up to its cut. The huge ones
+# climb all the way, so that a whole feeder moves.
 _CLIMB = np.array([0, 0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 3, 4, 5, 1 << 30, 1 << 30])
 
 
@@ -50,7 +53,7 @@ class Schedule(NamedTuple):
 
 
 class Individual(NamedTuple):
-    """A solution. Fewer faults count before a lower cost."""
+    """A solution with its score. Fewer faults are better, and cost decides among equals."""
 
     faults: int
     cost: float
@@ -61,14 +64,16 @@ class Individual(NamedTuple):
 
 
 class _Workspace(NamedTuple):
-    unit: float  # the typical link cost
+    """The arrays that one annealer reuses from walk to walk, since its kernel cannot allocate."""
+
+    unit: float  # The typical link cost, in which temperatures and penalties are measured.
     arcs: Arcs
     transfers: Transfers
     chain: Chain
-    penalty: Floats
-    scale: Floats
-    record: Floats  # the faults and cost of `best`
-    best: Ints
+    penalty: Floats  # The present price of one fault of each kind.
+    scale: Floats  # The factor on the first and the lowest penalty of each kind.
+    record: Floats  # The number of faults and the cost of `best`.
+    best: Ints  # The uplinks of the best solution that this walk has moved to.
 
 
 def assess(problem: Problem, uplink: Ints) -> Individual:
@@ -77,7 +82,11 @@ def assess(problem: Problem, uplink: Ints) -> Individual:
 
 
 def penalty_scale(problem: Problem, kinds: int, overload: int) -> Floats:
-    """By kind of fault: what one of it weighs. A turbine of mixed ratings is many units of load."""
+    """The factor on the penalty of each kind of fault.
+
+    With mixed ratings one turbine is many units of load. A unit of overload is then penalised less,
+    so that a whole turbine too many costs about as much as any other fault.
+    """
     return np.where(np.arange(kinds) == overload, 1 / problem.weight.max(), 1.0)
 
 
@@ -199,6 +208,10 @@ def _try_chains(
 def adapt_penalties(
     penalty: Floats, faults: Longs, temperature: float, scale: Floats, unit: float
 ) -> None:
+    """Raise the penalty of each kind of fault that is present, and lower the others.
+
+    A penalty does not fall below the temperature, where it would no longer deter anything.
+    """
     for kind in range(len(faults)):
         if faults[kind] > 0:
             penalty[kind] = min(penalty[kind] * _PENALTY_UP, _PENALTY_CAP * unit)
@@ -208,6 +221,7 @@ def adapt_penalties(
 
 @inline
 def _note_record(space: _Workspace, tree: Tree) -> None:
+    """Remember the tree if it is the best of this walk so far."""
     faults, cost, record = 0, tree.cost[0], space.record
     for kind in range(FAULT_KINDS):
         faults += tree.faults[kind]

@@ -7,14 +7,15 @@ import numpy as np
 from solvers.core.arrays import Ints, Longs
 from solvers.core.problem import Problem
 
-_SHORT = 6  # a turbine's shortest links, which succeed most often …
-_SHORT_WEIGHT = 3  # … are drawn this many times as often
+# A turbine's six shortest links succeed most often, so they are drawn three times as often.
+_SHORT = 6
+_SHORT_WEIGHT = 3
 
 
 class Arcs(NamedTuple):
-    start: Longs  # by turbine: where its rows in `table` begin
-    table: Ints  # rows of (link, tail, head), by tail and then by length
-    draws: Ints  # the same rows, repeated by how often they should be tried
+    start: Longs  # The arcs that leave turbine t are rows start[t] to start[t + 1] − 1 of `table`.
+    table: Ints  # Each row is (link, tail, head). They are sorted by tail, and then by length.
+    draws: Ints  # The same rows, each repeated in proportion to how often it should be tried.
 
 
 def list_arcs(problem: Problem) -> Arcs:
@@ -28,6 +29,9 @@ def list_arcs(problem: Problem) -> Arcs:
 
 
 def typical_link_cost(problem: Problem, arcs: Arcs) -> float:
-    """The scale of temperatures and penalties: a second-shortest link on the cheapest cable."""
+    """The unit of temperatures and penalties, which makes them independent of the farm's scale.
+
+    It is the median cost of a turbine's second-shortest link, on the cheapest cable.
+    """
     second = np.minimum(arcs.start[:-1] + 1, arcs.start[1:] - 1)
     return float(np.median(problem.length[arcs.table[second, 0]]) * problem.price[1])

@@ -33,15 +33,17 @@ from solvers.search.tree import (
     relink,
 )
 
-_LONGEST = 3  # transfers, of up to three exchanges each
+_LONGEST = 3  # A chain has at most this many transfers, and each takes up to three exchanges.
 
 
 class Chain(NamedTuple):
-    transfers: Longs  # rows of `Transfers`
-    # By exchange:
-    added: Longs
-    undo: Longs
-    change: Floats
+    """The compound move that is being tried, with what it takes to undo it."""
+
+    transfers: Longs  # The chain's transfers, as row numbers in `Transfers`.
+    # These have one entry for each exchange that has been made so far.
+    added: Longs  # The link that it laid.
+    undo: Longs  # The fields of the `Exchange` that undoes it.
+    change: Floats  # The fields of its `Change`.
 
 
 def new_chain() -> Chain:
@@ -58,9 +60,12 @@ def new_chain() -> Chain:
 def draw_chain(
     problem: Problem, tree: Tree, found: Transfers, chain: Chain, first: int, seed: int, most: float
 ) -> int:
-    """Follow a transfer with random ones out of each feeder that it fills.
+    """Draw a chain that begins with the transfer `first`, without changing the tree.
 
-    Returns the chain's length, or 0 if it is estimated above `most` or overloads a feeder.
+    Each further transfer takes as many turbines out of the feeder that the last one filled. The
+    chain ends when it returns to the first feeder, and may end at a feeder with room to spare.
+
+    Returns its length, or 0 if it finds no such end or is estimated to cost `most` or more.
     """
     rows, row, estimate = found.rows, first, 0.0
     source, moved = rows[first, SOURCE], rows[first, MOVED]
@@ -118,9 +123,11 @@ def try_displacement(
     most: float,
     bits: int,
 ) -> bool:
-    """For strings: make an exchange into a turbine, and hang what hung there on a free end.
+    """Make an exchange into a turbine of a string, and find a new place for that turbine's child.
 
-    If the cut lies just below that turbine, the stretch from there to the tail is reversed.
+    A string cannot branch, so the child moves, with the turbines behind it, to the end of another
+    string or to a substation. If the child is itself the cut, the stretch from there to the tail is
+    reversed instead. Returns whether the move was kept.
     """
     child, steps = wide(tree.child_sum[move.head]), wide(0)
     beyond = wide(tree.child_sum[move.tail]) if tree.entering[move.tail] == 1 else wide(-1)
@@ -132,7 +139,7 @@ def try_displacement(
             rejoin = Exchange(link_between(arcs, tree, beyond, child), beyond, child, beyond)
             steps += _exchange(problem, tree, chain, steps, rejoin)
         return _settle(problem, tree, chain, steps, penalty, most)
-    while bits >> 62 and tree.entering[tail] == 1:  # by its far end
+    while bits >> 62 and tree.entering[tail] == 1:  # Mostly, attach the piece by its far end.
         tail = wide(tree.child_sum[tail])
     skip = (bits >> 60) & 3 == 0
     for arc in range(arcs.start[tail], arcs.start[tail + 1]):
@@ -171,6 +178,7 @@ def _settle(
 
 @inline
 def _change(chain: Chain, step: int, sign: int) -> Change:
+    """The recorded change of one exchange or, with a sign of −1, that of undoing it."""
     change = chain.change
     return Change(
         sign * change[step, 0],
@@ -209,7 +217,10 @@ def _transfer(
 
 @subroutine
 def _exchange(problem: Problem, tree: Tree, chain: Chain, step: int, move: Exchange) -> bool:
-    """Relink and record the exchange, unless moves since the listing have made it impossible."""
+    """Make one exchange of a chain, record how to undo it, and return whether it was possible.
+
+    Transfers are listed once in a stage, so later moves may have made one impossible.
+    """
     node = move.tail
     while node != move.cut and node < problem.turbines:
         node = wide(tree.parent[node])

@@ -8,7 +8,7 @@ from solvers.core.compiled import inline
 
 @inline
 def random_bits(counter: int) -> int:
-    """63 well-mixed bits (the SplitMix64 finaliser)."""
+    """Turn a counter into 63 bits that look random, with the finaliser of SplitMix64."""
     bits = np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -30,5 +30,9 @@ _EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
 
 @inline
 def tolerance(bits: int, temperature: float) -> float:
-    """How much dearer a move may be and still pass the Metropolis test, from bits 35 to 44."""
+    """How much a move may add to the cost and still be accepted, drawn from bits 35 to 44.
+
+    This is the Metropolis test turned round. Drawing the limit first lets a move be given up as
+    soon as it is known to cost more.
+    """
     return float(temperature * _EXPONENTIAL[(bits >> 35) & 1023])

@@ -19,23 +19,23 @@ _FEWEST_FEEDERS = 3
 @dataclass(frozen=True)
 class Region:
     problem: Problem
-    start: Individual  # the region's part of the network that it was cut from
-    nodes: Ints  # the farm's number for each node
-    links: Ints  # the farm's number for each link
+    start: Individual  # The region's feeders as they were when it was cut out.
+    nodes: Ints  # For each node of the region, its number in the whole farm.
+    links: Ints  # For each link of the region, its number in the whole farm.
 
     @property
     def turbines(self) -> Ints:
         return self.nodes[: self.problem.turbines]
 
     def paste(self, individual: Individual, uplink: Ints) -> Ints:
-        """The farm's solution `uplink`, with the region replaced by one of its own."""
+        """A copy of the farm's solution `uplink`, in which the region follows `individual`."""
         pasted = uplink.copy()
         pasted[self.turbines] = self.links[individual.uplink]
         return pasted
 
 
 def feeder_roots(parent: Ints) -> Ints:
-    """For each turbine, its feeder's turbine at the substation."""
+    """For each turbine, the root of its feeder: the turbine that is linked to the substation."""
     root = np.where(parent < len(parent), parent, np.arange(len(parent), dtype=np.int32))
     while not np.array_equal(higher := root[root], root):
         root = higher
@@ -43,7 +43,11 @@ def feeder_roots(parent: Ints) -> Ints:
 
 
 def feeders_near(problem: Problem, tree: Tree, seed: int, size: int, by_cable: bool) -> Flags:
-    """Mark about `size` turbines: the feeders whose turbines, or cables, are nearest the seed."""
+    """Mark whole feeders around the turbine `seed`, until about `size` turbines are marked.
+
+    The nearest feeders come first. Distance is measured to their cables if `by_cable`, and
+    otherwise to their turbines.
+    """
     turbines = problem.turbines
     if size >= turbines:
         return np.ones(turbines, dtype=bool)
@@ -63,7 +67,11 @@ def feeders_near(problem: Problem, tree: Tree, seed: int, size: int, by_cable: b
 
 
 def cut_region(problem: Problem, tree: Tree, inside: Flags) -> Region:
-    """The problem that is left for the marked turbines, which make up whole feeders."""
+    """The problem that is left for the marked turbines, which must make up whole feeders.
+
+    The other feeders stay fixed. What they use of the substations is taken off the limits, and
+    links that would cross them are left out, unless those are laid already.
+    """
     turbines, sites = problem.turbines, len(problem.max_feeders)
     members = np.flatnonzero(inside)
     used = tree.uplink[members]
@@ -116,17 +124,20 @@ def numbering(kept: Ints, total: int) -> Ints:
 
 
 def least_visited(visits: Floats, rng: np.random.Generator) -> int:
+    """The turbine that has been in the fewest regions. Ties are broken at random."""
     return int(np.argmin(visits + rng.random(len(visits))))
 
 
 @hot_kernel
 def _discount(problem: Problem, links: Ints, crossed: Ints) -> None:
+    """Take the crossings with these links out of the counts."""
     for link in links:
         count_crossings(problem, crossed, link, -1)
 
 
 @hot_kernel
 def _keep_conflicts(problem: Problem, links: Ints, number: Ints, starts: Longs, out: Ints) -> None:
+    """Write the conflicts among these links to `starts` and `out`, under their new numbers."""
     count = 0
     for index, link in enumerate(links):
         for entry in range(problem.conflict_start[link], problem.conflict_start[link + 1]):

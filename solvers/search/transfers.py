@@ -14,26 +14,28 @@ from solvers.core.problem import NO_LINK, Problem
 from solvers.search.arcs import Arcs
 from solvers.search.tree import Tree
 
-MOST_MOVED = 3
-_ROOM_PER_ARC = 2
+MOST_MOVED = 3  # A transfer moves at most this many turbines.
+_ROOM_PER_ARC = 2  # The list has room for this many transfers for each arc. Any more are dropped.
 
-# In place of a cut: the tail alone leaves its string, which closes behind it, and …
-AS_LEAF = -1  # … hangs on the head,
-SPLICED = -2  # … or goes between the head and its parent.
+# These stand in the CUT column when the tail moves alone, and its child is linked to its parent.
+AS_LEAF = -1  # The tail becomes a child of the head.
+SPLICED = -2  # The tail goes between the head and the head's parent.
 
 # The columns of `Transfers.rows`. A feeder is named by its turbine at the substation.
 SOURCE, TARGET, MOVED, LINK, TAIL, HEAD, CUT = range(7)
 
 
 class Transfers(NamedTuple):
+    """The transfers listed for one stage. A bucket holds those of one size out of one feeder."""
+
     rows: Ints
-    estimate: Floats  # of the change in cost, if the feeders' loads end up as they were
-    order: Ints  # the rows by bucket
-    bucket_start: Ints
-    # Scratch, by node.
-    root: Ints
-    depth: Floats  # the length of cable to the substation
-    link_to: Ints
+    estimate: Floats  # About what each adds to the cost, if a chain restores the feeders' loads.
+    order: Ints  # The row numbers, sorted by bucket.
+    bucket_start: Ints  # Where each bucket begins in `order`.
+    # These are working space, with one entry for each node.
+    root: Ints  # The turbine that names the node's feeder.
+    depth: Floats  # The length of cable from the node to its substation.
+    link_to: Ints  # The link to the node from the tail that is being looked at, or NO_LINK.
 
 
 def new_transfers(problem: Problem, arcs: Arcs) -> Transfers:
@@ -57,7 +59,7 @@ def bucket(source: int, moved: int) -> int:
 
 @inline
 def link_between(arcs: Arcs, tree: Tree, tail: int, head: int) -> int:
-    """The link from tail to head that crosses least, or NO_LINK."""
+    """Of the twins from tail to head, the one that crosses fewest cables, or else NO_LINK."""
     best = NO_LINK
     for arc in range(arcs.start[tail], arcs.start[tail + 1]):
         link = arcs.table[arc, 0]
@@ -106,7 +108,7 @@ def _worth_listing(problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, a
 
 @inline
 def _carrying(problem: Problem, found: Transfers, before: int, after: int) -> float:
-    """About what it costs to carry one unit of load from `after` instead of `before`."""
+    """About how much more it costs to carry a unit of load from node `after` than from `before`."""
     slope = (problem.price[problem.capacity] - problem.price[1]) / problem.capacity
     return float(slope * (found.depth[after] - found.depth[before]))
 
@@ -128,7 +130,7 @@ def _add(
 def _list_branches(
     problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, limit: float, tail: int, count: int
 ) -> int:
-    """Single exchanges that move a small branch."""
+    """List the transfers that move a small branch by one of the tail's arcs. Returns the count."""
     if tree.behind[tail] > MOST_MOVED:
         return count
     for arc in range(arcs.start[tail], arcs.start[tail + 1]):
@@ -149,7 +151,7 @@ def _list_branches(
 def _list_relocations(
     problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, limit: float, tail: int, count: int
 ) -> int:
-    """Moves of the tail alone, which has one child at most."""
+    """List the transfers of the tail alone, which has at most one child. Returns the count."""
     length, price = problem.length, problem.price
     weight = problem.weight[tail]
     removal = -tree.span[tail] * price[weight]
@@ -160,7 +162,8 @@ def _list_relocations(
             return count
         removal = (length[bypass] - tree.span[child] - tree.span[tail]) * price[tree.load[child]]
 
-    for arc in range(arcs.start[tail + 1] - 1, arcs.start[tail] - 1, -1):  # the shortest twin last
+    # Going backwards, the shortest twin is written last and so is the one that stays.
+    for arc in range(arcs.start[tail + 1] - 1, arcs.start[tail] - 1, -1):
         found.link_to[arcs.table[arc, 2]] = arcs.table[arc, 0]
     for arc in range(arcs.start[tail], arcs.start[tail + 1]):
         if not _worth_listing(problem, arcs, tree, found, arc):

@@ -1,7 +1,10 @@
 """A solution with the running totals that make an edge exchange cheap to price.
 
-An exchange adds `link` from `tail` to `head`, and drops the link of `cut`, which is `tail` or
-lies above it. The piece below `cut` moves, and is re-rooted at `tail`.
+An exchange lays `link` from `tail` to `head`, and removes the uplink of `cut`, which is the tail
+itself or a turbine on its way to the substation. The cut and all turbines behind it then send their
+power through the tail, so the links between the cut and the tail change direction.
+
+"Above" means towards the substation, and "below" means away from it.
 """
 
 from typing import NamedTuple
@@ -12,7 +15,12 @@ from solvers.core.arrays import Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline
 from solvers.core.problem import Problem, conflict, count_crossings
 
-# The kinds of fault, as places in `Tree.faults`.
+# The kinds of fault, which index `Tree.faults`:
+# - OVERLOAD is load above a link's capacity, or below the least that a balanced feeder must carry.
+# - CROSSING is a pair of cables that cross.
+# - INTAKE is a turbine too many at a substation.
+# - FEEDERS is a feeder too many at a substation, or one too many or too few in the whole farm.
+# - BRANCHING is a cable too many that enters a turbine.
 OVERLOAD, CROSSING, INTAKE, FEEDERS, BRANCHING = range(5)
 FAULT_KINDS = 5
 
@@ -20,15 +28,17 @@ FAULT_KINDS = 5
 class Tree(NamedTuple):
     uplink: Ints
     parent: Ints
-    span: Floats  # the length of each turbine's link
-    behind: Ints  # by node: the turbines at or behind it
-    load: Ints  # by node: their weight
-    entering: Ints  # by node: how many links enter it
-    child_sum: Ints  # by node: the sum of its children, which names an only child
-    crossed: Ints  # by link: the cables in use that it crosses
-    feeders: Longs  # one element: of all substations together
-    cost: Floats  # one element
-    faults: Longs  # by kind: how far the limits are exceeded, in sum
+    span: Floats  # The length of each turbine's uplink.
+    behind: Ints  # For each node, the number of turbines behind it. A turbine counts itself too.
+    load: Ints  # For each node, the total weight of those turbines.
+    entering: Ints  # For each node, the number of cables that enter it.
+    # The sum of the numbers of each node's children. For a node with one child, this is that child,
+    # so no lists of children are needed.
+    child_sum: Ints
+    crossed: Ints  # For each candidate link, the number of laid cables that it crosses.
+    feeders: Longs  # Its one element is the number of feeders of all substations together.
+    cost: Floats  # Its one element is the cost of the cables, without penalties.
+    faults: Longs  # The number of faults of each kind.
 
 
 class Exchange(NamedTuple):
@@ -39,7 +49,10 @@ class Exchange(NamedTuple):
 
 
 class Change(NamedTuple):
-    """What an exchange adds to the totals, crossings aside. An impossible one costs infinity."""
+    """What an exchange adds to the cost and to each kind of fault, except for crossings.
+
+    Crossings are slower to count, so `added_crossings` does that only for promising exchanges.
+    """
 
     cost: float
     overload: int
@@ -103,11 +116,13 @@ def _shortfall(problem: Problem, load: int) -> int:
 
 @inline
 def _miscount(problem: Problem, feeders: int) -> int:
+    """How many feeders the whole farm has too many or too few."""
     return max(0, feeders - problem.most_feeders) + max(0, problem.fewest_feeders - feeders)
 
 
 @inline
 def penalised(change: Change, penalty: Floats) -> float:
+    """The change in cost, with the penalties for its faults added."""
     return float(
         change.cost
         + penalty[OVERLOAD] * change.overload
@@ -130,17 +145,23 @@ def _add_load(problem: Problem, tree: Tree, node: int, load: int, count: int) ->
 
 @inline
 def _adopt(tree: Tree, parent: int, child: int, step: int) -> None:
+    """Count a child in at its parent (step 1), or count it out (step −1)."""
     tree.entering[parent] += step
     tree.child_sum[parent] += step * child
 
 
 @inline
 def _over(before: int, after: int, limit: int) -> int:
+    """How much the excess over a limit grows when a value goes from `before` to `after`."""
     return max(0, after - limit) - max(0, before - limit)
 
 
 @inline
 def price_exchange(problem: Problem, tree: Tree, move: Exchange) -> Change:
+    """What the exchange would change, without making it.
+
+    It costs infinity if it would close a cycle or remove a required link.
+    """
     turbines, capacity, price = problem.turbines, problem.capacity, problem.price
     parent, load, span = tree.parent, tree.load, tree.span
     moved = wide(load[move.cut])
@@ -197,7 +218,10 @@ def price_exchange(problem: Problem, tree: Tree, move: Exchange) -> Change:
 
 @inline
 def _added_shortfall(problem: Problem, tree: Tree, node: int, gain: int) -> int:
-    """When load joins or leaves the feeder of a node. At a substation, it is a whole feeder."""
+    """How much further a feeder falls below the least load when it gains `gain` at this node.
+
+    If the node is a substation, a whole feeder is opened there or, for a negative gain, closed.
+    """
     if node >= problem.turbines:
         return _shortfall(problem, gain) if gain > 0 else -_shortfall(problem, -gain)
     while tree.parent[node] < problem.turbines:
@@ -207,6 +231,7 @@ def _added_shortfall(problem: Problem, tree: Tree, node: int, gain: int) -> int:
 
 @inline
 def added_crossings(problem: Problem, tree: Tree, move: Exchange) -> int:
+    """How many more crossings the tree would have after the exchange. It may be negative."""
     dropped = tree.uplink[move.cut]
     crossed = wide(tree.crossed[move.link])
     if crossed > 0:
@@ -216,7 +241,10 @@ def added_crossings(problem: Problem, tree: Tree, move: Exchange) -> int:
 
 @inline
 def relink(problem: Problem, tree: Tree, move: Exchange) -> Exchange:
-    """Change the links and loads alone, and return the exchange that changes them back."""
+    """Make the exchange in the links and loads, and return the exchange that would undo it.
+
+    The cost, the faults and the crossing counts are left to `book`, so undoing is cheap.
+    """
     moved, count = wide(tree.load[move.cut]), wide(tree.behind[move.cut])
     old_head = wide(tree.parent[move.cut])
     undo = Exchange(wide(tree.uplink[move.cut]), move.cut, old_head, move.tail)
