@@ -1,0 +1,190 @@
+"""Each move and each penalty of the annealing on rings."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from solvers.core.problem import NO_LINK, required_count
+from solvers.core.ring_sizing import sizing_of
+from solvers.rings.anneal import _decide, _propose, run_stages
+from solvers.rings.tours import CROSSING, FAULT_KINDS, FEEDERS, INTAKE, MISSING, OVERLOAD, new_rings
+from solvers.search.arcs import list_arcs
+from tests.solvers.sketches import Sketch, square
+
+
+class Ringed:
+    """A sketch with rings on it, which are written as tours such as "SABS SCDT"."""
+
+    def __init__(self, sketch, tours, for_fault=False):
+        self.sketch, self.problem = sketch, sketch.problem
+        self.sizing = sizing_of(sketch.built, for_fault)
+        rows = [sketch.nodes(tour) for tour in tours.split()]
+        self.rings = new_rings(self.problem, self.sizing, rows, required_count(self.problem))
+
+    def tours(self, rows=slice(-2)):
+        nodes, sizes = self.rings.nodes[rows].tolist(), self.rings.size[rows].tolist()
+        names = self.sketch.names
+        rows = (row[:size] for row, size in zip(nodes, sizes, strict=True) if size > 2)
+        return either_way(" ".join("".join(names[node] for node in row) for row in rows))
+
+    def anneal(self, stages, penalty=0.0, heat=1e-9, record=-np.inf, seed=0):
+        state = self.problem, self.sizing, list_arcs(self.problem).draws, self.rings
+        penalties, scale = np.zeros(FAULT_KINDS) + penalty, np.ones(FAULT_KINDS)
+        return run_stages(*state, penalties, scale, np.full(stages, heat), 1.0, seed, record)
+
+    def replace(self, tours):
+        """Put these tours in place of the first ones, as a move does."""
+        for draft, tour in enumerate(tours.split(), start=-2):
+            self.rings.nodes[draft, : len(tour)] = self.sketch.nodes(tour)
+            self.rings.size[draft] = len(tour)
+        last, free = len(tours.split()) - 1, np.zeros(FAULT_KINDS)
+        _decide(self.problem, self.sizing, self.rings, 0, last, NO_LINK, 0, free, np.inf)
+
+
+def either_way(tours):
+    return frozenset(min(tour, tour[::-1]) for tour in tours.split())
+
+
+def in_a_row(letters, **rules):
+    return Sketch({name: (x, 0) for x, name in enumerate(letters)}, **rules)
+
+
+@cache
+def proposals(arc):
+    """All that a move by this arc can make of the rings SABCDES and TFGHIT."""
+    ringed, found = Ringed(in_a_row("ABCDEFGHIST"), "SABCDES TFGHIT"), set()
+    tail, head = ringed.sketch.nodes(arc)
+    # Bits 31 to 41 choose the move. At a substation, the lower ones choose a ring, used or not.
+    for ring in (1 << 29, 1 << 30) if arc[1] == "T" else (0,):
+        for choice in range(1 << 11):
+            assert _propose(ringed.problem, ringed.rings, tail, head, choice << 31 | ring) >= 0
+            found.add(ringed.tours(slice(-2, None)))
+    return found
+
+
+MOVES = {
+    "reverse a stretch": ("AD", "SADCBES"),
+    "move a turbine after the head": ("AD", "SBCDAES"),
+    "move a turbine before the head": ("AD", "SBCADES"),
+    "move a stretch": ("AD", "SCDABES"),
+    "give a turbine to another ring": ("BG", "SACDES TFGBHIT"),
+    "give it to the head's other side": ("BG", "SACDES TFBGHIT"),
+    "give a stretch": ("BG", "SADES TFGBCHIT"),
+    "give a stretch that runs backwards": ("BG", "SCDES TFGBAHIT"),
+    "swap two turbines": ("BG", "SAHCDES TFGBIT"),
+    "swap two stretches": ("BG", "SAHIDES TFGBCT"),
+    "swap the rest of both rings": ("BG", "SAHIT TFGBCDES"),
+    "move one end to another substation": ("CT", "TCBADES"),
+    "start another ring with the turbine": ("CT", "SABDES TCFGHIT"),
+    "open a new ring": ("CT", "SABES TCDT"),
+}
+
+
+@pytest.mark.parametrize("move", MOVES)
+def test_each_move_is_proposed(move):
+    arc, tours = MOVES[move]
+    assert either_way(tours) in proposals(arc)
+
+
+def test_a_cold_annealing_untangles_a_ring_and_stops_at_a_new_record():
+    ringed = Ringed(square(), "SACBDS")
+    assert ringed.anneal(20, penalty=99.0, record=ringed.rings.cost[0] - 0.1) < 20
+    assert ringed.tours() == either_way("SABCDS")
+
+
+def test_a_hot_annealing_accepts_dearer_rings():
+    ringed = Ringed(square(), "SABCDS")
+    ringed.anneal(2, heat=99.0)
+    assert ringed.tours() != either_way("SABCDS")
+
+
+def test_a_move_changes_a_link_for_its_twin():
+    ringed = Ringed(square("SA AB AB' BC CD DS", crossing="AB CD"), "SABCDS")
+    ringed.anneal(5, penalty=99.0)
+    assert ringed.rings.laid[ringed.sketch.link("AB'")]
+    assert not ringed.rings.faults.any()
+
+
+def test_a_new_link_is_the_twin_that_crosses_least_and_a_laid_one_stays():
+    sketch = square("SA AB BS SC CD CD' DS", crossing="AB CD")
+    assert not Ringed(sketch, "SABS SCDS").rings.faults.any()
+    ringed = Ringed(sketch, "SCDS SABS")
+    ringed.replace("SDCS")
+    assert ringed.rings.laid[sketch.link("CD")]
+
+
+def test_a_move_shifts_the_open_link_where_substations_are_short_of_room():
+    ringed, splits = Ringed(square("SA AB BC CD DT", max_turbines=[3, 3]), "SABCDT"), set()
+    for seed in range(12):
+        ringed.anneal(1, seed=seed)
+        splits.add(ringed.rings.split[0])
+    assert splits == {1, 2, 3}
+
+
+def test_the_open_link_goes_where_the_ring_is_cheapest_and_else_in_the_middle():
+    nodes = {"A": (10, 0), "B": (3, 3), "C": (1, 2), "D": (0, 1), "S": (0, 0)}
+    assert Ringed(Sketch(nodes, cables=[(1, 1.0), (9, 5.0)]), "SABCDS").rings.split[0] == 1
+    assert Ringed(Sketch(nodes), "SABCDS").rings.split[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("letters", "room", "before", "after", "splits"),
+    [
+        ("ABCDST", [1, 4], "SABCDT", "SACBDT", [1]),
+        ("ABCDEFGHST", [3, 8], "SABCDT SEFGHT", "SAFCDT SEBGHT", [2, 1]),
+    ],
+)
+def test_the_open_links_of_new_rings_respect_the_room(letters, room, before, after, splits):
+    ringed = Ringed(in_a_row(letters, max_turbines=room), before)
+    ringed.replace(after)
+    assert ringed.tours() == either_way(after)
+    assert ringed.rings.split[: len(splits)].tolist() == splits
+
+
+def test_sizing_for_a_fault_needs_the_large_cable_everywhere_but_in_the_middle():
+    sketch = square(cables=[(2, 1.0), (4, 5.0)])
+    normal, for_fault = (Ringed(sketch, "SABCDS", each).rings.cost[0] for each in (False, True))
+    assert for_fault == pytest.approx(5 * (normal - 2) + 2)
+
+
+BROKEN = {
+    "capacity": (OVERLOAD, {"capacity": 1}),
+    "crossing": (CROSSING, {"crossing": "AB CD"}),
+    "turbines at a substation": (INTAKE, {"max_turbines": [2, 4]}),
+    "feeders at a substation": (FEEDERS, {"max_feeders": [1, 4]}),
+    "fewest feeders": (FEEDERS, {"fewest_feeders": 4}),
+    "no such link": (MISSING, {"links": "SA SB SC SD AB AC AD BD CD"}),
+    "required link": (MISSING, {"required": "AC"}),
+}
+
+
+@pytest.mark.parametrize(
+    ("tours", "rules", "for_fault", "faults"),
+    [
+        ("SABCDS", {"capacity": 1}, False, {OVERLOAD: 2}),
+        ("SABS SCDS", {"least_load": 2}, False, {OVERLOAD: 4}),
+        ("SABCS SDS", {}, False, {OVERLOAD: 1}),
+        ("SABCDS", {"cables": [(3, 1.0)]}, True, {OVERLOAD: 1}),
+        ("SABS SCDS", {"most_feeders": 2}, False, {FEEDERS: 2}),
+    ],
+    ids=["capacity", "least load", "a ring of one", "load after a fault", "most feeders"],
+)
+def test_faults_are_counted(tours, rules, for_fault, faults):
+    counted = Ringed(square(**rules), tours, for_fault).rings.faults
+    assert {kind: count for kind, count in enumerate(counted) if count} == faults
+
+
+@pytest.mark.parametrize("rule", BROKEN)
+def test_only_its_own_penalty_removes_a_fault(rule):
+    kind, rules = BROKEN[rule]
+    own = np.arange(FAULT_KINDS) == kind
+    for penalised, remains in ((own, False), (~own, True)):
+        ringed = Ringed(square(**rules), "SABCDS")
+        ringed.anneal(10, penalty=999.0 * penalised)
+        assert (ringed.rings.faults[kind] > 0) == remains
+
+
+def test_a_penalty_rises_until_its_fault_goes():
+    ringed = Ringed(square(crossing="AB CD"), "SABCDS")
+    assert 5 < ringed.anneal(60, penalty=0.5, record=np.inf) < 60
