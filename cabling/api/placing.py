@@ -1,4 +1,4 @@
-"""`layout`: from a site to a checked, and cabled, farm."""
+"""`layout`, which places turbines on a site, checks their positions and cables them."""
 
 import logging
 from collections.abc import Callable
@@ -27,15 +27,15 @@ from solvers.core.network import Network
 from solvers.core.run import Progress, Run, Settings
 from solvers.layout.field import climate_of
 from solvers.layout.objectives import Objective, Project
-from solvers.layout.optimiser import Brief, SearchOptions, load_kernels, optimise
+from solvers.layout.optimiser import SearchOptions, load_kernels, optimise
 from solvers.layout.packing import free_spot
-from solvers.layout.task import Candidate, moved_to
+from solvers.layout.task import Candidate, Task, moved_to
 from solvers.layout.wakes import SEARCH_STEP, WakeOptions
 from solvers.methods.registry import time_for_size
 
 _SECONDS = 30.0  # if no limit is given
-_CABLING_SHARE = 0.1  # of the time, at most, for the last cabling
-_LAST_RESORT = 2.0  # seconds
+_CABLING_SHARE = 0.1  # the largest share of the time that goes to cabling the result
+_LAST_RESORT = 2.0  # seconds for `quick`, if the default solver finds no network
 _SPACING = 4  # rotor diameters
 
 
@@ -129,45 +129,50 @@ def layout(
     limits = choose(
         "hybrid", time_limit=time_limit, iterations=iterations, seed=seed, workers=workers
     )
-    settings, brief = limits.settings, _brief(system, site, request)
-    cabled = brief.cabled
+    settings, task = limits.settings, _task(system, site, request)
+    cabled = task.cabled
     limit = settings.time_limit or (None if settings.iterations else _SECONDS)
     cabling = min(_CABLING_SHARE * limit, time_for_size(request.turbines)) if limit else None
     if limit and cabling:
         settings = replace(settings, time_limit=limit - cabling * cabled)
 
     if cabled:
-        prepare("hybrid", brief.farm.rules.topology == "ring")
+        prepare("hybrid", task.farm.rules.topology == "ring")
     with announcing_compilation():
         load_kernels(options.search)
-    found: list[Candidate] = []
+    best: Candidate | None = None
+
+    def keep(candidate: Candidate) -> None:
+        nonlocal best
+        best = candidate
 
     def report(state: Progress) -> None:
         if progress:
-            progress(replace(state, cost=found[-1].value if found else None))
+            progress(replace(state, cost=best.value if best else None))
 
     run = Run(settings, report, cancel)
     try:
-        optimise(brief, options, run, found.append)
+        optimise(task, options, run, keep)
     except KeyboardInterrupt:
-        if not found:
+        if best is None:
             raise
         logging.getLogger("cabling").warning("Interrupted: this is the best layout so far.")
     run.report(always=True)
 
-    points = found[-1].points
-    farm = _checked_farm(brief, points, free_substation=not (cabled or site.has_substation))
+    assert best is not None
+    points = best.points
+    farm = _checked_farm(task, points, free_substation=not (cabled or site.has_substation))
     energy = energy_at(system, [turbine.id for turbine in farm.turbines], points, request)
     last = replace(settings, time_limit=cabling)
     if not cabled or (network := _cable(farm, last)) is None:
         return Layout(farm, energy)
-    project, figures = brief.project, (energy.aep_mwh, network.total_cost)
+    project, figures = task.project, (energy.aep_mwh, network.total_cost)
     money = project.lcoe(*figures), project.npv(*figures), project.irr(*figures)
     return Layout(farm, energy, network, *money)
 
 
 def _cable(farm: Farm, settings: Settings) -> Network | None:
-    """A layout is worth keeping even if it cannot be cabled."""
+    """Cable the farm, or warn and return None: a layout is worth keeping even without cables."""
     with suppress(NoNetworkError):
         return solve(
             farm,
@@ -190,7 +195,7 @@ def _search_options(text: str) -> SearchOptions:
     return validate(SearchOptions, {"search": name, **given})
 
 
-def _brief(system: System, site: Site, request: _Request) -> Brief:
+def _task(system: System, site: Site, request: _Request) -> Task:
     count, area = request.turbines, site.area
     if not site.has_substation:
         warn(system.name, "has no substation, so one is put in the middle; see --substation")
@@ -206,7 +211,7 @@ def _brief(system: System, site: Site, request: _Request) -> Brief:
     fresh = [name for n in range(1, count + len(taken) + 1) if (name := f"T{n}") not in taken]
     ids = system.ids if len(system.ids) == count else fresh[:count]
     turbines = tuple(validate(Turbine, {"id": name, "x": 0, "y": 0}) for name in ids)
-    return Brief(
+    return Task(
         farm=site.farm.model_copy(update={"turbines": turbines}),
         area=area,
         spacing=request.min_spacing,
@@ -219,12 +224,12 @@ def _brief(system: System, site: Site, request: _Request) -> Brief:
     )
 
 
-def _checked_farm(brief: Brief, points: Floats, free_substation: bool) -> Farm:
-    farm = moved_to(brief.farm, points)
+def _checked_farm(task: Task, points: Floats, free_substation: bool) -> Farm:
+    farm = moved_to(task.farm, points)
     if free_substation:
-        x, y = free_spot(brief.area, points, brief.spacing / 2)
+        x, y = free_spot(task.area, points, task.spacing / 2)
         station = farm.substations[0].model_copy(update={"x": x, "y": y})
         farm = farm.model_copy(update={"substations": (station,)})
-    if faults := tuple(placement_faults(farm, brief.area, brief.spacing)):
+    if faults := tuple(placement_faults(farm, task.area, task.spacing)):
         raise NoNetworkError(f"the layout is invalid: {first_faults(faults)}")
     return validate(Farm, dict(farm))

@@ -1,4 +1,4 @@
-"""`energy`: what a layout yields in a year."""
+"""`energy`, which computes what a layout yields in a year."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from solvers.layout.wakes import WakeOptions
 
 @dataclass(frozen=True)
 class Energy:
-    """MWh a year. `gross` is without wakes; no other loss is taken off."""
+    """A farm's yield in MWh a year. Gross figures ignore wakes, and no other loss is taken off."""
 
     aep_mwh: float
     gross_mwh: float
@@ -27,7 +27,7 @@ class Energy:
 
     @property
     def wake_loss(self) -> float:
-        """As a share of the gross energy."""
+        """The share of the gross energy that is lost to wakes."""
         return _loss(self.aep_mwh, self.gross_mwh)
 
     def __str__(self) -> str:

@@ -1,10 +1,12 @@
-"""The default search: lattices for starts, and annealing one turbine at a time.
+"""The default search, which starts from lattices and anneals them one turbine at a time.
 
-A few layouts race. Each iteration anneals the most promising ones again, from a random
-temperature, and fewer stay in the race as time runs out.
+It opens with a survey of many random lattices. The best of them become the racers. Each later
+iteration anneals one racer on each worker, from a random temperature, and keeps the result if it
+is better. The worst racers drop out as time runs out, until only the best is left.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,33 +24,35 @@ from solvers.layout.scene import (
     random_spot,
     uniform,
 )
-from solvers.layout.task import Candidate, Task
+from solvers.layout.search import Search
+from solvers.layout.task import Candidate
 from solvers.search.randomness import new_seed
 
-_SURVEY = 0.12  # of the limit, for lattices
+_SURVEY = 0.12  # the share of the run that is spent on lattices
 _RACERS = 24
-_REHEAT, _COLD = (0.0005, 0.012), 2e-5  # in the energy of one turbine
-_TRIALS = 6  # positions for each turbine that is picked up
-_JUMPS = 0.15
+_REHEAT, _COLD = (0.0005, 0.012), 2e-5  # temperatures, as shares of one turbine's energy
+_TRIALS = 6  # positions that are tried for each turbine that is picked up
+_JUMPS = 0.15  # the share of trials that go to a random spot, instead of a step away
 _STEPS = 0.01, 4.0  # in rotor diameters
-_SLICES = 10  # of an anneal, between two looks at the clock
+_SLICES = 10  # an anneal is cut into this many parts, so that it can stop in time
 
 
-class Annealing:
-    def __init__(self, task: Task, start: Candidate) -> None:
-        self._task, self._racers = task, [start]
+@dataclass
+class Annealing(Search):
+    def __post_init__(self) -> None:
+        self._racers = [self.start]
 
     def advance(self, progress: float) -> list[Candidate]:
-        task, workers = self._task, self._task.run.settings.workers
-        streams = task.run.rng.spawn(workers)
-        if progress < _SURVEY and task.run.iteration != task.run.settings.iterations:
-            found = [c for some in task.on_workers(self._survey, streams) for c in some]
+        workers = self.run.settings.workers
+        streams = self.run.rng.spawn(workers)
+        if progress < _SURVEY and self.run.iteration != self.run.settings.iterations:
+            found = [c for some in self.on_workers(self._survey, streams) for c in some]
             self._racers = sorted(self._racers + found, key=lambda c: -c.merit)[:_RACERS]
             return found
 
-        # Each takes its turn at the front, and then goes to the back unless it is too far behind.
+        # The racers queue. After its turn a racer goes to the back, unless it is too far behind.
         starts = [self._racers[index % len(self._racers)] for index in range(workers)]
-        found = task.on_workers(self._anneal, zip(starts, streams, strict=True))
+        found = self.on_workers(self._anneal, zip(starts, streams, strict=True))
         turn = min(workers, len(self._racers))
         for index, child in enumerate(found):
             if child.merit > self._racers[index % turn].merit:
@@ -61,30 +65,30 @@ class Annealing:
         return found
 
     def _survey(self, rng: np.random.Generator) -> list[Candidate]:
-        """The best few of many lattices. Points just outside the site move onto its edge."""
-        task, spare = self._task, self._task.turbines // 5 + 1
-        scene, rank = task.scene(self._racers[0], spare), np.empty(task.turbines + spare)
+        """Try many lattices and return the best two. Points just off the site move to its edge."""
+        task, spare = self.task, self.task.turbines // 5 + 1
+        scene, rank = self.scene(self._racers[0], spare), np.empty(task.turbines + spare)
         tried = []
         for _ in range(max(1, task.trials // (2 * task.turbines + 50))):
-            each = task.area / task.turbines * rng.uniform(0.8, 1.5)
-            wishes = rng.permutation(random_lattice(task.ground, each, rng))
+            each = self.ground.area / task.turbines * rng.uniform(0.8, 1.5)
+            wishes = rng.permutation(random_lattice(self.ground, each, rng))
             points, pull = np.empty((task.turbines, 2)), rng.uniform(0, 0.9) * math.sqrt(each)
             tried.append((keep_best(scene, wishes, pull, points, rank), points))
-            if task.run.stopped():
+            if self.run.stopped():
                 break
         best = sorted(tried, key=lambda entry: -entry[0])[:2]
-        return [task.assess(points) for merit, points in best if merit > -np.inf]
+        return [task.assess(points, self.run) for merit, points in best if merit > -np.inf]
 
     def _anneal(self, job: tuple[Candidate, np.random.Generator]) -> Candidate:
-        (start, rng), task = job, self._task
-        scene = task.scene(start)
+        (start, rng), task = job, self.task
+        scene = self.scene(start)
         unit = scene.field.energy.sum() / task.turbines
         hot = np.exp(rng.uniform(*np.log(_REHEAT)))
         temperatures = unit * np.geomspace(hot, _COLD, max(_SLICES, task.trials // (_TRIALS + 2)))
         for some in np.array_split(temperatures, _SLICES):
-            if not task.run.stopped():
+            if not self.run.stopped():
                 _shake(scene, some, unit, new_seed(rng))
-        return task.assess(scene.field.points)
+        return task.assess(scene.field.points, self.run)
 
 
 @hot_kernel
@@ -95,7 +99,7 @@ def _shake(scene: Scene, temperatures: Floats, unit: float, seed: int) -> None:
     for stage, temperature in enumerate(temperatures):
         turbine = (seed + stage) % len(points)
         x, y, merit = points[turbine, 0], points[turbine, 1], pick_up(scene, turbine)
-        # The reach of a step that costs about one temperature, near a peak.
+        # Near a peak of the merit, a step of this length loses about as much as the temperature.
         likely = max(shortest, 8 * diameter * math.sqrt(temperature / (unit + 1e-30)))
         for trial in range(_TRIALS):
             counter = seed + 8 * (stage * _TRIALS + trial)

@@ -1,7 +1,7 @@
 """What a move does to the cable bill, estimated from the last real network.
 
-A short move stretches the turbine's own links, which is the cost gradient followed to the end of
-the move. A long one closes the string behind the turbine, and hangs it on its new neighbour.
+After a short move the turbine keeps its links, and they stretch. After a long move, the turbines
+that fed into it are linked to its old parent, and it is linked to the node that is now nearest.
 """
 
 import math
@@ -14,15 +14,19 @@ from solvers.core.compiled import hot_kernel, inline, subroutine
 
 
 class Cables(NamedTuple):
-    """Prices are in MWh a year per metre: the energy that the objective would give for them."""
+    """A network, reduced to what the estimate needs.
 
-    counted: bool
-    sites: Floats
-    parent: Ints  # turbines, then substations
-    price: Floats  # of each turbine's link
-    lightest: float  # of a link with one turbine
-    carrying: float  # of one more turbine, over its distance to a substation
-    far: float  # metres from which a move is a long one
+    Prices are in MWh a year per metre, so that they can be subtracted from energy. Money is
+    converted at the rate at which the objective trades one for the other.
+    """
+
+    counted: bool  # False if the objective ignores cables
+    sites: Floats  # the substations' positions
+    parent: Ints  # the node that each turbine feeds into; substations are numbered after turbines
+    price: Floats  # the price of each turbine's link to its parent
+    lightest: float  # the price of a link that carries one turbine
+    carrying: float  # the price of carrying one more turbine's power towards a substation
+    far: float  # a move of more metres than this is a long one
 
     def copy(self) -> "Cables":
         return self._replace(parent=self.parent.copy(), price=self.price.copy())
@@ -43,7 +47,7 @@ def _distance(cables: Cables, points: Floats, node: int, x: float, y: float) -> 
 
 @subroutine
 def homeward(cables: Cables, x: float, y: float) -> float:
-    """The distance to the nearest substation."""
+    """Return the distance to the nearest substation, or 0 if cables do not count."""
     least = np.inf if cables.counted else 0.0
     for site in range(len(cables.sites)):
         least = min(least, (cables.sites[site, 0] - x) ** 2 + (cables.sites[site, 1] - y) ** 2)
@@ -54,7 +58,10 @@ def homeward(cables: Cables, x: float, y: float) -> float:
 def link_cost(
     cables: Cables, points: Floats, turbine: int, x: float, y: float, commit: bool
 ) -> float:
-    """What depends on the turbine's position, if it moves here. `commit` rewires a long move."""
+    """Return the part of the cable cost that depends on this turbine, if it moves to (x, y).
+
+    With `commit`, a long move also changes the links in `cables`.
+    """
     if not cables.counted:
         return 0.0
     above = wide(cables.parent[turbine])
@@ -83,7 +90,11 @@ def link_cost(
 
 @hot_kernel
 def rough_cost(cables: Cables, points: Floats, gap: Floats) -> float:
-    """For a layout unlike the last: its shortest tree, and its distances to the substations."""
+    """Estimate the cable cost of a layout that is too unlike the last one to keep its links.
+
+    It is the minimum spanning tree in the lightest cable, plus the cost of carrying each turbine's
+    power straight to a substation. `gap` is scratch space.
+    """
     if not cables.counted:
         return 0.0
     count, cost = len(cables.parent), 0.0

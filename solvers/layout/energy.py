@@ -21,10 +21,10 @@ class _Group:
     """The turbines of one type."""
 
     turbine: TurbineType
-    places: list[int]  # in the layout
+    places: list[int]  # their indices in the layout
     wakes: Wakes
-    speeds: Floats  # the wind's, at the hub
-    thrusts: Floats  # at those speeds
+    speeds: Floats  # the wind speeds at the hub
+    thrusts: Floats  # the thrust coefficients at those speeds
     # By turbine:
     points: Floats
     speed_up: Floats
@@ -32,7 +32,7 @@ class _Group:
 
 
 def annual_yields(system: System, points: Floats, options: WakeOptions) -> tuple[Floats, Floats]:
-    """Each turbine's MWh a year, with wakes and without."""
+    """Return each turbine's MWh a year, first with wakes and then without."""
     fleet = system.fleet(len(points))
     groups = [_group(system, kind, places, points, options) for kind, places in fleet.items()]
     sector = groups[0].wakes.sector
@@ -64,7 +64,7 @@ def _group(
 
 
 def _deficits(sources: _Group, targets: _Group) -> Callable[[float], Floats]:
-    """For a thrust of the sources, the deficit that they cause, by direction and target."""
+    """Return a function from the sources' thrust to their deficits, by direction and target."""
     rotor = float(targets.turbine.diameter / 2)
     rise = float(targets.turbine.hub_height - sources.turbine.hub_height)
 
@@ -75,7 +75,7 @@ def _deficits(sources: _Group, targets: _Group) -> Callable[[float], Floats]:
             combine_deficits(wakes, sources.points, sources.decay, targets.points, rotor, rise, out)
         return out
 
-    if not sources.wakes.gaussian:  # it is a factor for the thrust times one for the place
+    if not sources.wakes.gaussian:  # Jensen's deficit is a thrust factor times a place factor
         by_place = computed(1.0)
         return lambda thrust: np.asarray((1 - np.sqrt(1 - thrust)) * by_place)
     levels = np.union1d(sources.thrusts, 0.0)

@@ -1,7 +1,8 @@
 """A layout with running totals, so that one turbine moves in O(turbines × directions).
 
-Wind speeds are summed beforehand: a table gives a direction's energy by the deficit at one
-reference thrust. That is exact for Jensen's wake, and for the Gaussian at a constant thrust.
+The sum over wind speeds is done beforehand. Deficits are computed at one reference thrust, and a
+table turns such a deficit into the energy from that direction. This is exact for Jensen's wake,
+and for the Gaussian wake if the thrust is constant.
 """
 
 import math
@@ -25,35 +26,39 @@ from solvers.layout.wakes import (
 
 _DEFICIT_STEPS, _SPEED_UP_STEPS = 512, 24
 _GAUSSIAN_REACH = 4.0  # standard deviations
-_ABSENT = 1e15  # metres aside, where no wake reaches
+_ABSENT = 1e15  # a lifted turbine is put this many metres aside, where no wake reaches
 
 
 class Climate(NamedTuple):
+    """All that decides a turbine's energy, apart from the layout."""
+
     wakes: Wakes
     maps: Maps
     table: Floats  # MWh a year, from one direction, by speed-up, sector and deficit
     slowest: float  # the first speed-up in the table
-    per_speed_up: float  # rows of the table
+    per_speed_up: float  # rows of the table for each unit of speed-up
     # No wake reaches further aside than width + widening × the distance behind.
     width: float
     widening: float
 
 
 class Field(NamedTuple):
+    """The turbines' positions, and what each loses and yields in each wind direction."""
+
     # By turbine:
     points: Floats
     level: Floats  # its speed-up, as a row of the table
     decay: Floats
     near: Longs  # scratch
     # By direction and turbine:
-    along: Floats
-    across: Floats
+    along: Floats  # its position, measured downwind
+    across: Floats  # its position, measured across the wind
     shade: Floats  # the sum of the squared deficits
     energy: Floats
 
 
 def climate_of(system: System, options: WakeOptions, step: float = FINE_STEP) -> Climate:
-    """`step` is the most degrees between two directions, if sectors are integrated."""
+    """Tabulate the energy. If sectors are integrated, directions are at most `step`° apart."""
     turbine = system.turbine
     speeds, maps = system.hub_speeds(turbine), maps_of(system, turbine, options)
     thrusts, chance = turbine.thrust(speeds), system.wind.probability
@@ -109,7 +114,7 @@ def lift(climate: Climate, field: Field, turbine: int) -> float:
 
 @inline
 def worth(climate: Climate, field: Field, turbine: int, x: float, y: float) -> float:
-    """The energy that a lifted turbine would add here."""
+    """Return the energy that a lifted turbine would add to the farm at (x, y)."""
     return _visit(climate, field, turbine, x, y, wide(0))
 
 
@@ -135,6 +140,10 @@ def _energy(climate: Climate, sector: np.uint64, level: float, shade: float) -> 
 
 @subroutine
 def _visit(climate: Climate, field: Field, turbine: int, x: float, y: float, step: int) -> float:
+    """Return the change in the farm's energy that a turbine at (x, y) makes.
+
+    A `step` of −1 takes the turbine out, 1 puts it in, and 0 leaves the field as it is.
+    """
     wakes, maps, near, gain = climate.wakes, climate.maps, field.near, 0.0
     level = max(0.0, sample(maps, maps.speed_up, x, y) - climate.slowest) * climate.per_speed_up
     decay, sign = sample(maps, maps.decay, x, y), -1.0 if step < 0 else 1.0

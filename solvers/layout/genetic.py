@@ -1,9 +1,17 @@
-"""A GA on layouts, with Netz's crossover, in one of Tangen's arrangements.
+"""A genetic algorithm on layouts, with Netz's crossover, in one of Tangen's arrangements.
 
-The arrangement decides who mates and who is replaced. The workers share each generation's births.
+The population has a fixed number of places, and each generation breeds one child for each place.
+The parents come from the place's circle, which is the set of places that it may mate with. The
+arrangement decides what the circles are:
+
+- "single": the whole population is one circle.
+- "island": there are four separate circles, which pass on their best layouts now and then.
+- "cellular": a place's circle is itself and its four neighbours.
+- "pool": four owners share the places, and each draws a new circle from all of them every time.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -12,51 +20,61 @@ from solvers.core.arrays import Floats, Longs
 from solvers.core.compiled import hot_kernel
 from solvers.layout.ground import first_fit, has_room, settle
 from solvers.layout.scene import Scene, keep_best, normal_pair, random_spot, uniform
-from solvers.layout.task import Candidate, Task
+from solvers.layout.search import Search
+from solvers.layout.task import Candidate
 from solvers.search.randomness import new_seed
 
 Arrangement = Literal["single", "island", "cellular", "pool"]
 
-_DEMES, _MIGRATION_INTERVAL = 4, 10
-_ELITE = 0.1
-_MUTATED, _REPLACED = 2.0, 0.1  # turbines of a child, on average; and the share that jump
+_DEMES = 4  # the number of islands, or of owners of the pool
+_MIGRATION_INTERVAL = 10  # generations
+_ELITE = 0.1  # the share of a circle that only better children replace
+_MUTATED = 2.0  # how many turbines of a child are mutated, on average
+_REPLACED = 0.1  # the share of mutations that go to a random spot, instead of a step away
 _STEPS = 0.05, 4.0  # in rotor diameters
 
 
-class Genetic:
-    def __init__(self, task: Task, start: Candidate, size: int, arrangement: Arrangement) -> None:
-        self._task, self._arrangement, self._best = task, arrangement, start
-        self._rng, self._generation = task.run.rng, 0
-        self._layouts = np.array([start.points] * size)
+@dataclass
+class Genetic(Search):
+    size: int
+    arrangement: Arrangement
+
+    def __post_init__(self) -> None:
+        task, self._best = self.task, self.start
+        self._rng, self._generation = self.run.rng, 0
+        self._layouts = np.array([self.start.points] * self.size)
         for layout in self._layouts[1:]:
-            wishes = self._rng.permutation(task.ground.spots)[: 40 * task.turbines]
-            if len(found := first_fit(task.ground, wishes, 0.0, task.turbines)) == task.turbines:
+            wishes = self._rng.permutation(self.ground.spots)[: 40 * task.turbines]
+            if len(found := first_fit(self.ground, wishes, 0.0, task.turbines)) == task.turbines:
                 layout[:] = found
-        self._merits = np.zeros(size)
-        self._circles = _mating_circles(size, arrangement)
+        self._merits = np.zeros(self.size)
+        self._circles = _mating_circles(self.size, self.arrangement)
 
     def advance(self, progress: float) -> list[Candidate]:
-        task, size = self._task, len(self._merits)
-        workers = task.run.settings.workers
-        scenes = [task.scene(self._best, spare=task.turbines) for _ in range(workers)]
-        if self._generation == 0 or self._best.cables.counted:  # the cables' prices have changed
+        task, size, workers = self.task, self.size, self.run.settings.workers
+        scenes = [self.scene(self._best, spare=task.turbines) for _ in range(workers)]
+        # Merits go stale when the cables' prices change. Mating a layout with itself rates it.
+        if self._generation == 0 or self._best.cables.counted:
             self._merits = self._births(scenes, np.tile(np.arange(size), (2, 1)).T, 0.0)[1]
         for _ in range(max(1, workers * task.trials // (5 * task.turbines * size))):
-            if task.run.stopped():
+            if self.run.stopped():
                 break
             self._replace(*self._births(scenes, self._parents(), _MUTATED))
             self._generation += 1
-            if self._arrangement == "island" and self._generation % _MIGRATION_INTERVAL == 0:
+            if self.arrangement == "island" and self._generation % _MIGRATION_INTERVAL == 0:
                 self._migrate()
-        found = task.assess(self._layouts[np.argmax(self._merits)])
+        found = task.assess(self._layouts[np.argmax(self._merits)], self.run)
         self._best = found if found.merit > -np.inf else self._best
         return [found]
 
     def _parents(self) -> Longs:
-        """Two for each place, by roulette within its circle, on merit above the worst there."""
+        """Draw two parents for each place from its circle, by roulette.
+
+        A layout's chance is in proportion to how far its merit is above the worst in the circle.
+        """
         circles = self._circles
         # Each owner of places draws its parents from the whole pool.
-        if self._arrangement == "pool":
+        if self.arrangement == "pool":
             draws = self._rng.integers(len(circles), size=(_DEMES, -(-len(circles) // _DEMES)))
             circles = draws[np.arange(len(circles)) % _DEMES]
         merits = self._merits[circles]
@@ -65,24 +83,29 @@ class Genetic:
         return np.take_along_axis(circles, (wheel[:, None] < balls[..., None]).sum(axis=2), axis=1)
 
     def _births(self, scenes: list[Scene], parents: Longs, mutated: float) -> tuple[Floats, Floats]:
+        """Breed a child from each pair of parents, and return the children and their merits."""
         children, merits = np.empty_like(self._layouts), np.full(len(parents), -np.inf)
         seed, parents = new_seed(self._rng), np.ascontiguousarray(parents)
 
         def breed(worker: int) -> None:
             share = np.arange(worker, len(parents), len(scenes))
-            scratch = np.empty((2 * self._task.turbines, 2)), np.empty(2 * self._task.turbines)
-            looks = 1 + 50 * self._task.turbines * len(share) // (self._task.trials + 1)
+            scratch = np.empty((2 * self.task.turbines, 2)), np.empty(2 * self.task.turbines)
+            looks = 1 + 50 * self.task.turbines * len(share) // (self.task.trials + 1)
             for places in np.array_split(share, min(looks, max(1, len(share)))):
-                if not self._task.run.stopped():
+                if not self.run.stopped():
                     arguments = self._layouts, parents, places, mutated, seed, children, merits
                     _breed(scenes[worker], *arguments, *scratch)
 
-        self._task.on_workers(breed, range(len(scenes)))
+        self.on_workers(breed, range(len(scenes)))
         return children, merits
 
     def _replace(self, children: Floats, merits: Floats) -> None:
-        """In a cell or the pool, a better child takes its place. Elsewhere only the elite stays."""
-        if self._arrangement in ("cellular", "pool"):
+        """Put the children into the population.
+
+        In the cellular and pool arrangements, a child must be better than the layout in its place.
+        In the others, it must be so only if that layout is among the elite of its circle.
+        """
+        if self.arrangement in ("cellular", "pool"):
             replaced = merits > self._merits
         else:
             better = (self._merits[self._circles] > self._merits[:, None]).sum(axis=1)
@@ -93,7 +116,7 @@ class Genetic:
         self._layouts[replaced], self._merits[replaced] = children[replaced], merits[replaced]
 
     def _migrate(self) -> None:
-        """Each island's best replaces the worst of the next, in a ring."""
+        """Copy each island's best layout over the worst of its neighbour, round a ring."""
         demes = self._circles[:_DEMES]
         best, worst = (
             demes[np.arange(_DEMES), pick(self._merits[demes], axis=1)]
@@ -104,7 +127,7 @@ class Genetic:
 
 
 def _mating_circles(size: int, arrangement: Arrangement) -> Longs:
-    """For each place in the population, the places that its parents come from."""
+    """Return a row for each place in the population, with the places its parents come from."""
     places = np.arange(size)
     if arrangement == "island":
         return places[:, None] % _DEMES + _DEMES * np.arange(size // _DEMES)
@@ -127,7 +150,12 @@ def _breed(
     wishes: Floats,
     rank: Floats,
 ) -> None:
-    """Unite the first parent, mutated, with the second's turbines that fit; keep the best."""
+    """Breed a child for each of `places`, into `children` and `merits`.
+
+    About `mutated` turbines of the first parent are moved. Then every turbine of the second parent
+    that has room is added, and the worst turbines are removed until the number is right again.
+    `wishes` and `rank` are scratch space.
+    """
     ground, turbines, diameter = scene.ground, layouts.shape[1], scene.climate.wakes.diameter
     for place in places:
         for turbine in range(2 * turbines):

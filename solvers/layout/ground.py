@@ -16,15 +16,19 @@ _SPOTS, _SPOTS_ON_EDGE = 20_000, 0.25
 
 
 class Ground(NamedTuple):
-    """The area's edges, indexed by square cells."""
+    """The area where turbines may stand.
 
-    spacing: float
+    It is covered with square cells, so that a position is tested against the few edges near it.
+    """
+
+    area: float  # m²
+    spacing: float  # the least distance between two turbines
     grid: float  # positions are the centres of squares of this size, or anywhere if 0
     west: float
     south: float
     cell: float
     centre_inside: Flags  # by column and row
-    edge_start: Longs  # by cell: its edges, or else the nearest one
+    edge_start: Longs  # where each cell's rows of `edges` begin; the nearest edge is among them
     edges: Floats  # rows of (x, y, x, y)
     spots: Floats  # random positions that are allowed
 
@@ -48,6 +52,7 @@ def ground_of(area: BaseGeometry, spacing: float, grid: float, rng: np.random.Ge
         spots = rng.permutation(spots + np.array([west, south]))
         spots = spots[shapely.contains_xy(area, spots)]
     return Ground(
+        area=float(area.area),
         spacing=float(spacing),
         grid=float(grid),
         west=west,
@@ -61,7 +66,7 @@ def ground_of(area: BaseGeometry, spacing: float, grid: float, rng: np.random.Ge
 
 
 def _random_spots(area: BaseGeometry, edges: Floats, rng: np.random.Generator) -> Floats:
-    """Evenly over the area, and some on its edge, where the best places often are."""
+    """Draw positions evenly over the area, and some on its edge, where the best often are."""
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(area))
     corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
     spots = []
@@ -77,7 +82,11 @@ def _random_spots(area: BaseGeometry, edges: Floats, rng: np.random.Generator) -
 
 @subroutine
 def settle(ground: Ground, x: float, y: float, pull: float) -> tuple[bool, float, float]:
-    """The position itself if it is allowed, or else one on the edge within `pull`, if any."""
+    """Return whether a turbine may stand at or near (x, y), and where.
+
+    A position outside the area moves onto the edge, if that is within `pull` metres. On a grid, a
+    position moves to the centre of its square instead, and is never pulled.
+    """
     if ground.grid > 0:
         x = ground.west + (math.floor((x - ground.west) / ground.grid) + 0.5) * ground.grid
         y = ground.south + (math.floor((y - ground.south) / ground.grid) + 0.5) * ground.grid
@@ -109,7 +118,7 @@ def settle(ground: Ground, x: float, y: float, pull: float) -> tuple[bool, float
 
 @inline
 def has_room(ground: Ground, points: Floats, count: int, but: int, x: float, y: float) -> bool:
-    """Whether a position keeps the spacing from the first `count` points, but for one."""
+    """Say whether (x, y) keeps the spacing from the first `count` points, except point `but`."""
     for other in range(count):
         near = (points[other, 0] - x) ** 2 + (points[other, 1] - y) ** 2 < ground.spacing**2
         if near and other != but:
@@ -119,7 +128,7 @@ def has_room(ground: Ground, points: Floats, count: int, but: int, x: float, y: 
 
 @subroutine
 def fill(ground: Ground, wishes: Floats, pull: float, points: Floats) -> int:
-    """Take each wish in turn that is allowed and has room, until `points` is full."""
+    """Fill `points` with the first wishes that are allowed and have room. Return their number."""
     count = 0
     for wish in range(len(wishes)):
         allowed, x, y = settle(ground, wishes[wish, 0], wishes[wish, 1], pull)
@@ -131,5 +140,6 @@ def fill(ground: Ground, wishes: Floats, pull: float, points: Floats) -> int:
 
 @kernel
 def first_fit(ground: Ground, wishes: Floats, pull: float, most: int) -> Floats:
+    """Return the first wishes that are allowed and have room, up to `most` of them."""
     points = np.empty((most, 2))
     return points[: fill(ground, wishes, pull, points)]

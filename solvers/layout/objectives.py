@@ -15,7 +15,10 @@ _LOWEST_RATE, _HIGHEST_RATE = -0.9, 1e3
 
 @dataclass(frozen=True)
 class Project:
-    """Its measures take the MWh a year after wakes, and the network's total cost."""
+    """The finances of a farm.
+
+    In each method, `energy` is the MWh a year after wakes and `cables` is the network's total cost.
+    """
 
     economics: Economics
     megawatts: float
@@ -31,7 +34,7 @@ class Project:
         return economics.residual_value - self._capital(cables) + income * self._annuity(rate)
 
     def irr(self, energy: float, cables: float) -> float | None:
-        """None if no rate makes the net present value zero."""
+        """Return the rate that makes the net present value zero, or None if there is none."""
         ends = [self.npv(energy, cables, rate) for rate in (_LOWEST_RATE, _HIGHEST_RATE)]
         if not ends[0] > 0 > ends[1]:
             return None
@@ -43,7 +46,7 @@ class Project:
         return energy if objective == "aep" else getattr(self, objective)(energy, cables)
 
     def energy_per_cost(self, objective: Objective, energy: float, cables: float) -> float:
-        """The MWh a year that make up for one more unit of cable cost, at this layout."""
+        """Return the MWh a year that make up for one more unit of cable cost, at this layout."""
         economics = self.economics
         rate = self.value("irr", energy, cables) if objective == "irr" else economics.discount_rate
         price = self.lcoe(energy, cables) if objective == "lcoe" else economics.energy_price

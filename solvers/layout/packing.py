@@ -1,4 +1,4 @@
-"""A first layout, or why there is none; and lattices, which make good starts."""
+"""Finding a first layout or explaining why there is none, and drawing lattices to start from."""
 
 import math
 from collections.abc import Callable
@@ -17,10 +17,10 @@ _MOST_LATTICE_POINTS = 200_000
 
 
 def require_room(area: BaseGeometry, turbines: int, spacing: float) -> None:
-    """Refuse more turbines than geometry allows, with the arithmetic."""
+    """Raise InfeasibleError, with the figures, if the area provably cannot hold the turbines."""
     if area.is_empty:
         raise InfeasibleError("the obstacles and setbacks leave no room for a turbine")
-    # Oler's bound for a convex area, and that discs of half the spacing do not overlap.
+    # Two limits hold: Oler's for the convex hull, and the area that the turbines' discs cover.
     hull = area.convex_hull
     oler = 2 * hull.area / (math.sqrt(3) * spacing**2) + hull.length / (2 * spacing) + 1
     discs = 1.01 * area.buffer(spacing / 2).area / (math.pi * spacing**2 / 4)
@@ -34,7 +34,11 @@ def require_room(area: BaseGeometry, turbines: int, spacing: float) -> None:
 def first_layout(
     ground: Ground, turbines: int, rng: np.random.Generator, stopped: Callable[[], bool]
 ) -> Floats:
-    """Random if that fits, or else packed from one side, or on a triangular lattice."""
+    """Return any layout that keeps the rules, or raise NoNetworkError.
+
+    Random positions are tried first. If too few fit, denser ways take turns: a triangular lattice,
+    and packing the turbines from one side of the site.
+    """
     most = 0
     for attempt in range(_TRIES):
         angle = rng.uniform(0, math.tau) if attempt > 8 else attempt // 2 * math.pi / 2
@@ -57,7 +61,7 @@ def first_layout(
 
 
 def lattice(ground: Ground, sides: NDArray[np.complex128], rng: np.random.Generator) -> Floats:
-    """The points, in and around the site, of a lattice with these two sides and a random shift."""
+    """Return a randomly shifted lattice in and around the site. `sides` are its two vectors."""
     size = ground.cell * np.array(ground.centre_inside.shape)
     basis, centre = (
         np.column_stack([sides.real, sides.imag]),
@@ -72,14 +76,17 @@ def lattice(ground: Ground, sides: NDArray[np.complex128], rng: np.random.Genera
 
 
 def random_lattice(ground: Ground, area_each: float, rng: np.random.Generator) -> Floats:
-    """Of any direction and shear, with about `area_each` for each point."""
+    """Return a lattice of random direction and shear, with `area_each` m² for each point."""
     shape = complex(rng.uniform(-0.5, 0.5), np.exp(rng.uniform(-0.15, 1.2)))
     first = math.sqrt(area_each / shape.imag) * np.exp(1j * rng.uniform(0, math.pi))
     return lattice(ground, first * np.array([1, shape]), rng)
 
 
 def free_spot(area: BaseGeometry, points: Floats, distance: float) -> tuple[float, float]:
-    """The place in the area nearest its middle that keeps a distance from the points, if it can."""
+    """Return the position nearest the area's middle that is `distance` away from all the points.
+
+    If there is none, the distance is halved until there is.
+    """
     while (free := area.difference(shapely.MultiPoint(points).buffer(distance))).is_empty:
         distance /= 2
     x, y = shapely.shortest_line(free, area.centroid).coords[0]

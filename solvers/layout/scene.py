@@ -14,7 +14,10 @@ from solvers.search.randomness import below, random_bits
 
 
 class Scene(NamedTuple):
-    """A layout's merit is its energy less its cables, both in MWh a year."""
+    """A layout that one worker is changing.
+
+    Its merit here is its energy less the estimated cost of its cables, both in MWh a year.
+    """
 
     climate: Climate
     ground: Ground
@@ -29,7 +32,7 @@ def uniform(counter: int) -> float:
 
 @subroutine
 def normal_pair(counter: int) -> tuple[float, float]:
-    """Two standard normal numbers. It uses this counter and the next."""
+    """Return two standard normal numbers, which use up this counter and the next."""
     radius, angle = math.sqrt(-2 * math.log(uniform(counter))), math.tau * uniform(counter + 1)
     return radius * math.cos(angle), radius * math.sin(angle)
 
@@ -42,14 +45,14 @@ def random_spot(ground: Ground, counter: int) -> tuple[float, float]:
 
 @inline
 def merit_at(scene: Scene, turbine: int, x: float, y: float) -> float:
-    """What a lifted turbine would add here."""
+    """Return the merit that a lifted turbine would add at (x, y)."""
     energy = worth(scene.climate, scene.field, turbine, x, y)
     return energy - link_cost(scene.cables, scene.field.points, turbine, x, y, False)
 
 
 @inline
 def pick_up(scene: Scene, turbine: int) -> float:
-    """Lift a turbine, and return what it added where it stood."""
+    """Lift a turbine, and return the merit that it added where it stood."""
     points = scene.field.points
     x, y = points[turbine, 0], points[turbine, 1]
     cables = link_cost(scene.cables, points, turbine, x, y, False)
@@ -58,7 +61,7 @@ def pick_up(scene: Scene, turbine: int) -> float:
 
 @inline
 def put_down(scene: Scene, turbine: int, x: float, y: float) -> float:
-    """Place a lifted turbine, and return what it adds."""
+    """Place a lifted turbine, and return the merit that it adds."""
     cables = link_cost(scene.cables, scene.field.points, turbine, x, y, True)
     return drop(scene.climate, scene.field, turbine, x, y) - cables
 

@@ -1,6 +1,13 @@
-"""Lückehe's turbine-oriented evolution strategies. Each worker runs one of its own."""
+"""Lückehe's turbine-oriented evolution strategies. Each worker runs one of its own.
+
+In each generation, one parent layout has children that differ from it in a few turbines. The best
+child replaces the parent if it is better. Three traits say how a child is made: the length of a
+step as a share of the site, the chance that a turbine goes to a random spot instead of taking a
+step, and how many turbines move.
+"""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +16,8 @@ from solvers.core.compiled import hot_kernel, inline
 from solvers.layout.field import drop, lift
 from solvers.layout.ground import has_room, settle
 from solvers.layout.scene import Scene, normal_pair, pick_up, put_down, random_spot, uniform
-from solvers.layout.task import Candidate, Task
+from solvers.layout.search import Search
+from solvers.layout.task import Candidate
 from solvers.search.randomness import below, new_seed, random_bits
 
 _OFFSPRING, _LEARNING_RATE = 50, 0.22
@@ -18,23 +26,28 @@ _MOST_MOVED = 8
 _LEAST_TRAIT = 1e-4
 
 
-class Strategy:
-    """Deterministic: (1 + 1), with a step that falls evenly from the size of the site to nothing.
+@dataclass
+class Strategy(Search):
+    """The (1 + 1) strategy or, if `adaptive`, the self-adaptive (1 + 50) strategy.
 
-    Self-adaptive: (1 + 50), whose offspring inherit and mutate their own way of mutating.
+    The first has one child in a generation, and its step falls evenly from the size of the site to
+    nothing. The second has 50. Each of them mutates the parent's traits before it uses them, so
+    traits that make good children are passed on.
     """
 
-    def __init__(self, task: Task, start: Candidate, adaptive: bool) -> None:
-        workers = task.run.settings.workers
-        self._task, self._adaptive, self._parents = task, adaptive, [start] * workers
+    adaptive: bool
+
+    def __post_init__(self) -> None:
+        workers = self.run.settings.workers
+        self._parents = [self.start] * workers
         self._traits = np.tile(_FIRST_TRAITS, (workers, 1))
         self._progress = 0.0
 
     def advance(self, progress: float) -> list[Candidate]:
-        # Steps go on falling during the iteration, at the pace of the last.
+        # The step goes on falling during this iteration, as fast as it did in the last one.
         steps = 1 - progress, max(0.0, 1 - 2 * progress + self._progress)
-        streams, self._progress = self._task.run.rng.spawn(len(self._parents)), progress
-        self._parents = self._task.on_workers(
+        streams, self._progress = self.run.rng.spawn(len(self._parents)), progress
+        self._parents = self.on_workers(
             lambda worker: self._evolve(worker, steps, streams[worker]), range(len(streams))
         )
         return self._parents
@@ -42,24 +55,24 @@ class Strategy:
     def _evolve(
         self, worker: int, steps: tuple[float, float], rng: np.random.Generator
     ) -> Candidate:
-        task, parent, traits = self._task, self._parents[worker], self._traits[worker]
-        scene, offspring = task.scene(parent), _OFFSPRING if self._adaptive else 1
+        task, parent, traits = self.task, self._parents[worker], self._traits[worker]
+        scene, offspring = self.scene(parent), _OFFSPRING if self.adaptive else 1
         moved, moves = np.zeros((2, _MOST_MOVED), np.int64), np.zeros((3, _MOST_MOVED, 2))
         wiring = parent.cables.copy()
         for step in np.linspace(*steps, 20):
-            if not self._adaptive:
+            if not self.adaptive:
                 traits[:] = max(step, _LEAST_TRAIT), 0, 1
-            if not task.run.stopped():
+            if not self.run.stopped():
                 generations = max(1, task.trials // (80 * offspring))
                 scratch = moved, moves, wiring.parent, wiring.price
                 _generations(scene, traits, generations, offspring, new_seed(rng), *scratch)
-        child = task.assess(scene.field.points)
+        child = task.assess(scene.field.points, self.run)
         return child if child.merit > -np.inf else parent
 
 
 @inline
 def _mutated(share: float, normal: float) -> float:
-    """Bäck and Schütz's mutation, which stays between 0 and 1."""
+    """Mutate a share by Bäck and Schütz's rule, which keeps it between 0 and 1."""
     mutated = 1 / (1 + (1 - share) / share * math.exp(_LEARNING_RATE * normal))
     return min(max(mutated, _LEAST_TRAIT), 1 - _LEAST_TRAIT)
 
@@ -76,7 +89,13 @@ def _generations(
     parent: Ints,
     price: Floats,
 ) -> None:
-    """Row 0 of `moved` and `moves` is the child's, and row 1 the best child's; row 2 undoes."""
+    """Evolve the scene's layout and the traits, in place.
+
+    Each child is made on the scene, measured and undone. The last four arguments are scratch space
+    for that. `moved` holds turbines and `moves` their new positions: row 0 for the present child,
+    and row 1 for the best so far. Row 2 of `moves` holds the positions to go back to, and `parent`
+    and `price` hold the cables to go back to.
+    """
     points, ground, cables = scene.field.points, scene.ground, scene.cables
     width, height = ground.centre_inside.shape
     for generation in range(generations):
@@ -110,7 +129,7 @@ def _generations(
                     gain += put_down(scene, turbine, x, y)
                     count += 1
                 else:
-                    gain = -np.inf  # the death penalty
+                    gain = -np.inf  # the death penalty: one forbidden move discards the child
 
             for move in range(count - 1, -1, -1):
                 turbine = moved[0, move]

@@ -1,12 +1,10 @@
-"""One layout problem, and the true merit of a layout: with its cables laid by `quick`."""
+"""One layout problem, and how a layout is assessed for it."""
 
-from collections.abc import Callable, Iterable
-from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from instances.basics.errors import NoNetworkError
 from instances.model.farm import Farm
@@ -14,39 +12,39 @@ from solvers.core.arrays import Floats
 from solvers.core.run import Options, Run, Settings, Solution
 from solvers.layout.cables import Cables, no_cables, rough_cost
 from solvers.layout.field import Climate, empty_field
-from solvers.layout.ground import Ground
 from solvers.layout.objectives import Objective, Project
-from solvers.layout.scene import Scene, lay_out
+from solvers.layout.scene import lay_out
 from solvers.methods import quick
 from solvers.search.tree import grow_tree
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
 _GRACE = 0.5  # seconds past the limit in which the last layout may be cabled
-_OVERHEAD = 150  # of trying a position, in turbines × directions
+_OVERHEAD = 150  # the fixed work of trying one position, in the unit of `Task.work`
 
 
 @dataclass(frozen=True)
 class Candidate:
+    """A layout that has been assessed."""
+
     points: Floats
-    value: float  # of the objective
+    value: float  # the objective's value
     merit: float  # the value, signed so that more is better; −∞ if it could not be cabled
     cables: Cables
 
 
 @dataclass(frozen=True)
 class Task:
-    climate: Climate  # in which moves are tried
-    fine_climate: Climate  # in which layouts are judged
-    ground: Ground
-    area: float  # m²
-    farm: Farm  # with the right number of turbines, anywhere
+    """What is to be placed, where it may stand, and what makes one layout better than another."""
+
+    farm: Farm  # it has the right number of turbines, but their positions mean nothing
+    area: BaseGeometry  # where turbines may stand
+    spacing: float
+    given: Floats  # a layout to start from, if it keeps the rules
+    climate: Climate  # moves are tried in this one
+    fine_climate: Climate  # layouts are assessed in this one, which may have more directions
     objective: Objective
     project: Project
-    work: float
-    run: Run
-    threads: Executor
+    cabled: bool = False  # whether the result will be cabled, whatever the objective
+    work: float = 1e8  # positions × turbines × directions, for one worker in one iteration
 
     @property
     def turbines(self) -> int:
@@ -54,24 +52,17 @@ class Task:
 
     @property
     def trials(self) -> int:
-        """The positions that a worker tries in one iteration."""
+        """The number of positions that a worker tries in one iteration."""
         return int(self.work / (_OVERHEAD + self.turbines * len(self.climate.wakes.downwind)))
 
-    def on_workers(self, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-        return self.run.wait([self.threads.submit(work, item) for item in items])
-
-    def scene(self, start: Candidate, spare: int = 0) -> Scene:
-        field = empty_field(self.climate, self.turbines + spare)
-        lay_out(self.climate, field, start.points)
-        return Scene(self.climate, self.ground, field, start.cables.copy())
-
-    def assess(self, points: Floats) -> Candidate:
+    def assess(self, points: Floats, run: Run) -> Candidate:
+        """Find a layout's true merit. If cables count, `quick` lays them in the run's time left."""
         points, cables = points.copy(), no_cables(self.turbines)
         energy = lay_out(self.fine_climate, empty_field(self.fine_climate, self.turbines), points)
         if self.objective == "aep":
             return Candidate(points, energy, energy, cables)
-        limit = self.run.settings.time_limit
-        left = None if limit is None else max(0, limit - self.run.seconds) + _GRACE
+        limit = run.settings.time_limit
+        left = None if limit is None else max(0, limit - run.seconds) + _GRACE
         wiring = Run(Settings(time_limit=left, neighbours=quick.NEIGHBOURS))
         with suppress(NoNetworkError):
             quick.solve(moved_to(self.farm, points), wiring, Options())
@@ -84,6 +75,7 @@ class Task:
 
 
 def moved_to(farm: Farm, points: Floats) -> Farm:
+    """Return a copy of the farm with its turbines at these points."""
     turbines = tuple(
         turbine.model_copy(update={"x": x, "y": y})
         for turbine, (x, y) in zip(farm.turbines, points.tolist(), strict=True)
@@ -92,6 +84,7 @@ def moved_to(farm: Farm, points: Floats) -> Farm:
 
 
 def _cables_of(solution: Solution, points: Floats, weight: float) -> Cables:
+    """Reduce a network to an estimate. `weight` converts its money into MWh a year."""
     problem, turbines = solution.built.problem, len(points)
     tree, price = grow_tree(problem, solution.uplink), weight * problem.price
     cables = Cables(

@@ -24,7 +24,7 @@ class Maps(NamedTuple):
 
 
 def air_density(elevation: Floats) -> Floats:
-    """The standard atmosphere's, as a share of that at sea level."""
+    """Return the standard atmosphere's density, as a share of its density at sea level."""
     return np.asarray((1 - 0.0065 * elevation / 288.15) ** 4.255)
 
 

@@ -35,7 +35,7 @@ class WakeOptions(Strict):
         return self
 
     def integrates(self, wind: Wind) -> bool:
-        """Whether the wind blows from all across each sector, or from its centre alone.
+        """Say whether the wind blows from all across each sector, and not from its centre alone.
 
         The case study's Gaussian and Lückehe's smoothing are both defined on the centres.
         """
@@ -58,7 +58,7 @@ class Wakes(NamedTuple):
 def wakes_of(
     system: System, turbine: TurbineType, options: WakeOptions, thrust: float, step: float
 ) -> Wakes:
-    """`step` is the most degrees between two directions, if sectors are integrated."""
+    """Describe a type's wakes. If sectors are integrated, directions are at most `step`° apart."""
     wind = system.wind
     bearings, sector = wind.directions, np.arange(len(wind.directions), dtype=np.int64)
     if options.integrates(wind):
@@ -77,7 +77,10 @@ def wakes_of(
 
 @inline
 def squared_deficit(wakes: Wakes, behind: float, aside: float, decay: float, rotor: float) -> float:
-    """On a rotor of this radius, `behind` > 0 metres downwind and `aside` >= 0 off the axis."""
+    """Return the square of the deficit that one wake causes on a rotor of radius `rotor`.
+
+    The rotor is `behind` > 0 metres downwind of the source, and `aside` >= 0 metres off the axis.
+    """
     if wakes.gaussian:
         precision = 1 / (GAUSSIAN_GROWTH * behind + wakes.diameter / math.sqrt(8)) ** 2
         rest = max(0.0, 1 - wakes.thrust * wakes.diameter**2 / 8 * precision)
@@ -93,7 +96,7 @@ def squared_deficit(wakes: Wakes, behind: float, aside: float, decay: float, rot
 
 @inline
 def _covered(rotor: float, wake: float, apart: float) -> float:
-    """The share of the rotor's disc that lies in the wake's."""
+    """Return the share of the rotor's disc that lies in the wake's disc."""
     if apart >= rotor + wake:
         return 0.0
     if apart <= wake - rotor:
@@ -116,7 +119,7 @@ def combine_deficits(
     rise: float,
     out: Floats,
 ) -> None:
-    """Each target's deficit, by direction: the root of the sum of squares over all sources.
+    """Fill `out` with each target's deficit by direction, as the sources' root sum of squares.
 
     The targets' rotors have the radius `rotor`, and their hubs are `rise` metres higher.
     """

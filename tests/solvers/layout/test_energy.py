@@ -205,7 +205,9 @@ def test_windio_s_own_examples_are_read():
 
 def test_the_command(run, tmp_path):
     written(tmp_path, document([(0, 0), (500, 0)]))
-    printed = json.loads(run("energy", "system.yaml", "--json").stdout)
+    written(tmp_path, "id,x,y\nT1,0,0\nT2,500,0\n", "farm.csv")
+    files = "--turbine", "system.yaml", "--wind", "system.yaml"
+    printed = json.loads(run("energy", "farm.csv", *files, "--json").stdout)
     assert printed["aep_mwh"] == pytest.approx(FREE * (2 - BEHIND_500))
     assert [turbine["id"] for turbine in printed["turbines"]] == ["T1", "T2"]
     assert "Wake loss        8.16 %" in run("energy", "system.yaml").stdout

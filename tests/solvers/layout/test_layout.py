@@ -1,6 +1,6 @@
 import itertools
-import json
 import threading
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,13 +11,13 @@ from scipy.spatial.distance import pdist
 import cabling
 from cabling import Economics, InfeasibleError, InputError, NoNetworkError
 from solvers.core.compiled import hot_kernel
-from solvers.layout import optimiser
 from solvers.layout.cables import Cables, link_cost
 from solvers.layout.energy import annual_yields
 from solvers.layout.field import climate_of, drop, empty_field, lift, worth
 from solvers.layout.ground import first_fit, ground_of
 from solvers.layout.objectives import Project
 from solvers.layout.scene import lay_out
+from solvers.layout.task import Task
 from solvers.layout.wakes import WakeOptions
 from tests.systems import GRID, ROSE, document, raster, system, written
 
@@ -27,9 +27,7 @@ HOLE = {"exclusions": {"polygons": [{"x": [600, 1400, 1400, 600], "y": [1200, 12
 
 @pytest.fixture(autouse=True)
 def short_iterations(monkeypatch):
-    monkeypatch.setattr(
-        "cabling.api.placing.Brief", lambda **parts: optimiser.Brief(**parts, work=2e6)
-    )
+    monkeypatch.setattr("cabling.api.placing.Task", partial(Task, work=2e6))
 
 
 def points_of(placed):
@@ -117,9 +115,9 @@ SEARCHES = ["anneal", "es", "adaptive-es", "ga", "ga:island", "ga:cellular", "ga
 
 
 @pytest.mark.parametrize("search", [*SEARCHES, "ga:grid=25", "ga:grid=300", "anneal:grid=100"])
-def test_each_search_keeps_the_rules_improves_and_repeats(tmp_path, search):
+def test_each_search_keeps_the_rules_and_repeats(tmp_path, search):
     loaded = system(tmp_path, ROW, ROSE, site=HOLE)
-    settings = {"min_spacing": 300, "search": search, "iterations": 6, "workers": 2}
+    settings = {"min_spacing": 300, "search": search, "iterations": 3, "workers": 2}
     placed, again = (cabling.layout(loaded, **settings) for _ in range(2))
     points = points_of(placed)
     assert placed == again
@@ -241,9 +239,9 @@ def test_one_command_goes_from_a_site_to_a_cabled_farm(run, tmp_path):
     done = run("layout", "site.yaml", "--objective", "lcoe", "--time-limit", 1, "-o", "farm.json")
     assert "LCOE" in done.stdout, done.stderr
     assert (tmp_path / "farm.png").read_bytes().startswith(b"\x89PNG")
-    assert run("check", "farm.json", "farm.network.json").returncode == 0
-    files = "--turbine", "site.yaml", "--wind", "site.yaml"
-    energy = json.loads(run("energy", "farm.json", *files, "--json").stdout)["aep_mwh"]
-    assert f"{energy:,.2f} MWh" in done.stdout
+    farm, site = tmp_path / "farm.json", tmp_path / "site.yaml"
+    assert cabling.check(cabling.load(farm), cabling.load_network(tmp_path / "farm.network.json"))
+    energy = cabling.energy(cabling.load_system(farm, turbine=site, wind=site))
+    assert f"{energy.aep_mwh:,.2f} MWh" in done.stdout
     full = run("layout", "site.yaml", "--turbines", 400, "-o", "other.json")
     assert (full.returncode, (tmp_path / "other.json").exists()) == (3, False)

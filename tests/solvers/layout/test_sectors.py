@@ -2,13 +2,14 @@
 
 import json
 import math
+from functools import partial
 
 import numpy as np
 import pytest
 
 import cabling
 from cabling import InputError
-from solvers.layout import optimiser
+from solvers.layout.task import Task
 from tests.systems import ROSE, TURBINE, WESTERLY, document, system, written
 
 GRID = [(500.0 * column, 700.0 * row) for column in range(4) for row in range(3)]
@@ -148,9 +149,7 @@ def test_flow_cases_and_the_papers_models_keep_their_directions(tmp_path, caplog
 
 
 def test_the_search_cannot_hide_turbines_between_the_sectors(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "cabling.api.placing.Brief", lambda **parts: optimiser.Brief(**parts, work=5e6)
-    )
+    monkeypatch.setattr("cabling.api.placing.Task", partial(Task, work=5e6))
     loaded, seen, true_losses = system(tmp_path, GRID, ROSE), [], []
     for integrate in (False, None):
         settings = {
