@@ -1,4 +1,4 @@
-"""Branch and cut on the relaxation, lowest bound first, so that the bound rises all along."""
+"""The proof's main loop. It takes the node with the lowest bound, so the bound keeps rising."""
 
 import heapq
 from collections.abc import Callable, Iterator
@@ -26,10 +26,10 @@ def rising_bounds(
     rng: np.random.Generator,
     interrupter: SolveInterrupter,
 ) -> Iterator[float]:
-    """A bound on every network, after each round of cuts, until nothing is left to prove.
+    """Yield a bound on all networks after each round of cuts, until nothing is left to prove.
 
-    Networks that cost `cutoff()` or more are of no interest, and it never rises. `offer` gets each
-    turbine's parent in each cheaper solution of the relaxation.
+    `cutoff` returns the cost from which networks are of no interest, and must never rise. Whenever
+    a node's solution is a whole tree below that cost, `offer` is called with each turbine's parent.
     """
     order, settled = count(), np.inf
     waiting, held = [(0.0, next(order), root)], root.size
@@ -64,6 +64,7 @@ def rising_bounds(
 
 
 def _cuts(node: Node, rng: np.random.Generator) -> Rows:
+    """Return cuts of every kind that the node's solution breaks."""
     relaxation, support = node.relaxation, node.support
     cuts = [
         capacity_cuts(relaxation, support, relaxation.problem.turbines, rng),

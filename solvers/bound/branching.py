@@ -14,9 +14,10 @@ _PIVOTS = 60
 
 
 def split(node: Node, interrupter: SolveInterrupter) -> list[Node]:
-    """Two nodes that hold all of the node's networks; none if its solution is a network itself.
+    """Return two nodes that share out the node's networks, or none if its solution is whole.
 
-    Of some counts that must be whole, it rounds the one for which both bounds rise most.
+    One half has a fractional count rounded down, and the other has it rounded up. Several counts
+    are tried for a few pivots each, and the one that raises both bounds most is taken.
     """
     best: list[Node] = []
     most = -np.inf
@@ -38,6 +39,11 @@ def split(node: Node, interrupter: SolveInterrupter) -> list[Node]:
 
 
 def _fractional_counts(node: Node) -> list[tuple[Rows, Floats]]:
+    """Return the most fractional counts of each kind, as rows together with their present values.
+
+    The first kind counts whether a substation is built, and its feeders of at least some load. The
+    second is whether a link is laid, and the third whether a turbine carries at least some load.
+    """
     relaxation, support = node.relaxation, node.support
     loads, turbines, nodes = relaxation.cost.shape
     at_least = np.triu(np.ones((loads, loads)))  # row d counts the loads above d

@@ -1,7 +1,9 @@
 """Extended capacity cuts (Uchoa and others, 2008).
 
-The load that leaves a set of turbines, less the load that enters it, is the set's size. Scaled by a
-fraction and rounded, that gives a row which whole choices keep and fractional ones may not.
+Take any set of turbines. The load that leaves it, less the load that enters it, equals its size.
+Multiplying that equation by a fraction and rounding up gives a row that every network keeps, but
+that a fractional solution may break. For example, five turbines on cables for four need two links
+out of the set, where the linear program would make do with one and a quarter.
 """
 
 from fractions import Fraction
@@ -23,20 +25,26 @@ _SIMILAR = 0.85  # the cosine above which a cut adds too little to a stronger on
 
 
 class _Rounding(NamedTuple):
+    """The coefficients and the right-hand side of a cut, for one fraction and way of rounding."""
+
     leaving: Floats  # by load − 1
     entering: Floats
     lower: Floats  # by the set's size
 
 
 def rounded(values: Longs, numerator: int, denominator: int, step: int) -> Floats:
-    """Mixed-integer rounding, upwards, of values × the fraction. With step 1, the ceiling."""
+    """Multiply the values by a fraction, and round them up by mixed-integer rounding.
+
+    A remainder of `step` or more counts as a whole, and a smaller one in proportion. With a step of
+    1, this is the ceiling.
+    """
     whole, rest = np.divmod(values * numerator, denominator)
     return np.asarray(whole + np.minimum(1, rest / step))
 
 
 @cache
 def _roundings(loads: int, turbines: int) -> tuple[list[_Rounding], list[_Rounding]]:
-    """Those that every round tries, and the others."""
+    """Return the roundings that every round tries, and the others, of which it draws a sample."""
     denominators = {*range(2, min(loads, _LARGEST_DENOMINATOR) + 1), max(2, loads)}
     fractions = sorted({Fraction(a, b) for b in denominators for a in range(1, b)})
     load, sizes = np.arange(1, loads + 1), np.arange(turbines + 1)
@@ -53,7 +61,7 @@ def _roundings(loads: int, turbines: int) -> tuple[list[_Rounding], list[_Roundi
 def capacity_cuts(
     relaxation: Relaxation, support: Support, most: int, rng: np.random.Generator
 ) -> Rows:
-    """Up to `most` violated cuts that differ from each other, the deepest first."""
+    """Return up to `most` cuts that the solution breaks, the most broken first and no two alike."""
     turbines, nodes = relaxation.cost.shape[1:]
     always, others = _roundings(relaxation.loads, turbines)
     tried = always + [others[i] for i in rng.permutation(len(others))[:_ROUNDINGS_PER_ROUND]]
@@ -88,12 +96,13 @@ def capacity_cuts(
 
 
 def load_kernel() -> None:
-    """Compile the search for sets, or load it, without the linear programs that lead to it."""
+    """Compile `_grow_sets`, or load it from the cache, by calling it on empty arrays."""
     longs, floats = np.zeros(0, np.int64), np.zeros(0)
     _grow_sets(longs, longs, floats, floats, floats, np.zeros((0, 0), bool), floats, longs, longs)
 
 
 def _diverse(relaxation: Relaxation, cuts: Rows, support: Support, most: int) -> Longs:
+    """Pick cuts in the order of their violation, and skip each that resembles an earlier pick."""
     shape = relaxation.cost.shape
     matrix = cuts.matrix(shape, np.ravel_multi_index(support[:3], shape))
     norm = np.sqrt((matrix * matrix).sum(axis=1)) + 1e-9
@@ -120,10 +129,12 @@ def _grow_sets(
     met: Longs,
     queue: Longs,
 ) -> None:
-    """From each turbine, grow a set by the neighbour that adds least; mark it where most violated.
+    """Search greedily for sets of turbines whose cut is broken, and mark them in `inside`.
 
-    A set's row sums to its members' `alone`, less the bonds among them. `queue` holds the members
-    in order, and then their neighbours.
+    A set grows from each turbine, always by the neighbour that adds least to the cut's left-hand
+    side, and is marked at the size where it falls furthest short of `lower`. That side is the sum
+    of the members' `alone`, less the `bond` of each link between two members. `queue` holds the
+    members in the order in which they joined, followed by their neighbours.
     """
     for seed in range(len(gain)):
         queue[0], gain[seed], met[seed] = seed, alone[seed], seed + 1

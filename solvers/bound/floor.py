@@ -1,7 +1,9 @@
-"""A weak bound for a farm of any size, at once.
+"""The floor: a weak bound that takes almost no time, for a farm of any size.
 
-If no price lies below a + b × load, a network costs at least a times its length plus b times the
-turbines' distances to their substations.
+Suppose that no price per metre lies below the line a + b × load. Then a network costs at least a
+times its length, plus b times the length of every turbine's path to a substation. The first is at
+least the length of the shortest tree, and the second at least the straight distances. Many such
+lines are tried, and the best one gives the floor.
 """
 
 import numpy as np

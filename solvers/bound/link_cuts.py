@@ -1,4 +1,4 @@
-"""Cuts on links of any load: those that cross, and feeders into substations that are not built."""
+"""Cuts that ignore loads: against links that cross, and feeders into unbuilt substations."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,7 +13,7 @@ _MOST_LIFTED = 40
 
 
 def arc_shares(support: Support) -> tuple[Longs, Floats]:
-    """The (tail, head) in use and their shares, the largest first."""
+    """Return each used arc's (tail, head) and its share over all loads, the largest first."""
     ends = np.column_stack([support.tail, support.head])
     arcs, place = np.unique(ends, axis=0, return_inverse=True)
     share = np.bincount(place.ravel(), support.share).astype(float)
@@ -22,7 +22,7 @@ def arc_shares(support: Support) -> tuple[Longs, Floats]:
 
 
 def crossing(points: Floats, ones: Longs, others: Longs) -> Flags:
-    """For each of `ones` and each of `others`, whether they cross beyond doubt."""
+    """Return a matrix that tells which of `ones` clearly cross which of `others`."""
 
     def straddles(lines: Longs, links: Longs) -> Flags:
         start, heading = points[lines[:, 0]], np.diff(points[lines], axis=1)[:, 0]
@@ -35,7 +35,7 @@ def crossing(points: Floats, ones: Longs, others: Longs) -> Flags:
 
 
 def _exclusive(points: Floats, ones: Longs, others: Longs) -> Flags:
-    """Whether two arcs cross, leave the same turbine, or are each other's reverse."""
+    """Tell which arcs exclude which: they cross, leave one turbine, or reverse each other."""
     (tail, head), (other_tail, other_head) = ones.T[:, :, None], others.T
     rivals = (tail == other_tail) & (head != other_head)
     opposed = (tail == other_head) & (head == other_tail)
@@ -43,7 +43,11 @@ def _exclusive(points: Floats, ones: Longs, others: Longs) -> Flags:
 
 
 def crossing_cuts(relaxation: Relaxation, support: Support, spare: Longs) -> Rows:
-    """Of arcs that all exclude each other, one at most is laid. `spare` arcs may join a cut."""
+    """Return cuts that allow only one arc from a group in which all exclude each other.
+
+    Each group grows from two crossing arcs of the solution. Arcs from `spare`, which the solution
+    need not use, join it where they can, since that makes the cut stronger.
+    """
     points, (arcs, share) = relaxation.problem.points, arc_shares(support)
     excludes, cliques = _exclusive(points, arcs, arcs), set()
     for pair in np.argwhere(np.triu(crossing(points, arcs, arcs))).tolist():
@@ -70,7 +74,7 @@ def crossing_cuts(relaxation: Relaxation, support: Support, spare: Longs) -> Row
 
 
 def building_cuts(relaxation: Relaxation, support: Support, built: Floats) -> Rows:
-    """No feeder is laid further than its substation is built."""
+    """Return cuts that keep a feeder's share within the share to which its substation is built."""
     pairs, share = arc_shares(support)
     site = pairs[:, 1] - relaxation.problem.turbines
     feeders = np.flatnonzero(site >= 0)

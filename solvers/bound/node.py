@@ -1,4 +1,4 @@
-"""A part of all networks, with its linear program: some of the choices, and some of the rows."""
+"""A node of the search tree: the networks that keep some branches, and a bound on their cost."""
 
 from dataclasses import dataclass, replace
 
@@ -22,9 +22,11 @@ _TINY = 1e-6
 
 @dataclass
 class Node:
-    """The program's columns are an escape, the substations, and then `columns`.
+    """A linear program over some of the choices, with the rules, cuts and branches as its rows.
 
-    The escape meets every row at a price above any network's, so the program is never infeasible.
+    Its first column is the escape, which meets every row on its own at a price above the known
+    network's, so that the program is never infeasible. A column for building each substation comes
+    next, and then the choices in `columns`.
     """
 
     relaxation: Relaxation
@@ -39,7 +41,10 @@ class Node:
 
     @classmethod
     def root(cls, relaxation: Relaxation, known: Longs, cost: float) -> "Node":
-        """The node of all networks. `known` are the choices of one, which costs `cost`."""
+        """Return the node that holds all networks, starting with the columns of short links.
+
+        `known` lists the choices of one valid network, and `cost` is what that network costs.
+        """
         costs, turbines = relaxation.cost, relaxation.problem.turbines
         cheapest = costs.min(axis=0)
         near = cheapest <= np.sort(cheapest, axis=1)[:, :_FIRST_HEADS][:, -1:]
@@ -53,10 +58,12 @@ class Node:
 
     @property
     def extra(self) -> int:
+        """The number of columns that come before the choices."""
         return 1 + len(self.relaxation.build_cost)
 
     @property
     def size(self) -> int:
+        """Roughly how many numbers the node holds, as a measure of its memory."""
         return len(self.allowed) + 2 * self.rows.leaving.size + 2 * self.rows.inside.nnz
 
     @property
@@ -76,6 +83,7 @@ class Node:
         return self.vertex.values[1 : self.extra]
 
     def with_rows(self, rows: Rows) -> "Node":
+        """Return a copy with further rows, which will be solved from this node's basis."""
         count, vertex = len(rows.lower), self.vertex
         vertex = vertex._replace(
             duals=np.pad(vertex.duals, (0, count)),
@@ -85,9 +93,10 @@ class Node:
         return replace(self, rows=joined([self.rows, rows]), idle=idle, vertex=vertex)
 
     def optimise(self, cutoff: float, interrupter: SolveInterrupter) -> bool:
-        """Solve over all allowed choices, and rule out those that lead to `cutoff` or more.
+        """Raise the bound by solving the program and pricing in new columns, in turn.
 
-        Returns False if the solver gave up. The bound is valid either way.
+        Choices that only networks at or above `cutoff` could have are ruled out for good. Return
+        False if the solver gave up. The bound is valid either way.
         """
         while vertex := self._solve(interrupter):
             self.vertex = vertex
@@ -97,7 +106,7 @@ class Node:
                 return True
             self.allowed = self.allowed[bound + excess.flat[self.allowed] < cutoff]
             entering, value = self._entering(reduced), float(self._costs() @ vertex.values)
-            # The last of pricing gains little, and can go along with the next cuts.
+            # The last rounds of pricing gain little, so they wait until the next cuts are in.
             near = value - bound < _NEAR * (cutoff - value) and not self.whole
             if done := near or not len(entering):
                 self._prune(reduced)
@@ -107,7 +116,7 @@ class Node:
         return False
 
     def estimate(self, pivots: int, interrupter: SolveInterrupter) -> float:
-        """About where the bound is heading, after a few pivots and without pricing."""
+        """Estimate the bound from a few pivots without pricing. The estimate proves nothing."""
         vertex = self._solve(interrupter, pivots)
         if vertex is None or not len(vertex.duals):
             return self.bound
@@ -137,9 +146,10 @@ class Node:
         return csr_array(hstack([csr_array(rows.lower[:, None]), rows.built, choices], "csr"))
 
     def _price(self) -> tuple[float, Floats, Floats]:
-        """The Lagrangian bound; and by choice, the reduced cost and what it adds to the bound.
+        """Return the Lagrangian bound, each choice's reduced cost, and what taking it would add.
 
-        The bound holds for any duals of the right sign, so it does not rest on the solver's.
+        The bound lets each turbine take its choice of least reduced cost. That is valid for any
+        duals of the right sign, so it holds even if the solver's answer is inexact.
         """
         rows, costs = self.rows, self.relaxation.cost
         duals = self.unit * np.where(rows.exact, self.vertex.duals, self.vertex.duals.clip(min=0))
@@ -151,6 +161,7 @@ class Node:
         return bound, reduced, reduced - np.where(least < np.inf, least, 0)[:, None]
 
     def _entering(self, reduced: Floats) -> Longs:
+        """Return each turbine's few best choices outside the program that would lower its cost."""
         paying = self.allowed[reduced.flat[self.allowed] < -0.1 * _TINY * self.unit]
         paying = np.setdiff1d(paying, self.columns, assume_unique=True)
         tail = np.unravel_index(paying, reduced.shape)[1]

@@ -29,7 +29,7 @@ _MOST_ROUTED, _MOST_VERTICES = 300, 500  # nodes and corners; above them, links 
 
 @dataclass(frozen=True)
 class Relaxation:
-    """A choice is a (load − 1, tail, head), and each turbine is the tail of one."""
+    """The cost of every choice, indexed by (load − 1, tail, head). Each turbine takes one."""
 
     problem: Problem  # for its nodes and limits, not its links
     cost: Floats  # by choice; infinite if it is ruled out
@@ -52,14 +52,14 @@ class Support(NamedTuple):
 
 
 def prices_by_count(problem: Problem, catalogue: Catalogue) -> Floats:
-    """The least price per metre for carrying 1, 2, … turbines, as far as a link can."""
+    """Return the least price per metre for 1, 2, … turbines, up to the most that a link carries."""
     loads = np.cumsum(np.sort(catalogue.least_weight))
     loads = loads[loads <= problem.capacity][: int(problem.max_turbines.max())]
     return catalogue.choose(loads, loads)[1]
 
 
 def relax(farm: Farm) -> Relaxation | None:
-    """None if the farm has too many choices."""
+    """Return the farm's relaxation, or None if it would have too many choices to hold in memory."""
     (problem, catalogue, origin), rules = bare_problem(farm), farm.rules
     turbines, price = problem.turbines, prices_by_count(problem, catalogue)
     if len(price) * turbines * len(problem.points) > MOST_CHOICES:
@@ -86,7 +86,11 @@ def relax(farm: Farm) -> Relaxation | None:
 
 
 def _shortest_lengths(farm: Farm, points: Floats, origin: Floats) -> Floats:
-    """Between every two nodes, in the widest area that a check accepts, without the buffer."""
+    """Return a length for every two nodes that no valid cable between them can undercut.
+
+    Routes may use the widest area that the checker accepts, and ignore the buffer. On a site that
+    is too large to route, the straight distances serve.
+    """
     turbines, length = len(farm.turbines), cdist(points, points)
     vertices = sum(map(len, [farm.border or (), *farm.obstacles]))
     if not 0 < vertices <= _MOST_VERTICES or len(points) > _MOST_ROUTED:

@@ -1,4 +1,8 @@
-"""Linear rows over all choices, kept in a form that is small and can price every choice."""
+"""The rows of the bound's linear programs.
+
+A row has a coefficient for each of up to millions of choices. So it is stored as the rule that
+gives those coefficients, which is small and also covers choices that join the program later.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
@@ -14,11 +18,11 @@ Matrix: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 
 
 class Rows(NamedTuple):
-    """Each row sums, to at least `lower`:
+    """A block of rows. Each demands that three terms add up to at least `lower`:
 
-    - the choices that leave its set of nodes, and those that enter it, weighted by their load;
-    - the choices on its arcs, of any load;
-    - the substations that are built.
+    - the choices that leave or enter the set of nodes `inside`, with a coefficient for each load;
+    - the choices on certain `arcs`, whatever their load;
+    - the substations that are `built`.
     """
 
     inside: Matrix  # by node
@@ -35,7 +39,7 @@ class Rows(NamedTuple):
         return Rows._make(part[index] for part in self)
 
     def matrix(self, shape: tuple[int, ...], choices: Longs) -> Matrix:
-        """The coefficients of these choices, which are flat indices into `shape`."""
+        """Return the rows' coefficients for these choices, which are flat indices into `shape`."""
         (load, tail, head), nodes = np.unravel_index(choices, shape), shape[2]
         column, ones = np.arange(len(choices)), np.ones(len(choices))
         ends = np.append(tail, head), np.tile(column, 2)
@@ -46,7 +50,7 @@ class Rows(NamedTuple):
         return csr_array(flow.tocsr() + self.arcs @ on_arc)
 
     def worth(self, shape: tuple[int, ...], duals: Floats) -> Floats:
-        """For every choice, its coefficients times the duals."""
+        """Return `duals @ matrix` for all choices at once, without building that matrix."""
         priced, turbines = np.flatnonzero(duals), shape[1]
         inside, weight = self.inside[priced], duals[priced, None]
         leaving, entering = weight * self.leaving[priced], weight * self.entering[priced]
@@ -75,7 +79,7 @@ def set_rows(
     exact: bool = False,
     lasting: bool = False,
 ) -> Rows:
-    """A row for each row of `inside`. The other arguments are broadcast."""
+    """Return a row for each set of nodes in `inside`. The other arguments are broadcast."""
     sets = csr_array(np.asarray(inside), dtype=float)
     count, (loads, turbines, nodes) = sets.shape[0], relaxation.cost.shape
     return Rows(
@@ -93,7 +97,7 @@ def set_rows(
 def arc_rows(
     relaxation: Relaxation, groups: Sequence[Longs], sign: int, lower: float, lasting: bool = False
 ) -> Rows:
-    """A row for each group of (tail, head), which counts their choices times `sign`."""
+    """Return a row for each group of (tail, head), in which its choices count `sign` each."""
     _, turbines, nodes = relaxation.cost.shape
     rows = set_rows(relaxation, np.zeros((len(groups), nodes)), 0, 0, lower, lasting=lasting)
     tail, head = np.vstack([np.zeros((0, 2), np.int64), *groups]).T
@@ -108,7 +112,7 @@ def both_ways(pair: Longs | Ints) -> Longs:
 
 
 def rule_rows(relaxation: Relaxation) -> Rows:
-    """The rows that make whole choices a network within the limits, crossings aside."""
+    """Return the rows that make whole choices a network within the limits. It may still cross."""
     problem, loads = relaxation.problem, np.arange(1, relaxation.loads + 1)
     each_turbine, each_site = np.split(np.eye(len(problem.points), dtype=bool), [problem.turbines])
     parts = [

@@ -1,8 +1,8 @@
-"""One linear program, solved by GLOP from an earlier basis.
+"""Solves one linear program with GLOP, starting from the basis of an earlier solve.
 
-It goes through the solver's messages, since a Python object for each column would take longer
-than the solve. The solver releases the GIL, and can be interrupted. That binding is private to
-OR-Tools, so pyproject.toml allows only the releases that it has been tested with.
+The program is passed as a protocol buffer, since making a Python object for each column would take
+longer than the solve. The solver releases the GIL, and can be interrupted. This binding is private
+to OR-Tools, so pyproject.toml allows only the releases that it has been tested with.
 """
 
 from typing import NamedTuple
@@ -27,6 +27,8 @@ BASIC = int(solution_pb2.BASIS_STATUS_BASIC)
 
 
 class Vertex(NamedTuple):
+    """A solution and its duals. The statuses are its basis, from which the next solve can start."""
+
     values: Floats
     duals: Floats
     column_status: Longs
@@ -40,7 +42,7 @@ def solve_from(
     interrupter: SolveInterrupter,
     most_pivots: int | None = None,
 ) -> Vertex | None:
-    """The optimum, or where `most_pivots` end. None if GLOP fails or is interrupted."""
+    """Return the optimum, or the point after `most_pivots`; None on failure or interruption."""
     parameters = parameters_pb2.SolveParametersProto(iteration_limit=most_pivots)
     parameters.glop.use_preprocessing = False  # it would discard the basis
     parameters.glop.use_dual_simplex = True

@@ -14,7 +14,7 @@ from solvers.lp.program import RELATIVE_GAP, Answer, Effort, Program
 
 
 def solve_with_highs(program: Program, effort: Effort, hint: Floats | None) -> Answer:
-    """`hint` gives values for the first columns."""
+    """Solve an integer program with HiGHS. `hint` gives starting values for the first columns."""
     model = mathopt.Model.from_model_proto(to_proto(program))
     columns = [model.get_variable(index) for index in range(len(program.cost))]
     parameters = mathopt.SolveParameters(
@@ -58,7 +58,7 @@ def to_proto(program: Program) -> model_pb2.ModelProto:
 
 
 class Relaxation:
-    """The linear relaxation, solved again from its last basis after each change of limits."""
+    """A program's linear relaxation. Each solve starts from the last one, so changes are cheap."""
 
     def __init__(self, program: Program) -> None:
         self._scale = program.cost.mean()  # GLOP's tolerances are absolute
@@ -79,7 +79,10 @@ class Relaxation:
         self._columns, self._limit = self._solver.variables(), program.limit.copy()
 
     def solve(self, limit: Floats) -> tuple[Floats, Floats] | None:
-        """The optimal values and reduced costs with new limits on the first columns, if any."""
+        """Limit the first columns from above, and return the optimal values and reduced costs.
+
+        Return None if no solution keeps these limits.
+        """
         for column in np.flatnonzero(limit != self._limit[: len(limit)]):
             self._columns[column].SetUb(float(limit[column]))
         self._limit[: len(limit)] = limit

@@ -8,7 +8,7 @@ from scipy.sparse import coo_array, csr_array, vstack
 
 from solvers.core.arrays import Flags, Floats, Longs
 
-# (row within the block, column, coefficient), broadcast against each other.
+# Entries of a matrix as (row within the block, column, coefficient). The three are broadcast.
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 
 RELATIVE_GAP = 1e-7  # a program counts as solved within this
@@ -40,7 +40,10 @@ class Program:
     def add_rows(
         self, count: int, *terms: Term, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
     ) -> None:
-        """Add a block of rows. A term with a negative row is left out."""
+        """Add `count` rows whose entries are the sum of the terms.
+
+        An entry with a negative row number is left out, which lets a caller mask a term.
+        """
         entries = np.hstack([np.reshape(np.broadcast_arrays(*term), (3, -1)) for term in terms])
         row, column, value = entries[:, (entries[0] >= 0) & (entries[2] != 0)]
         block = coo_array(
@@ -51,7 +54,10 @@ class Program:
         self.upper = np.append(self.upper, np.broadcast_to(upper, count))
 
     def only(self, columns: Flags) -> "Program":
-        """The program with every other column held at 0, and left out."""
+        """Return the smaller program in which all but the marked columns are held at 0.
+
+        Rows that become empty are dropped, unless they then make the program infeasible.
+        """
         matrix = self.matrix[:, np.flatnonzero(columns)]
         rows = (np.diff(matrix.indptr) > 0) | (self.lower > 0) | (self.upper < 0)
         kept = self.cost[columns], self.limit[columns], self.integer[columns]
@@ -70,5 +76,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Answer:
+    """The best solution that an engine found, if any, and the lower bound that it proved."""
+
     values: Floats | None
     bound: float  # infinite if the program is infeasible

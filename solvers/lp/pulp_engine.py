@@ -29,7 +29,7 @@ warnings.filterwarnings("ignore", ".*PuLP 4", DeprecationWarning)
 
 
 def find_engine(name: str) -> Any:
-    """PuLP's class for a short name, or for one of PuLP's own."""
+    """Return PuLP's class for an installed solver, given our short name for it or PuLP's own."""
     known = pulp.listSolvers()
     for candidate in _NAMES.get(name.lower(), (name.upper(),)):
         if candidate in known and pulp.getSolver(candidate, msg=False).available():
@@ -38,7 +38,7 @@ def find_engine(name: str) -> Any:
 
 
 def to_pulp(program: Program, names: list[str] | None = None) -> tuple[Any, list[Any]]:
-    """The program as a PuLP problem, and its variables. `names` are for the first columns."""
+    """Return the program as a PuLP problem, and its variables. `names` name the first columns."""
     problem, names = pulp.LpProblem("cabling"), names or []
     columns = [
         pulp.LpVariable(
@@ -66,6 +66,7 @@ def to_pulp(program: Program, names: list[str] | None = None) -> tuple[Any, list
 
 
 def solve_with_pulp(name: str, program: Program, effort: Effort, hint: Floats | None) -> Answer:
+    """Solve with the named solver. `hint` gives starting values for the first columns."""
     started = time.monotonic()
     problem, columns = to_pulp(program)
     for column, value in zip(columns, [] if hint is None else hint.tolist(), strict=False):

@@ -1,4 +1,8 @@
-"""`mst`: the shortest network, with cables typed afterwards. It ignores every limit."""
+"""The `mst` method: the minimum spanning tree, kept as a baseline.
+
+It lays the shortest network and chooses the cables afterwards. It ignores every limit, so on most
+farms its network is invalid.
+"""
 
 import numpy as np
 
@@ -11,6 +15,7 @@ from solvers.search.tree import grow_tree
 
 
 def solve(farm: Farm, run: Run, _: Options) -> None:
+    """Offer the tree if it is valid. If not, leave it as rejected, so that its faults are named."""
     built = build(farm, run.settings.neighbours)
     tree = grow_tree(built.problem, shortest_tree(built.problem))
     if tree.faults.any():
@@ -20,4 +25,5 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
 
 
 def shortest_tree(problem: Problem) -> Ints:
+    """Return each turbine's link in the shortest tree, in which all substations are one node."""
     return spanning_tree(problem, np.argsort(problem.length, kind="stable"))

@@ -1,4 +1,4 @@
-"""Fitness, to be minimised: the cost, plus a penalty for each unit by which a rule is broken."""
+"""A genome's fitness is its cost plus a penalty for each unit of excess. Less is better."""
 
 from typing import NamedTuple
 
@@ -11,13 +11,15 @@ from solvers.methods.ga.genome import LOOSE, OFF_GRAPH, Genomes
 
 
 class Judge(NamedTuple):
+    """What `evaluate` needs besides the problem: the penalty for a unit of excess, and memory."""
+
     penalty: float
     graph_only: bool  # whether a link off the candidate graph is a fault: its route is unknown
     cable: Ints  # the cheapest type for each load
-    # Scratch.
+    # Working memory, since a kernel may not allocate.
     load: Ints
-    waiting: Ints
-    laid: Ints
+    waiting: Ints  # by node: the links into it whose loads have not been added yet
+    laid: Ints  # by link: 1 if the genome lays it; all 0 between calls
 
 
 def new_judge(problem: Problem, penalty: float, graph_only: bool) -> Judge:
@@ -30,10 +32,10 @@ def new_judge(problem: Problem, penalty: float, graph_only: bool) -> Judge:
 def evaluate(
     problem: Problem, judge: Judge, genomes: Genomes, row: int, hopeless: float
 ) -> tuple[float, int]:
-    """Type the genome's cables, and return its fitness and its excess.
+    """Give each link the cheapest cable for its load, and return the genome's fitness and excess.
 
-    A disconnected genome's fitness is infinite. So is one that is `hopeless` before its crossings
-    are counted, which takes longer than all the rest.
+    The fitness is infinite if a turbine reaches no substation. Counting crossings takes longer than
+    all the rest, so a genome whose fitness exceeds `hopeless` without them is also called infinite.
     """
     turbines, parent, links = problem.turbines, genomes.parent[row], genomes.link[row]
     load, waiting = judge.load, judge.waiting

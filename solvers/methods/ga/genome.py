@@ -1,7 +1,10 @@
-"""The genome: an adjacency matrix whose entries are cable types, stored by its non-zero entries.
+"""How a network is stored as a genome, and how a link is added to one.
 
-Repair keeps a genome free of cycles, so each turbine owns at most one entry, the one towards the
-root of its piece. All substations count as one root, so a path between two of them is a cycle.
+In the thesis, a genome is a matrix with a row and a column for each node. An *entry* is a link,
+and its value is the cable type. Repair keeps a genome free of cycles, so it is enough to store one
+entry for each turbine: the link to its parent. Turbines that reach no substation form a *loose*
+piece, whose root has no parent. All substations count as one node, so a path between two of them
+is a cycle too.
 """
 
 from typing import NamedTuple
@@ -18,16 +21,18 @@ OFF_GRAPH = -1  # as a link: the two nodes have no candidate link
 
 
 class Genomes(NamedTuple):
-    """One row a genome, and one column a turbine."""
+    """Several genomes. Each array has a row for each genome and a column for each turbine."""
 
     parent: Ints
     link: Ints
     cable: Ints  # the type's number, rising with its capacity
     length: Floats
-    seen: Longs  # scratch, by node; its last element is the current stamp
+    seen: Longs  # by node: the last call of `add_entry` to pass it; then the count of calls
 
 
 class Entry(NamedTuple):
+    """A link between two nodes, with its number in the candidate graph and its cable type."""
+
     one: int
     other: int
     link: int
@@ -62,7 +67,11 @@ def entry_of(genomes: Genomes, row: int, turbine: int) -> Entry:
 
 @hot_kernel
 def add_entry(problem: Problem, genomes: Genomes, row: int, entry: Entry) -> None:
-    """Set a matrix entry. Of a cycle that it closes, drop the smallest cable's longest link."""
+    """Add a link to the genome in `row`, and repair the cycle if it closes one.
+
+    Repair drops the longest of the cycle's links with the smallest cable type, which may be the new
+    link itself.
+    """
     turbines, parent, seen = problem.turbines, genomes.parent[row], genomes.seen
     if entry.one == entry.other or min(entry.one, entry.other) >= turbines:
         return
@@ -94,7 +103,8 @@ def add_entry(problem: Problem, genomes: Genomes, row: int, entry: Entry) -> Non
             return
         parent[weakest] = LOOSE
 
-    # Hang the loose piece by `tail`, turning its entries round on the way to its old root.
+    # `tail` is the new link's end in the loose piece. The links from there to the piece's old root
+    # now point the wrong way, so they are reversed.
     above, link, cable = entry.one + entry.other - tail, entry.link, entry.cable
     while tail != LOOSE:
         turned, turned_length = entry_of(genomes, row, tail), genomes.length[row, tail]

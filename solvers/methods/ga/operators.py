@@ -1,4 +1,4 @@
-"""Random trees, the three mutations and crossover."""
+"""The ways to make a new genome: a random tree, three kinds of mutation, and crossover."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,9 @@ _LARGEST_CABLE = 1 << 30  # as a new link's type: repair then drops another link
 
 
 class Mutation(NamedTuple):
-    # Where on the way from 0 to 1 re-parenting ends, and swapping; adding a link takes the rest.
+    """How mutations are drawn. `GaOptions` explains `locality` and `repeat`."""
+
+    # A draw from 0 to 1 re-parents below `reparent`, else swaps below `swap`, and else adds a link.
     reparent: float
     swap: float
     locality: float
@@ -21,8 +23,10 @@ class Mutation(NamedTuple):
 
 
 class Dice(NamedTuple):
+    """A population's stream of random numbers, and the working memory of its operators."""
+
     counter: Longs  # one element
-    entries: Longs  # scratch: rows that are entries
+    entries: Longs  # the (tail, head, cable) of the links that a swap has taken out
 
 
 @inline
@@ -38,7 +42,10 @@ def chance(dice: Dice) -> float:
 
 @inline
 def _entry(arcs: Arcs, dice: Dice, one: int, other: int, cable: int) -> Entry:
-    """The entry for two nodes, with their candidate link if they have one; of twins, any."""
+    """Return the entry that links two nodes, on their candidate link if they have one.
+
+    A pair may have several candidate links with different routes. One of them is drawn at random.
+    """
     tail, head, link, twins = min(one, other), max(one, other), wide(OFF_GRAPH), 0
     if tail < len(arcs.start) - 1:
         for arc in range(arcs.start[tail], arcs.start[tail + 1]):
@@ -55,7 +62,7 @@ def _some_arc(arcs: Arcs, dice: Dice, turbine: int) -> int:
 
 @hot_kernel
 def random_tree(problem: Problem, arcs: Arcs, genomes: Genomes, row: int, dice: Dice) -> None:
-    """Add entries between any two nodes until every turbine is connected."""
+    """Fill `row` with a random tree. Its links may join any two nodes, however far apart."""
     for turbine in range(problem.turbines):
         genomes.parent[row, turbine] = LOOSE
     for turbine in range(problem.turbines):
@@ -71,6 +78,12 @@ def random_tree(problem: Problem, arcs: Arcs, genomes: Genomes, row: int, dice: 
 def mutate(
     problem: Problem, arcs: Arcs, genomes: Genomes, row: int, mutation: Mutation, dice: Dice
 ) -> None:
+    """Mutate the genome at a random turbine, and by chance again at turbines nearby.
+
+    Re-parenting replaces the turbine's link by one to another node. Swapping exchanges its place in
+    the network with another node. Adding a link lays one of its candidate links, and leaves it to
+    repair to choose which link goes.
+    """
     turbine = roll(dice, problem.turbines)
     while True:
         kind, arc = chance(dice), _some_arc(arcs, dice, turbine)
@@ -114,7 +127,11 @@ def swap_nodes(
 
 @hot_kernel
 def splice(problem: Problem, genomes: Genomes, row: int, donor: int, first: int, last: int) -> None:
-    """Crossover: take a section of the upper triangle, read row by row, from the donor."""
+    """Cross two genomes: within one section of the matrix, `row` takes the donor's entries.
+
+    The matrix's cells are numbered row by row, and the section runs from `first` up to `last`. A
+    link lies in the row of its lower node. The child may be left disconnected.
+    """
     nodes = len(problem.points)
     for turbine in range(problem.turbines):
         parent = genomes.parent[row, turbine]

@@ -17,7 +17,7 @@ class GaOptions(Options):
     selection: Literal["best", "tournament"] = "best"
     crossover: bool = False
     crossover_every: _Count = 3  # generations
-    parents: Annotated[Whole, Field(gt=1, le=1000)] = 10  # the best so many take part in crossover
+    parents: Annotated[Whole, Field(gt=1, le=1000)] = 10  # how many of the fittest may be crossed
     mutation_rate: Annotated[Number, Field(ge=0, le=1)] = 1.0
     # How often each mutation is drawn, relative to the others.
     reparent: _Weight = 3.0
@@ -30,7 +30,7 @@ class GaOptions(Options):
     penalty: Annotated[Number, Field(gt=0, le=1e3)] = (
         3.0  # × the MST's cost, for each unit of excess
     )
-    stagnation: _Count | None = None  # generations without progress; by default 50 a turbine
+    stagnation: _Count | None = None  # generations without progress; by default 50 per turbine
     restart: bool = True
 
     presets: ClassVar[dict[str, dict[str, object]]] = {

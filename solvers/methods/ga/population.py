@@ -1,4 +1,4 @@
-"""One population, and its compiled generations: the thesis's Algorithm 5.1."""
+"""One population and its main loop, which is Algorithm 5.1 of the thesis."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,10 @@ from solvers.search.arcs import Arcs
 
 
 class Population(NamedTuple):
-    """The genomes' rows hold the living, their children, and last the best valid one so far."""
+    """The living genomes, as many rows again for their children, and a last row for the record.
+
+    The record is the best valid genome so far. Selection moves no genomes: it rearranges `order`.
+    """
 
     genomes: Genomes
     fitness: Floats
@@ -49,7 +52,10 @@ def new_population(problem: Problem, options: GaOptions, judge: Judge, seed: int
 
 
 def populate(problem: Problem, arcs: Arcs, population: Population, uplink: Ints | None) -> None:
-    """Start again from copies of a solution, or from random trees. The record is kept."""
+    """Replace the living by copies of the solution `uplink`, or by random trees if it is None.
+
+    The record is kept.
+    """
     genomes, living = population.genomes, population.order[: len(population.order) // 2]
     for row in living.tolist():
         if uplink is None:
@@ -64,6 +70,7 @@ def populate(problem: Problem, arcs: Arcs, population: Population, uplink: Ints 
 
 @hot_kernel
 def evolve(problem: Problem, arcs: Arcs, population: Population, generations: int) -> None:
+    """Run some generations. Each mutates and selects, after a round of crossover if one is due."""
     order, clock = population.order, population.clock
     for _ in range(generations):
         clock[0] += 1
@@ -76,6 +83,7 @@ def evolve(problem: Problem, arcs: Arcs, population: Population, generations: in
 
 @inline
 def _crossover_children(problem: Problem, population: Population) -> int:
+    """Cross random pairs of the fittest genomes, and return how many children are viable."""
     order, dice, size = population.order, population.dice, len(population.order) // 2
     cells, count = problem.turbines * len(problem.points) + 1, 0
     for _ in range(size):
@@ -84,7 +92,7 @@ def _crossover_children(problem: Problem, population: Population) -> int:
             order[roll(dice, population.parents)],
         )
         one, other, child = roll(dice, cells), roll(dice, cells), order[size + count]
-        if population.fitness[mother] != population.fitness[father]:  # twins breed only twins
+        if population.fitness[mother] != population.fitness[father]:  # else most likely a copy
             copy_genome(population.genomes, mother, child)
             splice(problem, population.genomes, child, father, min(one, other), max(one, other))
             count += _viable(problem, population, child)
@@ -93,6 +101,7 @@ def _crossover_children(problem: Problem, population: Population) -> int:
 
 @inline
 def _mutated_children(problem: Problem, arcs: Arcs, population: Population) -> int:
+    """Give each living genome its chance of a mutated child, and return how many are viable."""
     order, dice, size, count = population.order, population.dice, len(population.order) // 2, 0
     for place in range(size):
         if chance(dice) < population.mutation_rate:
@@ -105,7 +114,11 @@ def _mutated_children(problem: Problem, arcs: Arcs, population: Population) -> i
 
 @inline
 def _viable(problem: Problem, population: Population, child: int) -> bool:
-    """Whether the child is connected, and no copy of a living genome."""
+    """Judge the child, and tell whether it may take part in selection.
+
+    It may not if its fitness is infinite, or equals that of a living genome: copies would soon fill
+    the population.
+    """
     order, size = population.order, len(population.order) // 2
     hopeless = np.inf if population.tournament else population.fitness[order[size - 1]]
     fitness = _judge(problem, population, child, hopeless)
@@ -117,6 +130,7 @@ def _viable(problem: Problem, population: Population, child: int) -> bool:
 
 @hot_kernel
 def _judge(problem: Problem, population: Population, row: int, hopeless: float) -> float:
+    """Store and return the genome's fitness, and make it the record if it is the best valid one."""
     fitness, excess = evaluate(problem, population.judge, population.genomes, row, hopeless)
     population.fitness[row], record = fitness, len(population.order)
     if excess == 0 and fitness < population.fitness[record]:
@@ -127,7 +141,7 @@ def _judge(problem: Problem, population: Population, row: int, hopeless: float) 
 
 @hot_kernel
 def select(population: Population, children: int) -> None:
-    """Choose the next living from the living and the children that follow them in `order`."""
+    """Choose who lives on, from the living and the children that follow them in `order`."""
     order, size = population.order, len(population.order) // 2
     total = size + children
     _sort(population, total)

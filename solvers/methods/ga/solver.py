@@ -1,4 +1,4 @@
-"""`ga`: independent populations, one a worker, restarted when they stagnate."""
+"""Runs `ga`: each worker evolves a population of its own, which restarts when it stagnates."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -24,7 +24,7 @@ _STAGNATION_PER_TURBINE = 50
 
 
 def solve(farm: Farm, run: Run, options: GaOptions) -> None:
-    """An iteration is one generation of every population."""
+    """Offer the run each better network. An iteration is one generation of every population."""
     built, rules = build(farm, run.settings.neighbours, detours=FEW_DETOURS), farm.rules
     problem = built.problem
     arcs, mst = list_arcs(problem), shortest_tree(problem)
@@ -64,6 +64,7 @@ def solve(farm: Farm, run: Run, options: GaOptions) -> None:
 
 
 def _offer(built: Built, population: Population, run: Run) -> None:
+    """Offer the population's record, on a problem extended by its links off the candidate graph."""
     problem, cost = built.problem, float(population.fitness[-1])
     if cost < (run.best.cost if run.best else np.inf):
         uplink = population.genomes.link[-1].copy()

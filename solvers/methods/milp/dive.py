@@ -1,4 +1,4 @@
-"""Most of a first solution: fix the relaxation's most certain arcs, solve it again, and repeat."""
+"""The dive, which rounds the relaxation step by step into most of a first solution."""
 
 import numpy as np
 
@@ -7,13 +7,18 @@ from solvers.lp.ortools_engine import Relaxation
 from solvers.methods.milp.model import OPEN, Model
 
 _BATCH = 0.3  # of the open turbines, fixed in one round
-_CERTAIN = 0.6
+_CERTAIN = 0.6  # an arc with a smaller share is only ever fixed on its own
 _MOST_SETBACKS = 12
 _LEFT_OPEN = 8  # turbines: an integer program settles the last few better
 
 
 def dive(model: Model, relaxation: Relaxation, values: Floats) -> Ints:
-    """Each turbine's link, or OPEN where the dive has not settled it."""
+    """Return a link for each turbine, or OPEN for those that are left to an integer program.
+
+    `values` are the relaxation's optimum. Each round fixes the arcs with the largest shares, bans
+    the links that cross them, and solves the relaxation again. If that has no solution, the round
+    is undone and the next one fixes fewer. An arc that fails on its own is banned.
+    """
     arcs, arc = np.unique(np.column_stack([model.link, model.tail]), axis=0, return_inverse=True)
     link, tail, arc = arcs[:, 0], arcs[:, 1], arc.ravel()
     allowed, uplink = np.ones(len(arcs), dtype=bool), np.full(len(model.layout), OPEN, np.int32)

@@ -1,4 +1,4 @@
-"""The two formulations. Both choose, for each turbine, one arc and one size for it."""
+"""The two ways to write a problem as a program. Both choose an arc and a size for each turbine."""
 
 import numpy as np
 
@@ -15,7 +15,10 @@ _LARGEST_DIVISOR = 30
 
 
 def flow_model(built: Built, rings: bool) -> Model:
-    """The textbook model: a binary for each arc and cable, and a flow on each arc."""
+    """Build the textbook model, with a binary for each arc and cable and a flow on each arc.
+
+    Each turbine adds its own weight to the flow, and no arc carries more than its cable's capacity.
+    """
     problem = built.problem
     loads = _possible_loads(problem)
     sizes = loads[np.diff(problem.price[loads], append=np.inf) != 0]
@@ -49,7 +52,10 @@ def flow_model(built: Built, rings: bool) -> Model:
 
 
 def load_model(built: Built, rings: bool) -> Model:
-    """The strong model: a binary for each arc and load. It needs turbines of one rating."""
+    """Build the model with a binary for each arc and load, whose relaxation is much tighter.
+
+    It needs turbines of one rating. A farm with mixed ratings gets the flow model instead.
+    """
     problem = built.problem
     if problem.weight.max() > 1:
         return flow_model(built, rings)
@@ -75,7 +81,8 @@ def load_model(built: Built, rings: bool) -> Model:
     program.add_rows(
         turbines, (turbine, leaving, loads), (turbine, entering, -loads), lower=1, upper=1
     )
-    # The conservation row divided by m and rounded down: most of this model's strength.
+    # The loads that enter a turbine sum to one less than the load that leaves it. Divided by m and
+    # rounded down, that cuts off many fractional solutions, and gives most of the model's strength.
     for m in range(2, min(capacity, _LARGEST_DIVISOR + 1)):
         out = (turbine, leaving, -((loads - 1) // m))
         program.add_rows(turbines, (turbine, entering, loads // m), out, upper=0)
@@ -83,7 +90,7 @@ def load_model(built: Built, rings: bool) -> Model:
 
 
 def _possible_loads(problem: Problem) -> Longs:
-    """The sums of turbines' weights that a link can carry. With mixed ratings they are few."""
+    """Return the sums of turbines' weights that a link can carry."""
     possible = np.arange(problem.capacity + 1) == 0
     for weight in problem.weight.tolist():
         possible[weight:] |= possible[:-weight].copy()
@@ -91,7 +98,7 @@ def _possible_loads(problem: Problem) -> Longs:
 
 
 def _choose_arcs(built: Built, rings: bool, arcs: Ints, size: Longs) -> Model:
-    """What both models share: one arc out of each turbine, and the rules that count links."""
+    """Build what both models share: one arc out of each turbine, and the rules that count links."""
     problem, program, (link, tail, head) = built.problem, Program(), arcs.T
     turbines, sites, links = problem.turbines, len(problem.max_feeders), len(problem.ends)
     choice = program.add_columns(problem.length[link] * problem.price[size], 1, integer=True)

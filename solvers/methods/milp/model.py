@@ -1,4 +1,4 @@
-"""A program together with the meaning of its columns. It holds plain arrays only."""
+"""A program together with the meaning of its columns, as arrays that a process can be sent."""
 
 from dataclasses import dataclass
 
@@ -12,9 +12,10 @@ OPEN = -1  # in place of a turbine's link: any will do
 
 @dataclass(frozen=True)
 class Model:
-    """The program's first columns are binary choices: an arc for a turbine, and a size for it.
+    """A program whose first columns are the choices, each of which lays one arc at one size.
 
-    A solution is each turbine's link, followed by the open links if there are rings.
+    A solution, called `uplink`, lists the link that leaves each turbine. With rings, the links that
+    close them follow. Those carry no load in normal operation, and are called ties here.
     """
 
     program: Program
@@ -36,17 +37,17 @@ class Model:
     has_row: Flags
 
     def uplink(self, values: Floats) -> Ints:
-        """The solution that the program's values stand for."""
+        """Return the solution that these values of the program's columns stand for."""
         chosen = np.flatnonzero(values[: len(self.link)] > 0.5)
         ties = self.tie_link[values[self.tie] > 0.5].astype(np.int32)
         return np.append(self.link[chosen[np.argsort(self.tail[chosen])]], ties)
 
     def agreeing(self, uplink: Ints) -> Flags:
-        """The choices that keep each turbine on its link, unless that is OPEN."""
+        """Mark the choices that keep each turbine on its link. An OPEN turbine may take any."""
         return np.asarray((uplink[self.tail] == self.link) | (uplink[self.tail] == OPEN))
 
     def choices(self, uplink: Ints) -> Longs:
-        """For each turbine, the smallest choice that carries its load on its link."""
+        """Return for each turbine the smallest choice that carries its load on its link."""
         turbines, agreeing = len(self.layout), self.agreeing(uplink)
         parent, load = np.empty(turbines, np.int64), np.zeros(turbines, np.int64)
         parent[self.tail[agreeing]] = self.head[agreeing]
@@ -60,6 +61,7 @@ class Model:
         return fitting[np.unique(self.tail[fitting], return_index=True)[1]]
 
     def cost(self, uplink: Ints) -> float:
+        """Return the cost of a solution, with its ties and the substations that it uses."""
         chosen, turbines = self.choices(uplink), len(self.layout)
         ties = self.tie[np.isin(self.tie_link, uplink[turbines:])]
         sites = np.unique(self.head[chosen]) - turbines
@@ -67,7 +69,7 @@ class Model:
         return float(self.program.cost[columns].sum() + self.build_cost[sites[sites >= 0]].sum())
 
     def forbid_crossings(self, links: Ints | Longs) -> None:
-        """Add the missing rows against every crossing of these links."""
+        """Add the missing rows against every pair of crossing links that includes one of these."""
         pairs = np.flatnonzero(np.isin(self.crossings, links).any(axis=1) & ~self.has_row)
         rows = np.arange(len(pairs))[:, None]
         self.program.add_rows(len(pairs), (rows, self.used[self.crossings[pairs]], 1), upper=1)

@@ -1,6 +1,7 @@
 """Runs the MILP search in a process of its own.
 
-Engines overrun their time limits, ignore Ctrl-C, print, and may crash. A process can be killed.
+Engines overrun their time limits, ignore Ctrl-C, print, and may crash. In a separate process they
+can be killed at any moment, and cannot take the caller down with them.
 """
 
 import os
@@ -24,7 +25,7 @@ Message = Round | Exception | None
 
 @contextmanager
 def searching(job: Job) -> Iterator["SimpleQueue[Message]"]:
-    """Start the search, give its messages, and kill it at the end of the block."""
+    """Start the search, yield the queue of its messages, and kill it when the block ends."""
     messages: SimpleQueue[Message] = SimpleQueue()
     with tempfile.TemporaryDirectory(prefix="cabling-") as scratch:
         variables = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}

@@ -1,4 +1,7 @@
-"""The rounds of a MILP solve. Each yields what it has learnt, so that a kill loses little."""
+"""The stages of a MILP solve: relaxation, dive, polish, and branch and bound.
+
+The search reports after every round, so little is lost when its process is killed.
+"""
 
 import time
 from collections.abc import Callable, Iterator
@@ -19,9 +22,11 @@ _NEIGHBOURHOOD_NODES = 50
 
 @dataclass(frozen=True)
 class Job:
+    """Everything that the search's process is told."""
+
     model: Model
     engine: str
-    light: Model | None  # for the small programs of a first solution, if one is to be sought
+    light: Model | None  # a smaller model for completing the dive and polishing; None skips both
     start: Ints | None  # a valid solution
     deadline: float | None  # by time.time(), which processes share
     threads: int
@@ -35,6 +40,7 @@ class Round:
 
 
 def search(job: Job) -> Iterator[Round]:
+    """Yield the state after each round, until the best solution is proven or the time is up."""
     state = _Search(job)
     for _ in state.rounds():
         yield Round(state.best, min(state.bound, state.cost))
@@ -71,6 +77,7 @@ class _Search:
         yield from self._branch_and_bound(self.job.model)
 
     def _first_solution(self, light: Model) -> Iterator[None]:
+        """Solve the relaxation, dive, and complete the result, opening more turbines if need be."""
         from solvers.lp.ortools_engine import Relaxation
         from solvers.methods.milp.dive import dive
 
@@ -102,7 +109,7 @@ class _Search:
             yield
 
     def _complete(self, model: Model, uplink: Ints, share: float, hint: Ints | None = None) -> bool:
-        """Look for a valid solution that agrees with a partly open one."""
+        """Seek a valid solution that changes only the OPEN turbines, and tell if there was one."""
         allowed = model.agreeing(uplink)
         settled = np.isin(model.crossings, uplink)
         allowed &= ~np.isin(model.link, model.crossings[settled[:, ::-1]])
@@ -113,7 +120,7 @@ class _Search:
         return False
 
     def _branch_and_bound(self, model: Model) -> Iterator[None]:
-        """Solve the whole program, again whenever its solution crosses itself."""
+        """Solve the whole program, and solve it again with more rows whenever links cross in it."""
         # Short rounds first show which crossing rows the long one will need.
         share = 1 / 4 if len(model.crossings) else 1.0
         while True:
@@ -149,7 +156,7 @@ class _Search:
         uplink = model.uplink(values)
         crossed = model.crossings[np.isin(model.crossings, uplink).all(axis=1)]
         if len(crossed):
-            # All the conflicts of the links at fault: the next solution would try their neighbours.
+            # Ban every crossing of the links at fault, or the next solution tries a similar one.
             for each in filter(None, (self.job.model, self.job.light)):
                 each.forbid_crossings(crossed)
         elif (cost := model.cost(uplink)) < self.cost * (1 - 1e-12):
@@ -158,7 +165,7 @@ class _Search:
 
 
 def _opened(model: Model, uplink: Ints, centres: Flags, size: int) -> Ints:
-    """The solution with the `size` turbines nearest to the centres left open."""
+    """Return the solution with the `size` turbines that are nearest to the centres set to OPEN."""
     distance = np.linalg.norm(model.layout[:, None] - model.layout[centres], axis=2).min(axis=1)
     opened = uplink[: len(distance)].copy()
     opened[np.argsort(distance, kind="stable")[:size]] = OPEN

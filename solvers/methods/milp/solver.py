@@ -1,4 +1,4 @@
-"""`milp`: builds a model of the candidate graph, and follows its search."""
+"""Runs `milp`: builds the model, starts its search, and passes on what the search reports."""
 
 import time
 from queue import Empty
@@ -39,7 +39,10 @@ class MilpOptions(Options):
 
 
 def solve(farm: Farm, run: Run, options: MilpOptions) -> None:
-    """An iteration is one round: the relaxation, or one integer program."""
+    """Offer the run each better network. An iteration solves the relaxation or an integer program.
+
+    If the candidate graph is proven to hold no valid network, a wider graph is tried.
+    """
     rings = farm.rules.topology == "ring"
     if options.warm_start or run.start:
         (solve_quickly if rings else quick.solve)(farm, run.part(0.5, iterations=False), Options())

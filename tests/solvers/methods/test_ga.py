@@ -142,7 +142,7 @@ def test_stagnation_stops_or_restarts_in_the_first_half(monkeypatch):
     from solvers.methods.ga import solver
 
     farm, seen, starts = scattered(0, 6), [], []
-    solve(farm, "ga:stagnation=50,restart=false", iterations=10**9, progress=seen.append)
+    solve(farm, "ga:stagnation=50,restart=false", iterations=5000, progress=seen.append)
     assert seen[-1].iteration < 1000
     monkeypatch.setattr(solver, "populate", lambda *a: (starts.append(now[0]), populate(*a)))
     now = [0]
