@@ -142,15 +142,15 @@ def test_stagnation_stops_or_restarts_in_the_first_half(monkeypatch):
     from solvers.methods.ga import solver
 
     farm, seen, starts = scattered(0, 6), [], []
-    solve(farm, "ga:stagnation=50,restart=false", iterations=5000, progress=seen.append)
+    solve(farm, "ga:stagnation=50,restart=false", iterations=1000, progress=seen.append)
     assert seen[-1].iteration < 1000
     monkeypatch.setattr(solver, "populate", lambda *a: (starts.append(now[0]), populate(*a)))
     now = [0]
     watch = lambda progress: now.__setitem__(0, progress.iteration)  # noqa: E731
     monkeypatch.setattr("solvers.core.run._REPORT_INTERVAL", 0)
-    solve(farm, "ga:stagnation=50", iterations=2000, workers=1, progress=watch)
+    solve(farm, "ga:stagnation=5", iterations=200, workers=1, progress=watch)
     assert len(starts) > 3
-    assert 800 < starts[-1] <= 1000
+    assert 80 < starts[-1] <= 100
 
 
 @pytest.mark.parametrize(
@@ -180,5 +180,7 @@ def test_mst_is_the_shortest_tree():
 
 
 def test_an_invalid_mst_is_no_result():
+    seen = []
     with pytest.raises(NoNetworkError, match=r"mst network is invalid: .* carries \d+ turbines"):
-        solve(scattered(0, 30), "mst")
+        solve(scattered(0, 30), "mst", progress=seen.append)
+    assert not any(progress.cost for progress in seen)

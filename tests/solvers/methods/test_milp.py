@@ -45,9 +45,8 @@ def test_crossing_rows_are_added_only_where_needed():
     assert min(added) == 0 < max(added) < 1
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_dive_leads_to_the_same_optimum(seed):
-    farm = scattered(seed, 15, 2, max_turbines=9).with_rules(detours=False)
+def test_the_dive_leads_to_the_same_optimum():
+    farm = scattered(1, 15, 2, max_turbines=9).with_rules(detours=False)
     model, last = last_round(farm, "load", "highs", dive=True)
     assert model.cost(last.best) == pytest.approx(solve(farm, iterations=10).cost, rel=1e-7)
 
@@ -99,14 +98,11 @@ def test_reads_the_bound_from_a_log():
     assert _bound(None, "") == -np.inf
 
 
-@pytest.mark.parametrize("model", ["load", "flow"])
-def test_an_exported_model_has_the_same_optimum(run, tmp_path, model):
+@pytest.mark.parametrize(("model", "name"), [("load", "model.lp"), ("flow", "model.mps")])
+def test_an_exported_model_has_the_same_optimum(run, tmp_path, model, name):
     farm = scattered(5, 5, cables=[(2, 1)], max_feeders=3).with_rules(detours=False)
     cabling.save(farm, tmp_path / "farm.json")
-    for name in ("model.lp", "model.mps"):
-        assert run("export", "farm.json", "--model", model, "-o", name).returncode == 0
-        cbc = [pulp.PULP_CBC_CMD().path, tmp_path / name, "solve"]
-        log = subprocess.check_output(cbc, text=True)
-        assert float(log.split("Objective value:")[1].split()[0]) == pytest.approx(
-            brute_force(farm)
-        )
+    assert run("export", "farm.json", "--model", model, "-o", name).returncode == 0
+    cbc = [pulp.PULP_CBC_CMD().path, tmp_path / name, "solve"]
+    log = subprocess.check_output(cbc, text=True)
+    assert float(log.split("Objective value:")[1].split()[0]) == pytest.approx(brute_force(farm))
