@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import site
 import subprocess
 import sys
 from pathlib import Path
@@ -61,7 +62,7 @@ def test_it_works_beside_a_users_own_solvers_and_instances(installed, tmp_path):
     for name in ("instances.py", "solvers/mine.py"):
         (tmp_path / name).write_text("OWNER = 'user'")
     # Without `site`, the editable install of the checkout is out of sight.
-    paths = os.pathsep.join([str(installed), *(p for p in sys.path if "site-packages" in p)])
+    paths = os.pathsep.join([str(installed), *site.getsitepackages()])
     shown = subprocess.check_output(
         [sys.executable, "-S", "-W", "ignore", "-c", USERS_PROGRAM],
         cwd=tmp_path,
