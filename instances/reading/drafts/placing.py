@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from instances.basics.errors import InputError
 from instances.basics.messages import warn
@@ -17,6 +16,7 @@ from instances.basics.projection import (
     short_name,
 )
 from instances.reading.drafts.draft import Draft, Point, Unit
+from instances.reading.drafts.nearness import usual_spacing
 from instances.reading.drafts.plausibility import (
     SWAP_ADVICE,
     check_area_of_use,
@@ -179,8 +179,7 @@ def _spacing(draft: Draft) -> float | None:
     nodes = next((each for each in sets if len(each) > 1), [])
     if all(node.kind == "substation" for node in nodes):
         return None
-    points = np.unique([(node.x, node.y) for node in nodes], axis=0)
-    return float(np.median(KDTree(points).query(points, k=[2])[0])) if len(points) > 1 else None
+    return usual_spacing([(node.x, node.y) for node in nodes]) or None
 
 
 def _all_points(draft: Draft) -> Points:
