@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from instances.model.economics import Economics
     from instances.model.electrical import Electrical, Losses
     from instances.model.farm import Cable, Farm, Substation, Turbine
+    from instances.model.ground import Ground, Installation, Line, Zone
+    from instances.model.links import CandidateLink, LockedLink
+    from instances.model.raster import Raster
     from instances.model.rules import Rules
     from instances.model.system import System
     from solvers.core.network import Link, Network
@@ -37,23 +40,30 @@ if TYPE_CHECKING:
 __all__ = [
     "Cable",
     "CablingError",
+    "CandidateLink",
     "Economics",
     "Electrical",
     "Energy",
     "Farm",
+    "Ground",
     "InfeasibleError",
     "InputError",
+    "Installation",
     "Layout",
+    "Line",
     "Link",
+    "LockedLink",
     "Losses",
     "Network",
     "NoNetworkError",
     "Progress",
+    "Raster",
     "Report",
     "Rules",
     "Substation",
     "System",
     "Turbine",
+    "Zone",
     "check",
     "energy",
     "example",
@@ -85,6 +95,9 @@ _HOMES = {
     "instances.basics.errors": ("CablingError", "InfeasibleError", "InputError", "NoNetworkError"),
     "instances.examples": ("example",),
     "instances.model.farm": ("Cable", "Farm", "Substation", "Turbine"),
+    "instances.model.ground": ("Ground", "Installation", "Line", "Zone"),
+    "instances.model.links": ("CandidateLink", "LockedLink"),
+    "instances.model.raster": ("Raster",),
     "instances.model.rules": ("Rules",),
     "instances.model.system": ("System",),
     "solvers.core.network": ("Link", "Network"),

@@ -50,8 +50,7 @@ def lines_of(routes: list[Route]) -> NDArray[np.object_]:
 
 
 def route_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
-    rules, longest = farm.rules, farm.rules.max_link_length or math.inf
-    may_bend = rules.detours or rules.clearance or farm.border or farm.obstacles
+    longest, may_bend = farm.rules.max_link_length or math.inf, farm.may_bend
     for route in routes:
         link = route.link
         if (miss := math.dist(route.path[0], route.start)) > TOUCH:

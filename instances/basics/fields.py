@@ -35,6 +35,12 @@ Coordinate = Annotated[
     BeforeValidator(_not_boolean),
 ]
 Point = tuple[Coordinate, Coordinate]
+Path = Annotated[tuple[Point, ...], Field(min_length=2)]
+Outline = Annotated[tuple[Point, ...], Field(min_length=3)]
+Metres = Annotated[Number, Field(ge=0, le=1e5)]
+Money = Annotated[Number, Field(ge=0, le=1e15)]
+# Marks a key that is written only if it is given, so that other farms are stored as they were.
+IF_GIVEN = Field(exclude_if=lambda value: value is None or value == ())
 Label = Annotated[
     str, Field(max_length=200), BeforeValidator(_whole_number_as_text), AfterValidator(_printable)
 ]

@@ -10,11 +10,13 @@ from pydantic import Field, field_validator, model_validator
 
 from instances.basics.errors import InputError
 from instances.basics.fields import (
+    IF_GIVEN,
     Coordinate,
     Count,
     Label,
+    Metres,
     Number,
-    Point,
+    Outline,
     Positive,
     Strict,
     Whole,
@@ -22,6 +24,13 @@ from instances.basics.fields import (
 )
 from instances.basics.validation import validate
 from instances.model.electrical import Electrical, Losses
+from instances.model.ground import Ground, Installation
+from instances.model.links import (
+    MAX_CANDIDATE_LINKS,
+    CandidateLink,
+    LockedLink,
+    check_given_links,
+)
 from instances.model.outlines import check_outlines
 from instances.model.positions import check_positions
 from instances.model.rules import Rules
@@ -32,8 +41,8 @@ MAX_SUBSTATIONS = 2_000
 MAX_CABLES = 1_000
 
 Limit = Annotated[Whole, Field(ge=0)]
+_Candidates = Annotated[tuple[CandidateLink, ...], Field(max_length=MAX_CANDIDATE_LINKS)]
 System = Annotated[str, Field(max_length=10_000, coerce_numbers_to_str=True)]
-Outline = Annotated[tuple[Point, ...], Field(min_length=3)]
 
 
 class Turbine(Strict):
@@ -88,9 +97,15 @@ class Farm(Strict):
     cables: tuple[Cable, ...]
     border: Outline | None = None
     obstacles: tuple[Outline, ...] = ()
+    # One for each obstacle, or none at all. A number replaces the rules' buffer there.
+    obstacle_distances: Annotated[tuple[Metres | None, ...], IF_GIVEN] = ()
     rules: Rules = Rules()
     electrical: Electrical | None = None
     losses: Losses | None = None
+    installation: Annotated[Installation | None, IF_GIVEN] = None
+    ground: Annotated[Ground | None, IF_GIVEN] = None
+    candidate_links: Annotated[_Candidates, IF_GIVEN] = ()
+    locked_links: Annotated[tuple[LockedLink, ...], IF_GIVEN] = ()
 
     @classmethod
     def from_arrays(
@@ -153,6 +168,33 @@ class Farm(Strict):
         """The turbines that a cable carries: of the largest rating, where they differ."""
         return cable.capacity or int((self.cable_mw(cable) or 0) / max(self.turbine_mw()) + 1e-9)
 
+    def obstacle_buffers(self) -> list[float]:
+        """The distance that cables keep from each obstacle."""
+        own = self.obstacle_distances or (None,) * len(self.obstacles)
+        return [self.rules.buffer if metres is None else metres for metres in own]
+
+    @property
+    def may_bend(self) -> bool:
+        """Whether the rules let a cable leave the straight line."""
+        rules, varied = self.rules, self.ground and self.ground.varies
+        return bool(rules.detours or rules.clearance or self.border or self.obstacles or varied)
+
+    @property
+    def charges_installation(self) -> bool:
+        """Whether a network has an `installation_cost`."""
+        fitting = self.installation or Installation()
+        return bool(
+            fitting.termination_cost
+            or fitting.feeder_bay_cost
+            or (self.ground and self.ground.charges)
+            or any(link.installation_cost for link in self.candidate_links)
+        )
+
+    @property
+    def has_laid_lengths(self) -> bool:
+        """Whether links state a `laid_length` beside their length on the map."""
+        return bool(self.installation or self.ground or self.candidate_links)
+
     @property
     def nodes(self) -> tuple[Turbine | Substation, ...]:
         """The turbines, then the substations."""
@@ -180,7 +222,9 @@ class Farm(Strict):
     def _empty_is_absent(cls, value: object) -> object:
         return None if isinstance(value, str | list | tuple) and not value else value
 
-    @field_validator("obstacles", "rules", mode="before")
+    @field_validator(
+        "obstacles", "obstacle_distances", "rules", "candidate_links", "locked_links", mode="before"
+    )
     @classmethod
     def _null_is_default(cls, value: object, info: Any) -> object:
         return cls.model_fields[info.field_name].default if value is None else value
@@ -208,6 +252,13 @@ class Farm(Strict):
         points = self.positions()
         check_positions(points, ids)
         check_outlines(self.border, self.obstacles, points, ids)
+        if len(self.obstacle_distances) not in (0, len(self.obstacles)):
+            raise ValueError(
+                f"obstacle_distances: has {len(self.obstacle_distances)} entries, "
+                f"but there are {len(self.obstacles)} obstacles"
+            )
+        if self.ground:
+            self.ground.check_nodes(points, ids)
         self._check_named_links()
         self._check_ratings()
         if self.rules.balanced and self.mixed_ratings:
@@ -222,6 +273,9 @@ class Farm(Strict):
                     raise ValueError(f'rules.{key}[{index}]: the farm has no node "{unknown[0]}"')
                 if ends[0] == ends[1] or sites.issuperset(ends):
                     raise ValueError(f"rules.{key}[{index}]: must join a turbine to another node")
+        where = {node.id: (node.x, node.y) for node in self.nodes}
+        for key in ("candidate_links", "locked_links"):
+            check_given_links(key, getattr(self, key), where, sites)
 
     def _check_ratings(self) -> None:
         rated, mixed = len(self.turbine_mw()), self.mixed_ratings

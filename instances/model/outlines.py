@@ -36,14 +36,20 @@ def check_outlines(
     import shapely
 
     for name, outline in outlines.items():
-        if shapely.MultiPoint(outline).convex_hull.area == 0:
-            raise ValueError(f"{name}: has no area")
+        check_polygon(name, outline)
         polygon = shapely.Polygon(outline)
-        if not polygon.is_valid:
-            spot = ", ".join(re.findall(r"-?\d[\d.e+-]*", shapely.is_valid_reason(polygon)))
-            raise ValueError(f"{name}: crosses or touches itself at ({spot})")
         if name == "border":
             if not shapely.contains_xy(polygon.buffer(ON_EDGE), points).any():
                 raise ValueError("border: holds none of the nodes. Is it in other coordinates?")
         elif (inside := shapely.contains_xy(polygon.buffer(-ON_EDGE), points)).any():
             raise ValueError(f'"{ids[int(np.argmax(inside))]}" lies inside {name}')
+
+
+def check_polygon(name: str, outline: Outline) -> None:
+    import shapely
+
+    if shapely.MultiPoint(outline).convex_hull.area == 0:
+        raise ValueError(f"{name}: has no area")
+    if not (polygon := shapely.Polygon(outline)).is_valid:
+        spot = ", ".join(re.findall(r"-?\d[\d.e+-]*", shapely.is_valid_reason(polygon)))
+        raise ValueError(f"{name}: crosses or touches itself at ({spot})")

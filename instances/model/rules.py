@@ -1,12 +1,13 @@
 """What a network must keep to, beside the capacities."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, ValidatorFunctionWrapHandler, field_validator, model_validator
+from pydantic import ValidatorFunctionWrapHandler, field_validator, model_validator
 
-from instances.basics.fields import Count, Label, Number, Positive, Strict
+from instances.basics.fields import Count, Label, Metres, Positive, Strict
 
-_Metres = Annotated[Number, Field(ge=0, le=1e5)]
+SPACING_WAIVED_WITHIN = 5  # spacings of a node at which either of the two cables ends
+
 _Pairs = tuple[tuple[Label, Label], ...]
 
 
@@ -16,8 +17,9 @@ class Rules(Strict):
     crossings: Literal["forbid", "allow"] = "forbid"
     topology: Literal["branched", "radial", "ring"] = "branched"
     detours: bool = True
-    clearance: _Metres = 0.0  # from every turbine but a cable's own two ends
-    buffer: _Metres = 0.0  # from the border and the obstacles
+    clearance: Metres = 0.0  # from every turbine but a cable's own two ends
+    buffer: Metres = 0.0  # from the border and the obstacles
+    cable_spacing: Metres = 0.0  # between two cables, but near a node at which either ends
     max_entering: Count | None = None  # cables into one turbine
     ring_sizing: Literal["normal", "fault"] = "normal"
     feeders: Count | Literal["minimum"] | None = None  # of all substations together

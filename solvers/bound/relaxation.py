@@ -15,7 +15,6 @@ from shapely.geometry.base import BaseGeometry
 from instances.model.farm import Farm
 from instances.model.outlines import ON_EDGE
 from solvers.core.arrays import Floats, Ints, Longs
-from solvers.core.features import may_bend
 from solvers.core.pricing import Catalogue
 from solvers.core.problem import Problem
 from solvers.graph.building import bare_problem, build_costs, numbered_pairs
@@ -81,7 +80,7 @@ def relax(farm: Farm) -> Relaxation | None:
 
     # A ring's open link may be the required one, and is no choice.
     required = numbered_pairs(farm, () if rules.topology == "ring" else rules.required_links)
-    straight = rules.crossings == "forbid" and not may_bend(farm)
+    straight = rules.crossings == "forbid" and not farm.may_bend
     return Relaxation(problem, cost, build_costs(farm), required, straight)
 
 

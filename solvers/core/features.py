@@ -29,8 +29,3 @@ def features_of(farm: Farm) -> set[str]:
         SITING: any(site.build_cost for site in farm.substations),
     }
     return {name for name, asked in present.items() if asked}
-
-
-def may_bend(farm: Farm) -> bool:
-    """Whether the rules let any cable leave the straight line."""
-    return bool(farm.rules.detours or farm.rules.clearance or farm.border or farm.obstacles)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from instances.basics.fields import Label, Number, Point, Whole, known_format
+from instances.basics.fields import IF_GIVEN, Label, Number, Path, Whole, known_format
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -16,6 +16,8 @@ class Link(BaseModel):
     """A cable from the turbine `source` to the node `target`; `from` and `to` in a file.
 
     Solvers fill in every field. In a file from elsewhere, no `path` means a straight link.
+    `length` is measured on the map. `laid_length` is the cable to buy, and None on a farm that
+    says nothing of ground or installation, where the two are the same.
     """
 
     model_config = ConfigDict(frozen=True, populate_by_name=True)
@@ -25,7 +27,8 @@ class Link(BaseModel):
     cable: Label
     load: Whole
     length: Number | None = None
-    path: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
+    laid_length: Annotated[Number | None, IF_GIVEN] = None
+    path: Path | None = None
 
     def __str__(self) -> str:
         return f"{self.source} → {self.target}"
@@ -40,10 +43,12 @@ class Network(BaseModel):
     cost: Number
     length: Number | None = None
     lower_bound: Number | None = None  # No network that the rules permit has a lower `cost`.
-    # This bounds `total_cost` instead, where losses or substations add to `cost`.
+    # This bounds `total_cost` instead, where installation, losses or substations add to `cost`.
     total_bound: Number | None = None
     # No network on the solver's candidate links has a lower `total_cost`.
     graph_bound: Number | None = None
+    # What the ground, crossings, terminations and feeder bays cost.
+    installation_cost: Annotated[Number | None, IF_GIVEN] = None
     loss_cost: Number | None = None  # The present value of the electrical losses.
     # The cost of building the candidate substations that are in use.
     build_cost: Number | None = None
@@ -53,8 +58,9 @@ class Network(BaseModel):
 
     @property
     def total_cost(self) -> float:
-        """What the solvers minimise: the cables' `cost`, with any losses and substations."""
-        return self.cost + (self.loss_cost or 0) + (self.build_cost or 0)
+        """What the solvers minimise: `cost`, with any installation, losses and substations."""
+        extras = self.installation_cost, self.loss_cost, self.build_cost
+        return sum(filter(None, extras), self.cost)
 
     def to_networkx(self) -> "nx.DiGraph[str]":
         """A graph with one edge for each link, pointing towards the substation.

@@ -34,7 +34,9 @@ class Problem(NamedTuple):
     max_feeders: Ints
     # These have one entry for each link. Links are sorted by their ends, so twins are adjacent.
     ends: Ints  # The lower node comes first, so only the second can be a substation.
-    length: Floats
+    # A link costs length × price[load] + fixed. Either part may be 0.
+    length: Floats  # The laid length: the metres of cable to buy.
+    fixed: Floats  # What the ground, crossings, terminations and a feeder bay cost.
     # True if the rules require a cable between the link's two nodes. Laying any one of the pair's
     # twins meets that requirement.
     pinned: Flags
@@ -56,6 +58,7 @@ def with_straight_links(problem: Problem, pairs: Longs) -> Problem:
     return problem._replace(
         ends=np.vstack([problem.ends, ends]),
         length=np.append(problem.length, np.hypot(*np.diff(problem.points[ends], axis=1)[:, 0].T)),
+        fixed=np.pad(problem.fixed, (0, len(ends))),
         pinned=np.pad(problem.pinned, (0, len(ends))),
         conflict_start=np.pad(problem.conflict_start, (0, len(ends)), mode="edge"),
         blocked=np.pad(problem.blocked, (0, len(ends))),

@@ -15,6 +15,7 @@ from solvers.core.network import Network
 from solvers.core.pricing import Catalogue, catalogue_of
 from solvers.core.problem import NO_LINK, Problem, pair_keys, parents_of, spanning_tree, uplinks_for
 from solvers.graph.candidates import candidate_pairs
+from solvers.graph.costs import link_costs
 from solvers.graph.crossings import find_conflicts
 from solvers.graph.packed_start import packed_start
 from solvers.graph.routes import route_pairs, with_side_twins
@@ -63,10 +64,11 @@ def build(
     conflict_start, conflicts = np.zeros(len(ends) + 1, np.int64), np.zeros(0, np.int32)
     if farm.rules.crossings == "forbid" and len(ends):
         conflict_start, conflicts = find_conflicts(routes)
-    keys = pair_keys(ends)
+    keys, (laid, fixed) = pair_keys(ends), link_costs(farm, routes)
     problem = problem._replace(
         ends=ends,
-        length=routes.length,
+        length=laid,
+        fixed=fixed,
         pinned=np.isin(keys, pair_keys(required)),
         blocked=np.zeros(len(ends), np.int32),
         conflict_start=conflict_start,
@@ -131,6 +133,7 @@ def _without_links(farm: Farm, points: Floats, catalogue: Catalogue) -> Problem:
         max_feeders=np.array(packing.max_feeders, np.int32),
         ends=nothing.reshape(0, 2),
         length=np.zeros(0),
+        fixed=np.zeros(0),
         pinned=np.zeros(0, dtype=bool),
         blocked=nothing,
         conflict_start=np.zeros(1, np.int64),

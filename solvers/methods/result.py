@@ -41,16 +41,19 @@ def to_network(farm: Farm, solution: Solution) -> Network:
                 cable=farm.cables[cable].name,
                 load=int(count),
                 length=math.fsum(math.dist(*leg) for leg in pairwise(path)),
+                laid_length=float(built.problem.length[link]) if farm.has_laid_lengths else None,
                 path=path,
             )
         )
 
-    lengths = np.array([link.length for link in links])
+    laid = np.array([k.length if k.laid_length is None else k.laid_length for k in links])
+    installing = math.fsum(built.problem.fixed[routed])
     true_load = np.append(_sums_behind(tree, catalogue.true_weight), no_load)
-    losses = lengths * catalogue.loss[cables] * true_load**2
+    losses = laid * catalogue.loss[cables] * true_load**2
     return Network(
-        cost=math.fsum(lengths * catalogue.cost[cables]),
-        length=math.fsum(lengths),
+        cost=math.fsum(laid * catalogue.cost[cables]),
+        length=math.fsum(link.length or 0 for link in links),
+        installation_cost=installing if farm.charges_installation else None,
         loss_cost=math.fsum(losses) if farm.losses else None,
         build_cost=built.opening_cost(solution.uplink) if built.build_cost.any() else None,
         links=tuple(links[:turbines]),
@@ -64,7 +67,8 @@ def with_bounds(farm: Farm, network: Network, run: Run) -> Network:
     if graph_bound is not None and run.best and _has_every_link(farm, run.best.built):
         bound = max(bound or 0, graph_bound)
     bound, graph_bound = (b and min(b, network.total_cost) for b in (bound, graph_bound))
-    cables_alone = not (farm.losses or any(site.build_cost for site in farm.substations))
+    builds = any(site.build_cost for site in farm.substations)
+    cables_alone = not (farm.losses or farm.charges_installation or builds)
     bounds = {
         "lower_bound": bound if cables_alone else None,
         "total_bound": None if cables_alone else bound,
@@ -106,4 +110,5 @@ def _has_every_link(farm: Farm, built: Built) -> bool:
     pairs = math.comb(len(farm.nodes), 2) - math.comb(len(farm.substations), 2)
     complete = len(ends) == len(np.unique(ends, axis=0)) == pairs
     straight = not (farm.border or farm.obstacles or rules.clearance or farm.mixed_ratings)
+    straight &= not (farm.ground and farm.ground.varies)
     return complete and straight and (rules.crossings == "allow" or not rules.detours)

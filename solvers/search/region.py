@@ -108,6 +108,7 @@ def cut_region(problem: Problem, tree: Tree, inside: Flags) -> Region:
         max_feeders=spare_feeders[reached].clip(0, len(members)),
         ends=numbering(nodes, len(problem.points))[problem.ends[links]],
         length=problem.length[links],
+        fixed=problem.fixed[links],
         pinned=problem.pinned[links],
         blocked=blocked[links],
         conflict_start=conflict_start,

@@ -47,6 +47,7 @@ class Sketch:
             max_feeders=np.full(sites, turbines, np.int32),
             ends=ends,
             length=np.array([math.dist(*points[pair]) for pair in ends]),
+            fixed=np.zeros(len(ends)),
             pinned=np.isin(np.arange(len(ends)), [self.link(name) for name in required.split()]),
             blocked=np.zeros(len(ends), np.int32),
             conflict_start=np.searchsorted(crossed, np.arange(len(ends) + 1)),

@@ -1,0 +1,29 @@
+"""What each link needs: metres of cable, and money that does not depend on the cable."""
+
+import numpy as np
+
+from instances.model.farm import Farm
+from instances.model.ground import Installation
+from solvers.core.arrays import Floats, Ints
+from solvers.core.built import Routes
+
+
+def link_costs(farm: Farm, routes: Routes) -> tuple[Floats, Floats]:
+    """The laid length and the fixed cost of each route."""
+    length, fitting = routes.length, farm.installation or Installation()
+    laid = (1 + fitting.slack) * length + end_lengths(farm)[routes.ends].sum(axis=1)
+    return laid, length * (farm.ground.cost if farm.ground else 0) + fittings(farm, routes.ends)
+
+
+def end_lengths(farm: Farm) -> Floats:
+    """The metres of cable that a link needs at each node: the allowance and the water depth."""
+    lengths = np.full(len(farm.nodes), farm.installation.end_length if farm.installation else 0.0)
+    if farm.ground and farm.ground.elevation:
+        lengths -= farm.ground.elevation.at(farm.positions()).clip(max=0)
+    return lengths
+
+
+def fittings(farm: Farm, ends: Ints) -> Floats:
+    """What the terminations and any feeder bay cost, for links between these nodes."""
+    fitting, is_feeder = farm.installation or Installation(), ends.max(axis=1) >= len(farm.turbines)
+    return np.asarray(2 * fitting.termination_cost + fitting.feeder_bay_cost * is_feeder)
