@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from cabling import Farm, Link, Network, Rules, check
+from instances.basics.validation import validate
 
 CABLES = [(2, 10.0), (4, 17.0)]
 
@@ -36,6 +37,18 @@ def named(nodes, cables=((9, 1.0),), **rules):
         cables=[{"name": f"c{size}", "capacity": size, "cost": cost} for size, cost in cables],
         rules=Rules(**rules),
     )
+
+
+def locking(farm, links, bends=None):
+    """The farm with links locked, as "A S c2, B C c1 open". Bends are as {"A S": [(x, y)]}."""
+    where, locked = {node.id: (node.x, node.y) for node in farm.nodes}, []
+    for source, target, cable, *off in map(str.split, links.split(",")):
+        inner = [(100 * x, 100 * y) for x, y in (bends or {}).get(f"{source} {target}", [])]
+        path = [where[source], *inner, where[target]] if inner else None
+        locked.append(
+            {"from": source, "to": target, "cable": cable, "path": path, "open": any(off)}
+        )
+    return validate(Farm, {**dict(farm), "locked_links": locked})
 
 
 def loads_of(parents):

@@ -31,6 +31,7 @@ from instances.model.links import (
     LockedLink,
     check_given_links,
 )
+from instances.model.locked import settled_locks
 from instances.model.outlines import check_outlines
 from instances.model.positions import check_positions
 from instances.model.rules import Rules
@@ -263,6 +264,8 @@ class Farm(Strict):
         self._check_ratings()
         if self.rules.balanced and self.mixed_ratings:
             raise ValueError("rules.balanced: needs turbines of one rating")
+        if self.locked_links:  # The model is frozen for all but its own validation.
+            object.__setattr__(self, "locked_links", settled_locks(self))
         return self
 
     def _check_named_links(self) -> None:

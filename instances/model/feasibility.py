@@ -8,9 +8,11 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from instances.basics.errors import InfeasibleError
+from instances.basics.messages import counted
 from instances.model.farm import Farm, Substation
 from instances.model.feeders import can_pack, fewest_feeders, packing_of
 from instances.model.packing import Packing
+from instances.model.remainder import locked_use, remainder_of
 from instances.model.site import cable_area
 
 _TOUCH = 0.01  # metres by which `check` lets a link miss a clearance or exceed a length
@@ -24,6 +26,10 @@ def require_feasible(farm: Farm) -> None:
 
 def require_counts(farm: Farm) -> None:
     """All of `require_feasible` but for the cable area, which a solver works out anyway."""
+    if farm.locked_links:
+        _require_clearance(farm)
+        _require_beside_locked(farm)
+        return
     _require_power(farm)
     packing = packing_of(farm)
     _require_intake(farm, packing)
@@ -31,6 +37,31 @@ def require_counts(farm: Farm) -> None:
     _require_clearance(farm)
     _require_reach(farm)
     _require_links(farm)
+
+
+def _require_beside_locked(farm: Farm) -> None:
+    rest, (turbines, feeders), asked = remainder_of(farm), locked_use(farm), farm.rules.feeders
+    for site in farm.substations:
+        for noun, used in (("turbine", turbines[site.id]), ("feeder", feeders[site.id])):
+            if (limit := getattr(site, f"max_{noun}s")) is not None and used > limit:
+                raise InfeasibleError(
+                    f'"{site.id}" has {counted(used, f"locked {noun}")}, but max_{noun}s is {limit}'
+                )
+    locked, free = counted(feeders.total(), "locked feeder"), len(rest.turbines)
+    if isinstance(asked, int) and (asked <= feeders.total() if free else asked != feeders.total()):
+        raise InfeasibleError(
+            f"the rules ask for {counted(asked, 'feeder')} in all, but the farm has {locked} and "
+            f"{counted(free, 'other turbine')}"
+        )
+    if not free:
+        return
+    try:
+        if farm.candidate_links and not rest.candidate_links:
+            raise InfeasibleError(f'no candidate link is left for "{rest.turbines[0].id}"')
+        require_counts(rest)
+    except InfeasibleError as error:
+        taken = f"{locked} with {counted(turbines.total(), 'turbine')}"
+        raise InfeasibleError(f"in what is left beside {taken}: {error}") from None
 
 
 def _require_intake(farm: Farm, packing: Packing) -> None:

@@ -2,6 +2,7 @@
 
 The solvers, the bound, the checker and the proofs of infeasibility all take these numbers from
 here. They follow from ratings and limits alone, and count every candidate substation as built.
+Locked strings are not packed, so `packing_of` and `feeder_plan` take the farm that they leave.
 """
 
 from bisect import bisect_left
@@ -10,6 +11,7 @@ from typing import NamedTuple
 
 from instances.model.farm import Farm
 from instances.model.packing import Packing, Plan
+from instances.model.remainder import locked_use, remainder_of
 
 _ROUNDING = 1e-9  # the share by which a sum of ratings may seem to exceed a cable that it fills
 
@@ -48,12 +50,16 @@ def packing_of(farm: Farm) -> Packing:
 
 
 def feeder_count(farm: Farm) -> FeederCount | None:
-    """The number of feeders that the rules ask for, if they ask for one."""
+    """The number of feeders that the rules ask for, if they ask for one. Locked feeders count."""
     rules = farm.rules
     if isinstance(rules.feeders, int):
         return FeederCount(rules.feeders, rules.feeders)
     if not (rules.feeders or rules.balanced):
         return None
+    if farm.locked_links:
+        rest, locked = remainder_of(farm), locked_use(farm)[1].total()
+        least, most = (feeder_count(rest) if rest.turbines else None) or (0, 0)
+        return FeederCount(locked + least, locked + most)
     packing = packing_of(farm)
     least = packing.counts.start
     return fewest_feeders(packing, packing.counts) or FeederCount(least, least)

@@ -1,14 +1,15 @@
 """Links that the user gives: candidates that were priced elsewhere, and locked ones."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from instances.basics.fields import Label, Money, Number, Path, Strict
 
 MAX_CANDIDATE_LINKS = 1_000_000
 _AT_THE_NODE = 0.01  # metres
+_DERIVED = ("load", "length", "laid_length")
 
 
 class _GivenLink(Strict):
@@ -17,6 +18,15 @@ class _GivenLink(Strict):
     source: Label = Field(alias="from")
     target: Label = Field(alias="to")
     path: Path | None = None  # from the source to the target; straight if there is none
+
+    @property
+    def pair(self) -> frozenset[str]:
+        return frozenset((self.source, self.target))
+
+    def turned(self) -> Self:
+        """The same link, written from its other end."""
+        path = self.path and self.path[::-1]
+        return self.model_copy(update={"source": self.target, "target": self.source, "path": path})
 
     def __str__(self) -> str:
         return f"{self.source} → {self.target}"
@@ -35,6 +45,16 @@ class LockedLink(_GivenLink):
     cable: Label
     open: bool = False  # the normally open link of a ring
 
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_network(cls, link: object) -> object:
+        """A network's link may be given as it is. Its figures follow from the rest."""
+        if isinstance(link, BaseModel):
+            link = dict(link)
+        if isinstance(link, dict):
+            return {key: value for key, value in link.items() if key not in _DERIVED}
+        return link
+
 
 def check_given_links(
     key: str,
@@ -50,7 +70,7 @@ def check_given_links(
             raise ValueError(f'{place}: the farm has no node "{unknown[0]}"')
         if link.source == link.target or sites.issuperset(ends):
             raise ValueError(f"{place}: must join a turbine to another node")
-        if (earlier := first.setdefault(frozenset(ends), index)) != index:
+        if (earlier := first.setdefault(link.pair, index)) != index:
             raise ValueError(f"{place}: {link} joins the same nodes as {key}[{earlier}]")
         if link.path:
             for verb, (x, y), node in (
