@@ -1,5 +1,6 @@
 """The buffer around the border and the obstacles, and where it is waived to reach a node."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -25,20 +26,23 @@ class Waiver(NamedTuple):
     route: Route
     outline: str
     gap: float
+    width: float  # of that outline's buffer
 
     def __str__(self) -> str:
         return f"near {self.node}: {self.route} comes within {self.gap:.1f} m of {self.outline}"
 
 
 class _Buffer:
-    def __init__(self, farm: Farm) -> None:
-        self.width, nodes = farm.rules.buffer, np.asarray(shapely.points(farm.positions()))
+    """The outlines whose buffer has one width."""
+
+    def __init__(self, farm: Farm, nodes: Shapes, width: float, obstacles: list[int]) -> None:
+        self.width = width
         self.outlines: dict[str, BaseGeometry] = {
-            f"obstacles[{i}]": shapely.Polygon(outline) for i, outline in enumerate(farm.obstacles)
+            f"obstacles[{i}]": shapely.Polygon(farm.obstacles[i]) for i in obstacles
         }
         # Where the area is extended to a node outside, the border has no place to keep away from.
         self.openings: dict[int, BaseGeometry] = {}
-        if farm.border:
+        if farm.border and width == farm.rules.buffer:
             border = shapely.Polygon(farm.border)
             outside = np.flatnonzero(~shapely.dwithin(border, nodes, ON_EDGE))
             reach = _EXTENSION * shapely.distance(border, nodes[outside])
@@ -67,27 +71,39 @@ class _Buffer:
                 yield line, names[outline], gap
 
 
-def _applies(farm: Farm, routes: list[Route]) -> bool:
-    return bool(routes and farm.rules.buffer > ON_EDGE and (farm.border or farm.obstacles))
+def _buffers(farm: Farm) -> list[_Buffer]:
+    obstacles = defaultdict[float, list[int]](list, {farm.rules.buffer: []} if farm.border else {})
+    for index, width in enumerate(farm.obstacle_buffers()):
+        obstacles[width].append(index)
+    if not (widths := [width for width in obstacles if width > ON_EDGE]):
+        return []
+    nodes = np.asarray(shapely.points(farm.positions()))
+    return [_Buffer(farm, nodes, width, obstacles[width]) for width in widths]
 
 
 def buffer_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
-    if not _applies(farm, routes):
+    if not (routes and (buffers := _buffers(farm))):
         return
-    buffer, lines = _Buffer(farm), lines_of(routes)
-    if buffer.zones:
-        lines = shapely.difference(lines, shapely.union_all(list(buffer.zones.values())))
-    for line, outline, gap in buffer.breaches(lines):
-        fault = f"{routes[line]} comes within {gap:.1f} m of {outline}"
-        yield f"{fault}, but the buffer is {buffer.width:g} m"
+    whole = lines_of(routes)
+    for buffer in buffers:
+        waived = shapely.union_all(list(buffer.zones.values()))
+        lines = shapely.difference(whole, waived) if buffer.zones else whole
+        for line, outline, gap in buffer.breaches(lines):
+            fault = f"{routes[line]} comes within {gap:.1f} m of {outline}"
+            yield f"{fault}, but the buffer is {buffer.width:g} m"
 
 
 def buffer_waivers(farm: Farm, routes: list[Route]) -> list[Waiver]:
-    """One for each node near which a cable lies within the buffer and may, the nearest first."""
+    """One for each node near which a cable lies within a buffer and may, the nearest first."""
     routes = [route for route in routes if len(route.path) > 1]
-    if not _applies(farm, routes):
+    if not (routes and (buffers := _buffers(farm))):
         return []
-    buffer, lines = _Buffer(farm), lines_of(routes)
+    lines = lines_of(routes)
+    waivers = [waiver for buffer in buffers for waiver in _waivers(farm, routes, lines, buffer)]
+    return sorted(waivers, key=lambda waiver: waiver.gap)
+
+
+def _waivers(farm: Farm, routes: list[Route], lines: Shapes, buffer: _Buffer) -> list[Waiver]:
     index, nearest = shapely.STRtree(lines), dict[int, tuple[float, int, str]]()
     for node, zone in buffer.zones.items():
         inside = index.query(zone, predicate="intersects")
@@ -99,8 +115,8 @@ def buffer_waivers(farm: Farm, routes: list[Route]) -> list[Waiver]:
         if gaps.min() < buffer.width - ON_EDGE:
             opening = float(gaps.min()), int(gaps.argmin()), _BORDER
             nearest[node] = min(opening, nearest.get(node, opening))
-    waivers = [
-        Waiver(farm.nodes[node].id, routes[line], outline, gap)
+    nodes = farm.nodes
+    return [
+        Waiver(nodes[node].id, routes[line], outline, gap, buffer.width)
         for node, (gap, line, outline) in nearest.items()
     ]
-    return sorted(waivers, key=lambda waiver: waiver.gap)

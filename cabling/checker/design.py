@@ -18,9 +18,11 @@ def design_faults(farm: Farm, network: Network, turbines_behind: dict[str, float
             if entering[turbine.id] > most:
                 yield f"{entering[turbine.id]} links enter {turbine.id}, but only {most} may"
 
-    sizes = [turbines_behind.get(link.source, 0) for link in network.links if link.target in sites]
-    if (wanted := feeder_count(farm)) and not wanted.least <= len(sizes) <= wanted.most:
-        yield f"the network has {len(sizes)} feeders, but the rules ask for {wanted}"
+    feeders = [link.source for link in network.links if link.target in sites]
+    if (wanted := feeder_count(farm)) and not wanted.least <= len(feeders) <= wanted.most:
+        yield f"the network has {len(feeders)} feeders, but the rules ask for {wanted}"
+    locked = {link.source for link in farm.locked_links}
+    sizes = [turbines_behind.get(first, 0) for first in feeders if first not in locked]
     if rules.balanced and sizes and max(sizes) - min(sizes) > 1:
         yield f"the feeders have {min(sizes):g} to {max(sizes):g} turbines, which is not balanced"
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from cabling.checker.buffer import buffer_waivers
+from cabling.checker.lines import line_waivers
 from cabling.checker.routes import Route
 from instances.model.farm import Farm
 from instances.model.feeders import feeder_count
@@ -10,6 +11,7 @@ from instances.model.feeders import feeder_count
 
 def notes_on(farm: Farm, routes: list[Route]) -> Iterator[str]:
     for waiver in buffer_waivers(farm, routes):
-        yield f"the buffer of {farm.rules.buffer:g} m is waived {waiver}"
+        yield f"the buffer of {waiver.width:g} m is waived {waiver}"
+    yield from line_waivers(farm, routes)
     if (count := feeder_count(farm)) and count.least < count.most:
         yield f"the fewest feeders could not be proven, so {count} are accepted"

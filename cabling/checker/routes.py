@@ -51,6 +51,8 @@ def lines_of(routes: list[Route]) -> NDArray[np.object_]:
 
 def route_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
     longest, may_bend = farm.rules.max_link_length or math.inf, farm.may_bend
+    given = () if may_bend else (*farm.candidate_links, *farm.locked_links)
+    drawn = {frozenset((link.source, link.target)) for link in given if link.path}
     for route in routes:
         link = route.link
         if (miss := math.dist(route.path[0], route.start)) > TOUCH:
@@ -59,5 +61,5 @@ def route_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
             yield f"{route}: the path ends {miss:,.2f} m from {link.target}"
         if route.length > longest + TOUCH:
             yield f"{route} is {route.length:,.1f} m long, but max_link_length is {longest:g}"
-        if not may_bend and len(route.path) > 2:
+        if not may_bend and len(route.path) > 2 and {link.source, link.target} not in drawn:
             yield f"{route} bends, but the rules allow no detours"

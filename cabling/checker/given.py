@@ -1,0 +1,68 @@
+"""Faults against the links that the user gave: the candidates, and the locked ones."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+import shapely
+
+from cabling.checker.routes import TOUCH, Route
+from instances.model.farm import Farm
+from instances.model.links import CandidateLink, LockedLink
+from solvers.core.network import Link, Network
+
+
+def ends_of(link: Link | CandidateLink | LockedLink) -> frozenset[str]:
+    return frozenset((link.source, link.target))
+
+
+def listed_as(farm: Farm, routes: list[Route]) -> dict[int, CandidateLink]:
+    """The candidate link of each route that has one, by the route's number."""
+    listed = {ends_of(link): link for link in farm.candidate_links}
+    found = (listed.get(ends_of(route.link)) for route in routes) if listed else ()
+    return {number: link for number, link in enumerate(found) if link}
+
+
+def candidate_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
+    if not farm.candidate_links:
+        return
+    listed, locked = listed_as(farm, routes), set(map(ends_of, farm.locked_links))
+    for number, route in enumerate(routes):
+        if number not in listed:
+            yield f"{route} is not among the candidate_links"
+        elif ends_of(route.link) not in locked and not _follows(route, listed[number]):
+            way = "follow the path" if listed[number].path else "run straight, as it has no path"
+            yield f"{route} must {way} in candidate_links"
+
+
+def locked_faults(farm: Farm, network: Network, routes: list[Route]) -> Iterator[str]:
+    if not farm.locked_links:
+        return
+    opened, laid = set(map(id, network.open_links)), {ends_of(r.link): r for r in routes}
+    for locked in farm.locked_links:
+        if (route := laid.get(ends_of(locked))) is None:
+            yield f"the locked link {locked} is missing"
+            continue
+        if (id(route.link) in opened) != locked.open:
+            yield f"the locked link {locked} must be {'open' if locked.open else 'closed'}"
+        elif not locked.open and route.link.source != locked.source:
+            yield f"the locked link {locked} is reversed"
+        if route.link.cable != locked.cable:
+            yield f'the locked link {locked} has "{route.link.cable}", not "{locked.cable}"'
+        if not _follows(route, locked):
+            yield f"the locked link {locked} has left its route"
+    pairs = set(map(ends_of, farm.locked_links))
+    turbines = set().union(*pairs) - {site.id for site in farm.substations}
+    for link in network.links + network.open_links:
+        if ends_of(link) not in pairs and (joined := ends_of(link) & turbines):
+            yield f"{link} joins a locked feeder at {min(joined)}"
+
+
+def _follows(route: Route, given: CandidateLink | LockedLink) -> bool:
+    path = given.path or (route.start, route.end)
+    if route.path in (path, path[::-1]):
+        return True
+    # A path's ends may be rounded. The lengths would show a route that doubles back on itself.
+    lines = [shapely.LineString([*each, each[-1]]) for each in (path, route.path)]
+    longer = abs(route.length - sum(math.dist(*leg) for leg in pairwise(path)))
+    return lines[0].hausdorff_distance(lines[1]) <= 2 * TOUCH and longer <= 2 * TOUCH * len(path)
