@@ -59,6 +59,12 @@ class Built:
     routes: Routes
     origin: Floats  # The point in the farm's coordinates that is (0, 0) in the problem's.
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether each link costs just the cable for its length on the map."""
+        problem = self.problem
+        return not problem.fixed.any() and np.array_equal(problem.length, self.routes.length)
+
     def opening_cost(self, uplink: Ints) -> float:
         """The cost of building the substations that this solution uses."""
         sites = np.unique(self.problem.ends[uplink, 1]) - self.problem.turbines

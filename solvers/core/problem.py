@@ -47,12 +47,22 @@ class Problem(NamedTuple):
     # ascending order.
     conflict_start: Longs
     conflicts: Ints
+    # What every link costs at least, however near its ends are. No choice of links can save it.
+    overhead: float = 0.0
+
+
+def worth(problem: Problem) -> Floats:
+    """What each link costs, in metres of the lightest cable. Links are ranked by this.
+
+    Where no link has a fixed cost, it is exactly their length.
+    """
+    return np.asarray(problem.length + problem.fixed / problem.price[1])
 
 
 def with_straight_links(problem: Problem, pairs: Longs) -> Problem:
     """A copy of the problem with a straight link appended for each pair of nodes.
 
-    The new links are treated as if they crossed nothing.
+    The new links are treated as if they crossed nothing, and cost nothing but their cable.
     """
     ends = np.sort(pairs, axis=1).astype(np.int32)
     return problem._replace(
@@ -108,8 +118,8 @@ def uplinks_for(problem: Problem, parent: Ints) -> Ints:
     wanted = pair_keys(np.column_stack([np.arange(problem.turbines), parent]))
     first, last = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right")
     uplink = first.astype(np.int32)
-    shortest_first = np.argsort(problem.length[first], kind="stable")
-    _choose_twins(problem, shortest_first, first, last, uplink, problem.blocked.copy())
+    cheapest_first = np.argsort(worth(problem)[first], kind="stable")
+    _choose_twins(problem, cheapest_first, first, last, uplink, problem.blocked.copy())
     return uplink
 
 
@@ -136,6 +146,16 @@ def conflict(problem: Problem, link: int, other: int) -> int:
     return 0
 
 
+@inline
+def is_better_twin(problem: Problem, crossed: Ints, twin: int, link: int) -> bool:
+    """Whether `twin` crosses fewer cables than `link`, or as many and lies on cheaper ground."""
+    if crossed[twin] != crossed[link]:
+        return bool(crossed[twin] < crossed[link])
+    saving = problem.fixed[link] - problem.fixed[twin]
+    longer = problem.length[twin] - problem.length[link]
+    return bool(saving != 0 and saving > longer * problem.price[1])
+
+
 @hot_kernel
 def _choose_twins(
     problem: Problem, order: Longs, first: Longs, last: Longs, uplink: Ints, crossed: Ints
@@ -150,7 +170,7 @@ def _choose_twins(
             if attempt > 0:
                 count_crossings(problem, crossed, link, -1)
             for twin in range(first[turbine], last[turbine]):
-                if crossed[twin] < crossed[link]:
+                if is_better_twin(problem, crossed, twin, link):
                     link = twin
             count_crossings(problem, crossed, link, 1)
             uplink[turbine] = link

@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.core.arrays import Flags, Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline
-from solvers.core.problem import NO_LINK, Problem
+from solvers.core.problem import NO_LINK, Problem, worth
 from solvers.core.ring_sizing import Sizing, need_after_fault, price_of
 from solvers.search.arcs import Arcs
 
@@ -31,7 +31,12 @@ class Walk(NamedTuple):
     best: Ints  # The link that was laid in the best network so far.
     # These have one entry for each turbine.
     parent: Longs
-    span: Floats  # The length of its uplink or, while it has none, of its shortest link.
+    # The length and the fixed cost of its uplink or, while it has none, the two below.
+    span: Floats
+    fixed: Floats
+    # No link of the turbine costs less, at any load, than one of this length and fixed cost.
+    least_span: Floats
+    least_fixed: Floats
     partner: Longs  # The turbine at the other end of its open link.
     # These have one entry for each node, and mean the same as in a `Tree`.
     load: Longs
@@ -45,6 +50,9 @@ def new_walk(
     links, turbines, sites = len(problem.ends), problem.turbines, len(build_cost)
     crosses = np.zeros((links, links), dtype=bool)
     crosses[np.arange(links).repeat(np.diff(problem.conflict_start)), problem.conflicts] = True
+    shortest = np.minimum.reduceat(problem.length[arcs.table[:, 0]], arcs.start[:-1])
+    # At the lightest load this is the cheapest link's cost. No link's cost rises more slowly.
+    rest = (worth(problem)[arcs.table[arcs.start[:-1], 0]] - shortest) * problem.price[1]
     return Walk(
         order=order,
         crosses=crosses,
@@ -56,7 +64,10 @@ def new_walk(
         link=np.full(len(order), NO_LINK, np.int32),
         best=np.full(len(order), NO_LINK, np.int32),
         parent=np.full(turbines, _NO_NODE, np.int64),
-        span=problem.length[arcs.table[arcs.start[:-1], 0]],
+        span=shortest.copy(),
+        fixed=rest.copy(),
+        least_span=shortest,
+        least_fixed=rest,
         partner=np.full(turbines, _NO_NODE, np.int64),
         load=np.pad(problem.weight.astype(np.int64), (0, sites)),
         behind=np.pad(np.ones(turbines, np.int64), (0, sites)),
@@ -72,7 +83,7 @@ def advance(problem: Problem, arcs: Arcs, sizing: Sizing, walk: Walk, steps: int
         if level < 0:
             break
         if walk.link[level] != NO_LINK:
-            _lift(problem, arcs, walk, level)
+            _lift(problem, walk, level)
         turbine, tried = walk.order[level], walk.tried[level]
         needs_link = level < problem.turbines or _is_loose_end(walk, turbine)
         if tried == (arcs.start[turbine + 1] - arcs.start[turbine] if needs_link else 1):
@@ -113,7 +124,8 @@ def _lay(problem: Problem, arcs: Arcs, walk: Walk, level: int, arc: int) -> bool
             return False
     walk.link[level] = link
     if is_uplink:
-        walk.parent[tail], walk.span[tail] = head, problem.length[link]
+        walk.parent[tail] = head
+        walk.span[tail], walk.fixed[tail] = problem.length[link], problem.fixed[link]
         _pass_load_on(problem, walk, tail, 1)
     else:
         walk.partner[tail], walk.partner[head] = head, tail
@@ -121,13 +133,13 @@ def _lay(problem: Problem, arcs: Arcs, walk: Walk, level: int, arc: int) -> bool
 
 
 @inline
-def _lift(problem: Problem, arcs: Arcs, walk: Walk, level: int) -> None:
+def _lift(problem: Problem, walk: Walk, level: int) -> None:
     """Take back the link that was laid at this level."""
     tail, walk.link[level] = walk.order[level], NO_LINK
     if level < problem.turbines:
         _pass_load_on(problem, walk, tail, -1)
         walk.parent[tail] = _NO_NODE
-        walk.span[tail] = problem.length[arcs.table[arcs.start[tail], 0]]
+        walk.span[tail], walk.fixed[tail] = walk.least_span[tail], walk.least_fixed[tail]
     else:
         walk.partner[walk.partner[tail]] = _NO_NODE
         walk.partner[tail] = _NO_NODE
@@ -166,18 +178,19 @@ def _least_cost(problem: Problem, sizing: Sizing, walk: Walk) -> float:
     """A lower bound on the cost of every network in this branch. It is exact at the last level."""
     cost = 0.0
     for turbine in range(problem.turbines):
-        cost += walk.span[turbine] * problem.price[walk.load[turbine]]
+        cost += walk.span[turbine] * problem.price[walk.load[turbine]] + walk.fixed[turbine]
     for site in range(len(walk.build_cost)):
         cost += walk.build_cost[site] * (walk.entering[problem.turbines + site] > 0)
     for level in range(problem.turbines, len(walk.order)):
         if walk.link[level] != NO_LINK:
             cost += _closing_cost(problem, sizing, walk, walk.order[level], wide(walk.link[level]))
+            cost += problem.fixed[walk.link[level]]
     return cost
 
 
 @inline
 def _closing_cost(problem: Problem, sizing: Sizing, walk: Walk, end: int, link: int) -> float:
-    """What the open link costs, with the larger cables that its two strings need for a fault."""
+    """What the open link's cable costs, with the larger ones that its strings need for a fault."""
     if not sizing.for_fault:
         return float(problem.length[link] * price_of(sizing, wide(0), wide(0)))
     one = _string_load(problem, walk, end)

@@ -13,9 +13,17 @@ from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.built import Built, Routes
 from solvers.core.network import Network
 from solvers.core.pricing import Catalogue, catalogue_of
-from solvers.core.problem import NO_LINK, Problem, pair_keys, parents_of, spanning_tree, uplinks_for
+from solvers.core.problem import (
+    NO_LINK,
+    Problem,
+    pair_keys,
+    parents_of,
+    spanning_tree,
+    uplinks_for,
+    worth,
+)
 from solvers.graph.candidates import candidate_pairs
-from solvers.graph.costs import link_costs
+from solvers.graph.costs import end_lengths, link_costs
 from solvers.graph.crossings import find_conflicts
 from solvers.graph.packed_start import packed_start
 from solvers.graph.routes import route_pairs, with_side_twins
@@ -76,7 +84,7 @@ def build(
     )
 
     preferences = [~np.isin(keys, pair_keys(pairs)) for pairs in (swept, laid_before, required)]
-    tree = spanning_tree(problem, np.lexsort((problem.length, *preferences)))
+    tree = spanning_tree(problem, np.lexsort((worth(problem), *preferences)))
     _require_connected(farm, tree, required[~np.isin(pair_keys(required), keys)])
     guess = uplinks_for(problem, parents_of(problem, tree))
     return Built(problem, guess, open_before, home, catalogue, build_costs(farm), routes, origin)
@@ -119,6 +127,7 @@ def _without_links(farm: Farm, points: Floats, catalogue: Catalogue) -> Problem:
     loads = np.arange(catalogue.largest + 1)
     price = catalogue.choose(loads.clip(min=catalogue.weight.min()), loads)[1]
     nothing = np.zeros(0, np.int32)
+    termination = farm.installation.termination_cost if farm.installation else 0
     return Problem(
         turbines=turbines,
         capacity=capacity,
@@ -138,6 +147,7 @@ def _without_links(farm: Farm, points: Floats, catalogue: Catalogue) -> Problem:
         blocked=nothing,
         conflict_start=np.zeros(1, np.int64),
         conflicts=nothing,
+        overhead=2 * float(termination + end_lengths(farm).min() * price[1]),
     )
 
 

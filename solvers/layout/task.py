@@ -10,6 +10,7 @@ from instances.basics.errors import NoNetworkError
 from instances.model.farm import Farm
 from solvers.core.arrays import Floats
 from solvers.core.run import Options, Run, Settings, Solution
+from solvers.graph.costs import fittings
 from solvers.layout.cables import Cables, no_cables, rough_cost
 from solvers.layout.field import Climate, empty_field
 from solvers.layout.objectives import Objective, Project
@@ -71,7 +72,7 @@ class Task:
         value = self.project.value(self.objective, energy, wiring.best.cost)
         weight = self.project.energy_per_cost(self.objective, energy, wiring.best.cost)
         merit = -value if self.objective == "lcoe" else value
-        return Candidate(points, value, merit, _cables_of(wiring.best, points, weight))
+        return Candidate(points, value, merit, _cables_of(self.farm, wiring.best, points, weight))
 
 
 def moved_to(farm: Farm, points: Floats) -> Farm:
@@ -83,10 +84,19 @@ def moved_to(farm: Farm, points: Floats) -> Farm:
     return farm.model_copy(update={"turbines": turbines})
 
 
-def _cables_of(solution: Solution, points: Floats, weight: float) -> Cables:
-    """Reduce a network to an estimate. `weight` converts its money into MWh a year."""
-    problem, turbines = solution.built.problem, len(points)
-    tree, price = grow_tree(problem, solution.uplink), weight * problem.price
+def _cables_of(farm: Farm, solution: Solution, points: Floats, weight: float) -> Cables:
+    """Reduce a network to an estimate. `weight` converts its money into MWh a year.
+
+    A metre on the map costs its cable with the slack, and the mean rate of the network's ground.
+    What is paid at the links' ends stays the same when turbines move.
+    """
+    problem, turbines, uplink = solution.built.problem, len(points), solution.uplink
+    tree, on_map = grow_tree(problem, uplink), solution.built.routes.length[uplink]
+    stretch = 1 + (farm.installation.slack if farm.installation else 0)
+    at_ends = fittings(farm, problem.ends[uplink])
+    rate = (problem.fixed[uplink] - at_ends).sum() / on_map.sum()
+    at_ends += (tree.span - stretch * on_map) * problem.price[tree.load[:turbines]]
+    price = weight * (stretch * problem.price + rate)
     cables = Cables(
         counted=True,
         sites=problem.points[turbines:] + solution.built.origin,
@@ -94,8 +104,9 @@ def _cables_of(solution: Solution, points: Floats, weight: float) -> Cables:
         price=price[tree.load[:turbines]],
         lightest=float(price[1]),
         carrying=float(price[problem.capacity] - price[1]) / max(1, problem.capacity - 1),
-        far=float(np.median(tree.span)),
+        far=float(np.median(on_map)),
     )
     # The rough cost is scaled to be right for this layout.
-    scale = weight * float(tree.cost[0]) / rough_cost(cables, points, np.empty(turbines))
+    by_the_metre = float(tree.cost[0] - at_ends.sum())
+    scale = weight * by_the_metre / rough_cost(cables, points, np.empty(turbines))
     return cables._replace(lightest=scale * cables.lightest, carrying=scale * cables.carrying)

@@ -8,7 +8,7 @@ import numpy as np
 
 from instances.model.farm import Farm
 from solvers.core.arrays import Ints
-from solvers.core.problem import Problem, spanning_tree
+from solvers.core.problem import Problem, spanning_tree, worth
 from solvers.core.run import Options, Run, Solution
 from solvers.graph.building import build
 from solvers.search.tree import grow_tree
@@ -25,5 +25,8 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
 
 
 def shortest_tree(problem: Problem) -> Ints:
-    """Return each turbine's link in the shortest tree, in which all substations are one node."""
-    return spanning_tree(problem, np.argsort(problem.length, kind="stable"))
+    """Return each turbine's link in the shortest tree, in which all substations are one node.
+
+    A fixed cost counts as the length of the lightest cable that it would buy.
+    """
+    return spanning_tree(problem, np.argsort(worth(problem), kind="stable"))

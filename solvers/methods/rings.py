@@ -16,7 +16,7 @@ from solvers.graph.sweep import by_bearing
 from solvers.rings.anneal import run_stages
 from solvers.rings.tours import FAULT_KINDS, OVERLOAD, Rings, new_rings, strings_of
 from solvers.search.anneal import Schedule, penalty_scale
-from solvers.search.arcs import list_arcs, typical_link_cost
+from solvers.search.arcs import list_arcs, penalty_unit, typical_link_cost
 from solvers.search.randomness import new_seed
 
 MAX_TURBINES = 1_000
@@ -60,6 +60,7 @@ class _Search:
         self.sizing, self.required = sizing_of(built, for_fault), required_count(problem)
         self.arcs = list_arcs(problem)
         self.unit = typical_link_cost(problem, self.arcs)
+        self.cap_unit = penalty_unit(problem, self.unit)
 
     def rings(self, tours: list[list[int]]) -> Rings:
         return new_rings(self.built.problem, self.sizing, tours, self.required)
@@ -74,7 +75,7 @@ class _Search:
             some = temperatures[: max(1, _SLICE // problem.turbines)]
             record = _cost(best) * (1 - 1e-12) if best else np.inf
             state = self.sizing, self.arcs.draws, rings, penalty, scale
-            done = run_stages(problem, *state, some, self.unit, new_seed(rng), record)
+            done = run_stages(problem, *state, some, self.cap_unit, new_seed(rng), record)
             temperatures = temperatures[done:]
             if not rings.faults.any() and _cost(rings) < record:
                 best = deepcopy(rings)

@@ -10,9 +10,8 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline
-from solvers.core.problem import NO_LINK, Problem, count_crossings
+from solvers.core.problem import NO_LINK, Problem, count_crossings, is_better_twin
 from solvers.core.ring_sizing import Sizing, need_after_fault, price_of
-from solvers.graph.plane import apart
 
 # The first four kinds of fault are those of a tree. MISSING counts the steps of a tour that have no
 # candidate link, and the required links that are not laid.
@@ -57,7 +56,7 @@ def _over(count: int, limit: int) -> int:
 def _link(problem: Problem, sizing: Sizing, rings: Rings, one: int, other: int, wanted: int) -> int:
     """The link to use between two nodes, or NO_LINK if they have none.
 
-    Among twins it prefers `wanted`, then one that is laid, and then the one that crosses least.
+    Among twins it prefers `wanted`, then one that is laid, and then the better one.
     """
     low, high = min(one, other), max(one, other)
     best = twin = wide(sizing.first_twin[low, high])
@@ -68,7 +67,10 @@ def _link(problem: Problem, sizing: Sizing, rings: Rings, one: int, other: int, 
     ):
         if twin == wanted:
             return twin
-        if rings.laid[twin] or (not rings.laid[best] and rings.crossed[twin] < rings.crossed[best]):
+        if twin != best and (
+            rings.laid[twin]
+            or (not rings.laid[best] and is_better_twin(problem, rings.crossed, twin, best))
+        ):
             best = twin
         twin += 1
     return best
@@ -92,10 +94,11 @@ def price_ring(
     rings.cost[row], rings.overload[row], rings.missing[row], rings.split[row] = 0.0, 0, 0, 0
     if last == 0:
         return
-    before[0], middle = 0, 1
+    before[0], middle, fixed = 0, 1, 0.0
     for k in range(last + 1):
         links[k] = _link(problem, sizing, rings, wide(nodes[k]), wide(nodes[k + 1]), wanted)
         rings.missing[row] += 1 if links[k] == NO_LINK else -wide(problem.pinned[links[k]])
+        fixed += 0.0 if links[k] == NO_LINK else problem.fixed[links[k]]
         if k > 0:
             before[k] = before[k - 1] + problem.weight[nodes[k]]
     total, capacity, top = before[last], problem.capacity, len(sizing.size) - 1
@@ -112,16 +115,14 @@ def price_ring(
         faults = overload + limited * (_over(split, room[0]) + _over(last - split, room[1]))
         if faults > fewest_faults:
             continue
-        cost = 0.0
+        cost = fixed
         for k in range(last + 1):
             load = abs(before[k] - one)
             need = need_after_fault(before[k], total) if sizing.for_fault else load
-            off_graph = links[k] == NO_LINK
-            length = (
-                apart(problem.points, nodes[k], nodes[k + 1])
-                if off_graph
-                else problem.length[links[k]]
-            )
+            if links[k] == NO_LINK:
+                length = sizing.stand_in[min(nodes[k], nodes[k + 1]), max(nodes[k], nodes[k + 1])]
+            else:
+                length = problem.length[links[k]]
             cost += length * price_of(sizing, need, load)
         more_even = cost == rings.cost[row] and split <= middle
         if faults < fewest_faults or cost < rings.cost[row] or more_even:

@@ -8,7 +8,7 @@ import numpy as np
 from solvers.core.arrays import Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline
 from solvers.core.problem import Problem
-from solvers.search.arcs import Arcs, list_arcs, typical_link_cost
+from solvers.search.arcs import Arcs, list_arcs, penalty_unit, typical_link_cost
 from solvers.search.chains import Chain, draw_chain, new_chain, try_chain, try_displacement
 from solvers.search.pool import Pool, harvest, new_pool
 from solvers.search.randomness import below, new_seed, random_bits, tolerance
@@ -25,6 +25,7 @@ from solvers.search.tree import (
     penalised,
     price_exchange,
     relink,
+    replacing_cost,
 )
 
 _EXCHANGES_PER_TURBINE = 6  # A stage tries this many exchanges for each turbine.
@@ -67,6 +68,7 @@ class _Workspace(NamedTuple):
     """The arrays that one annealer reuses from walk to walk, since its kernel cannot allocate."""
 
     unit: float  # The typical link cost, in which temperatures and penalties are measured.
+    cap_unit: float  # The unit of the cap on penalties.
     arcs: Arcs
     transfers: Transfers
     chain: Chain
@@ -106,6 +108,7 @@ class Annealer:
         self.unit = typical_link_cost(problem, arcs)
         self._space = _Workspace(
             unit=self.unit,
+            cap_unit=penalty_unit(problem, self.unit),
             arcs=arcs,
             transfers=new_transfers(problem, arcs),
             chain=new_chain(),
@@ -149,7 +152,7 @@ def _run_stages(
         _try_exchanges(problem, space, tree, temperature, random_bits(seed + 2 * stage))
         if len(space.transfers.rows) > 0:
             _try_chains(problem, space, tree, temperature, random_bits(seed + 2 * stage + 1))
-        adapt_penalties(space.penalty, tree.faults, temperature, space.scale, space.unit)
+        adapt_penalties(space.penalty, tree.faults, temperature, space.scale, space.cap_unit)
         if len(pool.cost) > 0:
             harvest(problem, tree, pool)
 
@@ -173,8 +176,8 @@ def _try_exchanges(
         move = Exchange(link, tail, head, cut)
         if problem.max_entering == 1 and head < problem.turbines and tree.entering[head] == 1:
             most = tolerance(bits, temperature)
-            longer = (problem.length[link] - tree.span[cut]) * problem.price[tree.load[cut]]
-            if longer < most + _DISPLACEMENT_LIMIT * space.unit and try_displacement(
+            dearer = replacing_cost(problem, tree, link, cut)
+            if dearer < most + _DISPLACEMENT_LIMIT * space.unit and try_displacement(
                 problem, space.arcs, tree, space.chain, move, penalty, most, bits
             ):
                 _note_record(space, tree)

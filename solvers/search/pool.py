@@ -8,7 +8,7 @@ from solvers.core.arrays import Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline
 from solvers.core.problem import Problem
 from solvers.search.randomness import random_bits
-from solvers.search.tree import Tree
+from solvers.search.tree import Tree, uplink_cost
 
 _EMPTY = -1
 
@@ -66,7 +66,7 @@ def harvest(problem: Problem, tree: Tree, pool: Pool) -> None:
             root = wide(tree.parent[root])
         pool.root[turbine] = root
         pool.root_key[root] ^= random_bits(turbine + 1)
-        pool.root_cost[root] += tree.span[turbine] * problem.price[tree.load[turbine]]
+        pool.root_cost[root] += uplink_cost(problem, tree, turbine)
         if tree.crossed[tree.uplink[turbine]] > 0 or tree.entering[turbine] > problem.max_entering:
             pool.root_cost[root] = np.inf
 

@@ -12,7 +12,7 @@ from solvers.core.arrays import Floats, Ints, wide
 from solvers.core.compiled import inline, subroutine
 from solvers.core.problem import NO_LINK, Problem
 from solvers.search.arcs import Arcs
-from solvers.search.tree import Tree
+from solvers.search.tree import Tree, replacing_cost
 
 MOST_MOVED = 3  # A transfer moves at most this many turbines.
 _ROOM_PER_ARC = 2  # The list has room for this many transfers for each arc. Any more are dropped.
@@ -139,7 +139,7 @@ def _list_branches(
         cut = tail
         while tree.behind[cut] <= MOST_MOVED and tree.parent[cut] < problem.turbines:
             moved = tree.load[cut]
-            estimate = (problem.length[arcs.table[arc, 0]] - tree.span[cut]) * problem.price[moved]
+            estimate = replacing_cost(problem, tree, wide(arcs.table[arc, 0]), cut)
             estimate += moved * _carrying(problem, found, tree.parent[cut], arcs.table[arc, 2])
             if estimate < limit:
                 count = _add(arcs, found, count, arc, cut, tree.behind[cut], estimate)
@@ -152,7 +152,7 @@ def _list_relocations(
     problem: Problem, arcs: Arcs, tree: Tree, found: Transfers, limit: float, tail: int, count: int
 ) -> int:
     """List the transfers of the tail alone, which has at most one child. Returns the count."""
-    length, price = problem.length, problem.price
+    length, price, fixed = problem.length, problem.price, problem.fixed
     weight = problem.weight[tail]
     removal = -tree.span[tail] * price[weight]
     if tree.entering[tail] == 1:
@@ -161,15 +161,17 @@ def _list_relocations(
         if bypass == NO_LINK:
             return count
         removal = (length[bypass] - tree.span[child] - tree.span[tail]) * price[tree.load[child]]
+        removal += fixed[bypass] - fixed[tree.uplink[child]]
+    removal -= fixed[tree.uplink[tail]]
 
-    # Going backwards, the shortest twin is written last and so is the one that stays.
+    # Going backwards, the cheapest twin is written last and so is the one that stays.
     for arc in range(arcs.start[tail + 1] - 1, arcs.start[tail] - 1, -1):
         found.link_to[arcs.table[arc, 2]] = arcs.table[arc, 0]
     for arc in range(arcs.start[tail], arcs.start[tail + 1]):
         if not _worth_listing(problem, arcs, tree, found, arc):
             continue
         link, head = arcs.table[arc, 0], arcs.table[arc, 2]
-        base = removal + weight * _carrying(problem, found, tail, head)
+        base = removal + fixed[link] + weight * _carrying(problem, found, tail, head)
         estimate = base + length[link] * price[weight]
         if (
             estimate < limit
@@ -181,6 +183,7 @@ def _list_relocations(
         if onward != NO_LINK:
             detour = length[link] + length[onward] - tree.span[head]
             estimate = base + detour * price[tree.load[head]]
+            estimate += fixed[onward] - fixed[tree.uplink[head]]
             if estimate < limit:
                 count = _add(arcs, found, count, arc, SPLICED, 1, estimate)
     for arc in range(arcs.start[tail], arcs.start[tail + 1]):

@@ -37,7 +37,7 @@ class Tree(NamedTuple):
     child_sum: Ints
     crossed: Ints  # For each candidate link, the number of laid cables that it crosses.
     feeders: Longs  # Its one element is the number of feeders of all substations together.
-    cost: Floats  # Its one element is the cost of the cables, without penalties.
+    cost: Floats  # Its one element is the cost of the links, without penalties.
     faults: Longs  # The number of faults of each kind.
 
 
@@ -95,7 +95,7 @@ def _total(problem: Problem, tree: Tree) -> None:
     for turbine in range(turbines):
         _add_load(problem, tree, turbine, wide(problem.weight[turbine]), wide(1))
     for turbine in range(turbines):
-        tree.cost[0] += tree.span[turbine] * problem.price[tree.load[turbine]]
+        tree.cost[0] += uplink_cost(problem, tree, turbine)
         tree.faults[OVERLOAD] += max(0, tree.load[turbine] - problem.capacity)
         _adopt(tree, tree.parent[turbine], turbine, 1)
         if tree.parent[turbine] >= turbines:
@@ -107,6 +107,19 @@ def _total(problem: Problem, tree: Tree) -> None:
         tree.faults[INTAKE] += max(0, tree.behind[turbines + site] - problem.max_turbines[site])
         tree.faults[FEEDERS] += max(0, tree.entering[turbines + site] - problem.max_feeders[site])
     tree.faults[FEEDERS] += _miscount(problem, tree.feeders[0])
+
+
+@inline
+def uplink_cost(problem: Problem, tree: Tree, turbine: int) -> float:
+    cable = tree.span[turbine] * problem.price[tree.load[turbine]]
+    return float(cable + problem.fixed[tree.uplink[turbine]])
+
+
+@inline
+def replacing_cost(problem: Problem, tree: Tree, link: int, cut: int) -> float:
+    """How much more `link` costs than the uplink of `cut`, if it carries the same load."""
+    cable = (problem.length[link] - tree.span[cut]) * problem.price[tree.load[cut]]
+    return float(cable + (problem.fixed[link] - problem.fixed[tree.uplink[cut]]))
 
 
 @inline
@@ -165,7 +178,7 @@ def price_exchange(problem: Problem, tree: Tree, move: Exchange) -> Change:
     turbines, capacity, price = problem.turbines, problem.capacity, problem.price
     parent, load, span = tree.parent, tree.load, tree.span
     moved = wide(load[move.cut])
-    cost = (problem.length[move.link] - span[move.cut]) * price[moved]
+    cost = replacing_cost(problem, tree, move.link, move.cut)
     overload = 0
 
     # Loads grow towards the substation, so the lighter path steps until the two meet.

@@ -8,6 +8,7 @@ import numpy as np
 from solvers.core.built import Built
 from solvers.core.pricing import Catalogue
 from solvers.core.problem import Problem, parents_of
+from solvers.graph.routes import straight_routes
 from solvers.search.tree import BRANCHING, CROSSING, FEEDERS, INTAKE, OVERLOAD, grow_tree
 
 
@@ -53,7 +54,8 @@ class Sketch:
             conflict_start=np.searchsorted(crossed, np.arange(len(ends) + 1)),
             conflicts=np.array(crossed[::-1], np.int32),
         )._replace(**{k: np.int32(v) if isinstance(v, list) else v for k, v in limits.items()})
-        self.built = Built(self.problem, None, None, None, catalogue, np.zeros(sites), None, None)
+        routes = straight_routes(points, ends)
+        self.built = Built(self.problem, None, None, None, catalogue, np.zeros(sites), routes, None)
 
     def _key(self, name):
         return (*sorted(self.nodes(name[:2])), name[2:])

@@ -15,6 +15,7 @@ class Judge(NamedTuple):
 
     penalty: float
     graph_only: bool  # whether a link off the candidate graph is a fault: its route is unknown
+    surcharge: float  # what such a link pays beside its straight cable
     cable: Ints  # the cheapest type for each load
     # Working memory, since a kernel may not allocate.
     load: Ints
@@ -22,10 +23,11 @@ class Judge(NamedTuple):
     laid: Ints  # by link: 1 if the genome lays it; all 0 between calls
 
 
-def new_judge(problem: Problem, penalty: float, graph_only: bool) -> Judge:
+def new_judge(problem: Problem, penalty: float, graph_only: bool, surcharge: float = 0.0) -> Judge:
     cable = np.unique(problem.price, return_inverse=True)[1].astype(np.int32)
     load, waiting = np.zeros((2, len(problem.points)), np.int32)
-    return Judge(penalty, graph_only, cable, load, waiting, np.zeros(len(problem.ends), np.int32))
+    laid = np.zeros(len(problem.ends), np.int32)
+    return Judge(penalty, graph_only, surcharge, cable, load, waiting, laid)
 
 
 @hot_kernel
@@ -59,9 +61,13 @@ def evaluate(
     for turbine in range(turbines):
         carried = np.uint32(load[turbine])
         genomes.cable[row, turbine] = judge.cable[carried]
-        cost += genomes.length[row, turbine] * problem.price[carried]
+        if links[turbine] == OFF_GRAPH:
+            cost += genomes.length[row, turbine] * problem.price[carried] + judge.surcharge
+            excess += judge.graph_only
+        else:
+            laid = np.uint32(links[turbine])
+            cost += problem.length[laid] * problem.price[carried] + problem.fixed[laid]
         excess += max(0, load[turbine] - problem.capacity)
-        excess += judge.graph_only and links[turbine] == OFF_GRAPH
     for site in range(len(problem.max_turbines)):
         excess += max(0, load[turbines + site] - problem.max_turbines[site])
 

@@ -26,7 +26,7 @@ class Genomes(NamedTuple):
     parent: Ints
     link: Ints
     cable: Ints  # the type's number, rising with its capacity
-    length: Floats
+    length: Floats  # with the link's fixed cost, as metres of the lightest cable
     seen: Longs  # by node: the last call of `add_entry` to pass it; then the count of calls
 
 
@@ -69,7 +69,7 @@ def entry_of(genomes: Genomes, row: int, turbine: int) -> Entry:
 def add_entry(problem: Problem, genomes: Genomes, row: int, entry: Entry) -> None:
     """Add a link to the genome in `row`, and repair the cycle if it closes one.
 
-    Repair drops the longest of the cycle's links with the smallest cable type, which may be the new
+    Repair drops the dearest of the cycle's links with the smallest cable type, which may be the new
     link itself.
     """
     turbines, parent, seen = problem.turbines, genomes.parent[row], genomes.seen
@@ -77,7 +77,7 @@ def add_entry(problem: Problem, genomes: Genomes, row: int, entry: Entry) -> Non
         return
     length = apart(problem.points, entry.one, entry.other)
     if entry.link != OFF_GRAPH:
-        length = problem.length[entry.link]
+        length = problem.length[entry.link] + problem.fixed[entry.link] / problem.price[1]
 
     seen[-1] += 1
     top = entry.one

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline
-from solvers.core.problem import Problem, parents_of
+from solvers.core.problem import Problem, parents_of, worth
 from solvers.methods.ga.fitness import Judge, evaluate, new_judge
 from solvers.methods.ga.genome import Genomes, copy_genome, new_genomes
 from solvers.methods.ga.operators import Dice, Mutation, chance, mutate, random_tree, roll, splice
@@ -40,7 +40,7 @@ def new_population(problem: Problem, options: GaOptions, judge: Judge, seed: int
         genomes=new_genomes(problem, rows),
         fitness=np.full(rows, np.inf),
         order=np.arange(rows - 1),
-        judge=new_judge(problem, judge.penalty, judge.graph_only),
+        judge=new_judge(problem, judge.penalty, judge.graph_only, judge.surcharge),
         dice=Dice(np.array([seed]), np.zeros((problem.turbines, 3), np.int64)),
         mutation=Mutation(reparent / total, swap / total, options.locality, options.repeat),
         mutation_rate=options.mutation_rate,
@@ -57,12 +57,13 @@ def populate(problem: Problem, arcs: Arcs, population: Population, uplink: Ints 
     The record is kept.
     """
     genomes, living = population.genomes, population.order[: len(population.order) // 2]
+    metres = worth(problem)
     for row in living.tolist():
         if uplink is None:
             random_tree(problem, arcs, genomes, row, population.dice)
         else:
             genomes.parent[row], genomes.link[row] = parents_of(problem, uplink), uplink
-            genomes.length[row] = problem.length[uplink]
+            genomes.length[row] = metres[uplink]
         _judge(problem, population, row, np.inf)
     living[:] = living[np.argsort(population.fitness[living], kind="stable")]
     population.clock[:] = 0

@@ -7,7 +7,7 @@ import numpy as np
 
 from instances.model.farm import Farm
 from solvers.core.built import Built
-from solvers.core.problem import with_straight_links
+from solvers.core.problem import with_straight_links, worth
 from solvers.core.run import Run
 from solvers.graph.building import FEW_DETOURS, build
 from solvers.methods.ga.fitness import new_judge
@@ -29,11 +29,14 @@ def solve(farm: Farm, run: Run, options: GaOptions) -> None:
     problem = built.problem
     arcs, mst = list_arcs(problem), shortest_tree(problem)
     start = mst if options.start == "mst" else None
-    penalty = options.penalty * float(grow_tree(problem, mst).cost[0])
+    avoidable = float(grow_tree(problem, mst).cost[0]) - problem.turbines * problem.overhead
+    penalty = options.penalty * avoidable
+    if not built.is_plain:  # the tree may be free, or lack the dear links that a valid one needs
+        penalty = max(penalty, 2 * float(worth(problem).max() * problem.price[1]))
     graph_only = rules.crossings == "forbid" or any(
         (farm.border, farm.obstacles, rules.clearance, rules.max_link_length, rules.forbidden_links)
     )
-    judge = new_judge(problem, penalty, graph_only)
+    judge = new_judge(problem, penalty, graph_only or farm.has_laid_lengths, _surcharge(built))
     patience = options.stagnation or _STAGNATION_PER_TURBINE * problem.turbines
     populations = [
         new_population(problem, options, judge, new_seed(run.rng))
@@ -61,6 +64,15 @@ def solve(farm: Farm, run: Run, options: GaOptions) -> None:
             if not options.restart:
                 populations = [p for p in populations if p.clock[1] < patience]
             run.report()
+
+
+def _surcharge(built: Built) -> float:
+    """The most that a candidate link costs beyond a straight cable: no other may look cheaper."""
+    if built.is_plain:
+        return 0.0
+    problem = built.problem
+    straight = np.linalg.norm(np.diff(problem.points[problem.ends], axis=1)[:, 0], axis=1)
+    return max(0.0, float((worth(problem) - straight).max() * problem.price[1]))
 
 
 def _offer(built: Built, population: Population, run: Run) -> None:

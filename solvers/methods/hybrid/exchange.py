@@ -37,4 +37,4 @@ def merge(problem: Problem, one: Tree, other: Tree) -> Tree:
 
 
 def _link_costs(problem: Problem, tree: Tree) -> Floats:
-    return tree.span * problem.price[tree.load[: problem.turbines]]
+    return tree.span * problem.price[tree.load[: problem.turbines]] + problem.fixed[tree.uplink]

@@ -101,10 +101,12 @@ def _choose_arcs(built: Built, rings: bool, arcs: Ints, size: Longs) -> Model:
     """Build what both models share: one arc out of each turbine, and the rules that count links."""
     problem, program, (link, tail, head) = built.problem, Program(), arcs.T
     turbines, sites, links = problem.turbines, len(problem.max_feeders), len(problem.ends)
-    choice = program.add_columns(problem.length[link] * problem.price[size], 1, integer=True)
+    length, fixed = problem.length, problem.fixed
+    choice = program.add_columns(length[link] * problem.price[size] + fixed[link], 1, integer=True)
     used = program.add_columns(np.zeros(links), 1, integer=True)
     tie_link = np.flatnonzero((problem.ends[:, 1] < turbines) & rings)
-    tie = program.add_columns(problem.length[tie_link] * problem.price[0], 1, integer=True)
+    tie_cost = length[tie_link] * problem.price[0] + fixed[tie_link]
+    tie = program.add_columns(tie_cost, 1, integer=True)
     program.add_rows(turbines, (tail, choice, 1), lower=1, upper=1)
     laid = (link, choice, 1), (tie_link, tie, 1), (np.arange(links), used, -1)
     program.add_rows(links, *laid, lower=0, upper=0)
