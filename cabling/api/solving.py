@@ -10,6 +10,7 @@ from functools import cache
 from threading import Event
 
 from cabling.api.choice import MAX_WORKERS, Choice, choose
+from cabling.api.locking import split
 from cabling.checker import check
 from cabling.checker.buffer import buffer_waivers
 from cabling.checker.routes import trace_routes
@@ -151,6 +152,8 @@ def attempt(
     preview: Callable[[Network], None] | None = None,
 ) -> Attempt:
     """Run a solver, and check whatever network it ends with. Previews are not checked."""
+    if farm.locked_links:
+        return _attempt_beside_locked(farm, choice, progress, cancel, start, preview)
     require_honoured(choice.name, farm, start is not None)
     require_counts(farm)
     method, settings, turbines = SOLVERS[choice.name], choice.settings, len(farm.turbines)
@@ -189,6 +192,26 @@ def attempt(
     network = with_bounds(farm, to_network(farm, solution), run) if solution else None
     faults = check(farm, network).faults if network else ()
     return Attempt(network, faults, run.graph_bound, seconds, run.iteration, stopped)
+
+
+def _attempt_beside_locked(
+    farm: Farm,
+    choice: Choice,
+    progress: Callable[[Progress], None] | None,
+    cancel: Event | None,
+    start: Network | None,
+    preview: Callable[[Network], None] | None,
+) -> Attempt:
+    require_counts(farm)
+    parts, nothing_left = split(farm), Network(cost=0, links=(), lower_bound=0)
+    found = Attempt(nothing_left, (), None, 0.0, 0, stopped=False)
+    if parts.rest.turbines:
+        told = progress and (lambda state: progress(parts.progress(state)))
+        shown = preview and (lambda network: preview(parts.network(network)))
+        found = attempt(parts.rest, choice, told, cancel, start, shown)
+    network = found.network and parts.network(found.network)
+    faults = check(farm, network).faults if network else ()
+    return replace(found, network=network, faults=faults, graph_bound=parts.plus(found.graph_bound))
 
 
 def _if_still_best(farm: Farm, start: Network, rival: Network | None) -> Network | None:

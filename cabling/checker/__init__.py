@@ -1,6 +1,7 @@
 """Judges a network from the farm and the network alone, with no code from the solvers."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cabling.checker.costs import names_are_known, price
@@ -9,7 +10,7 @@ from cabling.checker.given import candidate_faults, locked_faults
 from cabling.checker.lines import line_faults
 from cabling.checker.notes import notes_on
 from cabling.checker.power import Meter
-from cabling.checker.routes import route_faults, trace_routes
+from cabling.checker.routes import Route, route_faults, trace_routes
 from cabling.checker.site import site_faults
 from cabling.checker.spacing import spacing_faults
 from cabling.checker.stated import stated_faults
@@ -71,21 +72,13 @@ def check(farm: Farm, network: Network) -> Report:
     """Recompute the network's loads, costs and crossings, and list what breaks the farm's rules."""
     routes, meter = trace_routes(farm, network), Meter(farm)
     flows = follow_links(farm, network, meter.output)
-    uncharted = list(missing_data_faults(farm, routes))
     faults = [
         *structure_faults(farm, network, meter, flows),
         *candidate_faults(farm, routes),
         *locked_faults(farm, network, routes),
-        *route_faults(farm, routes),
-        *site_faults(farm, routes),
-        *uncharted,
-        *slope_faults(farm, routes),
-        *line_faults(farm, routes),
-        *spacing_faults(farm, routes),
+        *laying_faults(farm, routes),
     ]
-    if farm.rules.crossings == "forbid":
-        faults += crossing_faults(farm, routes)
-    if uncharted or not names_are_known(farm, network, routes):
+    if any(missing_data_faults(farm, routes)) or not names_are_known(farm, network, routes):
         return Report(tuple(faults), None, None, None)
 
     costs = price(farm, network, routes, flows.loads)
@@ -99,3 +92,15 @@ def check(farm: Farm, network: Network) -> Report:
         installation_cost=costs.installation_cost if farm.charges_installation else None,
         parts=tuple(costs.parts.items()),
     )
+
+
+def laying_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
+    """The faults in where these cables run, whatever the rest of their network."""
+    yield from route_faults(farm, routes)
+    yield from site_faults(farm, routes)
+    yield from missing_data_faults(farm, routes)
+    yield from slope_faults(farm, routes)
+    yield from line_faults(farm, routes)
+    yield from spacing_faults(farm, routes)
+    if farm.rules.crossings == "forbid":
+        yield from crossing_faults(farm, routes)

@@ -18,7 +18,12 @@ class Remainder(Farm):
     model_config = ConfigDict(defer_build=True)
 
     whole: Farm
-    locked_cost: float = 0.0  # what the locked strings add to the total, once they are priced
+    locked_cost: float  # what the locked strings add to the total, once they are priced
+
+
+def whole_of(farm: Farm) -> Farm:
+    """The farm with any locked strings that were taken out of it."""
+    return farm.whole if isinstance(farm, Remainder) else farm
 
 
 def locked_use(farm: Farm) -> tuple[Counter[str], Counter[str]]:
@@ -30,7 +35,7 @@ def locked_use(farm: Farm) -> tuple[Counter[str], Counter[str]]:
     )
 
 
-def remainder_of(farm: Farm) -> Remainder:
+def remainder_of(farm: Farm, locked_cost: float = 0.0) -> Remainder:
     """The farm without its locked strings. It may have no turbine, and a limit stops at 0."""
     locked, (turbines, feeders), rules = set(locked_flows(farm)), locked_use(farm), farm.rules
     sites = tuple(
@@ -56,7 +61,7 @@ def remainder_of(farm: Farm) -> Remainder:
         "candidate_links": tuple(k for k in farm.candidate_links if locked.isdisjoint(k.pair)),
         "locked_links": (),
     }
-    return Remainder.model_construct(**fields, whole=farm)
+    return Remainder.model_construct(**fields, whole=farm, locked_cost=locked_cost)
 
 
 def _less(limit: int | None, used: int) -> int | None:

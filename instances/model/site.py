@@ -8,6 +8,7 @@ from shapely.geometry.base import BaseGeometry
 from instances.basics.errors import InfeasibleError
 from instances.model.farm import Farm
 from instances.model.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE
+from instances.model.remainder import whole_of
 
 _GRID = 1e-3  # metres: overlays snap to this, so that outlines which touch leave no sliver
 _PLUG = 0.5  # metres: half the side of what closes a gap of no width
@@ -24,7 +25,7 @@ def nodes_outside(farm: Farm) -> list[str]:
 
 def centre_of(farm: Farm) -> NDArray[np.float64]:
     """The origin for geometry, which keeps orientation tests precise."""
-    points = farm.positions()
+    points = whole_of(farm).positions()
     return np.asarray((points.min(axis=0) + points.max(axis=0)) / 2)
 
 
@@ -35,6 +36,7 @@ def cable_area(farm: Farm) -> BaseGeometry | None:
     """
     if farm.border is None and not farm.obstacles:
         return None
+    farm = whole_of(farm)
     origin, rules = centre_of(farm), farm.rules
     points = farm.positions() - origin
     border = shapely.Polygon(farm.border - origin) if farm.border else None

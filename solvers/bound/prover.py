@@ -9,6 +9,7 @@ from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from instances.basics.errors import NoNetworkError
 from instances.model.farm import Farm
+from instances.model.remainder import Remainder
 from solvers.bound.branch_and_cut import rising_bounds
 from solvers.bound.floor import floor_bound
 from solvers.bound.node import Node
@@ -75,7 +76,10 @@ class Prover:
         return min(solution.cost for solution in (self._run.best, self.found) if solution)
 
     def _cutoff(self) -> float:
-        return self._cost() / (1 + max(_CLOSED, (self._run.settings.gap or 0) / 100))
+        # The gap is a share of the whole farm's cost, locked strings included.
+        locked = self._farm.locked_cost if isinstance(self._farm, Remainder) else 0.0
+        gap, cost = (self._run.settings.gap or 0) / 100, self._cost()
+        return min(cost / (1 + _CLOSED), (cost - gap * locked) / (1 + gap))
 
     def _realise(self, parent: Longs) -> None:
         """Keep a solution of the relaxation if it is a valid network, candidate links or not."""

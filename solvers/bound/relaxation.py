@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from instances.model.farm import Farm
 from instances.model.outlines import ON_EDGE
+from instances.model.remainder import whole_of
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.pricing import Catalogue
 from solvers.core.problem import Problem
@@ -95,13 +96,14 @@ def _shortest_lengths(farm: Farm, points: Floats, origin: Floats) -> Floats:
     if not 0 < vertices <= _MOST_VERTICES or len(points) > _MOST_ROUTED:
         return length
 
-    nodes = shapely.MultiPoint(points)
+    everywhere = whole_of(farm).positions() - origin  # a locked turbine may extend the area too
+    nodes = shapely.MultiPoint(everywhere)
     obstacles = shapely.union_all([shapely.Polygon(o - origin) for o in farm.obstacles])
     ground: BaseGeometry
     if farm.border:
         ground = shapely.Polygon(farm.border - origin)
         if not ground.covers(nodes):
-            beyond = shapely.distance(ground, shapely.points(points)).max() > ON_EDGE
+            beyond = shapely.distance(ground, shapely.points(everywhere)).max() > ON_EDGE
             ground = ground.union(nodes).convex_hull if beyond else ground
     else:
         ground = obstacles.union(nodes).envelope.buffer(1e3)

@@ -8,6 +8,7 @@ import numpy as np
 from instances.basics.errors import NoNetworkError
 from instances.model.farm import Farm
 from instances.model.feeders import feeder_count, packing_of
+from instances.model.remainder import Remainder
 from instances.model.site import cable_area, centre_of
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.built import Built, Routes
@@ -25,6 +26,7 @@ from solvers.core.problem import (
 from solvers.graph.candidates import candidate_pairs
 from solvers.graph.costs import end_lengths, link_costs
 from solvers.graph.crossings import find_conflicts
+from solvers.graph.locked import conflicts_beside_locked, routes_beside_locked
 from solvers.graph.packed_start import packed_start
 from solvers.graph.routes import route_pairs, with_side_twins
 from solvers.graph.sweep import sweep, untangled
@@ -67,11 +69,19 @@ def build(
     wished = np.vstack([required, laid_before, open_before, swept])
 
     pairs = candidate_pairs(points, home, neighbours, wished)
-    routes = _routes(farm, problem, area, pairs, home, detours, thorough)
+    route = partial(_routes, problem=problem, home=home, detours_each=detours, thorough=thorough)
+    rest = farm if isinstance(farm, Remainder) else None
+    routes = (
+        routes_beside_locked(rest, area, pairs, route, thorough)
+        if rest
+        else route(farm, area, pairs)
+    )
     ends = routes.ends
     conflict_start, conflicts = np.zeros(len(ends) + 1, np.int64), np.zeros(0, np.int32)
     if farm.rules.crossings == "forbid" and len(ends):
-        conflict_start, conflicts = find_conflicts(routes)
+        conflict_start, conflicts = (
+            conflicts_beside_locked(rest, routes) if rest else find_conflicts(routes)
+        )
     keys, (laid, fixed) = pair_keys(ends), link_costs(farm, routes)
     problem = problem._replace(
         ends=ends,
@@ -177,15 +187,15 @@ def _sweep(farm: Farm, problem: Problem, convex: bool) -> tuple[Longs, Ints]:
 
 def _routes(
     farm: Farm,
-    problem: Problem,
     area: Area | None,
     pairs: Ints,
+    problem: Problem,
     home: Longs,
     detours_each: int,
     thorough: bool,
 ) -> Routes:
-    """The routes of those pairs that the rules allow."""
-    rules, turbines, points = farm.rules, problem.turbines, problem.points
+    """The routes of those pairs that the rules allow. `farm` may have locked turbines, last."""
+    rules, turbines, points = farm.rules, len(farm.turbines), farm.positions() - centre_of(farm)
     closed = turbines + np.flatnonzero(np.minimum(problem.max_turbines, problem.max_feeders) == 0)
     forbidden = np.isin(pair_keys(pairs), pair_keys(numbered_pairs(farm, rules.forbidden_links)))
     pairs = pairs[~forbidden & ~np.isin(pairs[:, 1], closed)]
@@ -193,7 +203,7 @@ def _routes(
     detours = np.zeros(len(pairs), np.int32)
     if rules.detours and rules.crossings == "forbid":
         direct = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
-        homeward = np.hypot(*(points[:turbines] - points[turbines + home]).T)[pairs[:, 0]]
+        homeward = np.hypot(*(points[: len(home)] - points[turbines + home]).T)[pairs[:, 0]]
         likely = (pairs[:, 1] >= turbines) & (direct <= _DETOUR_REACH * homeward)
         detours[likely] = min(detours_each, _MOST_DETOURS // max(1, likely.sum()))
     routes = route_pairs(points, turbines, pairs, area, rules.clearance, detours, thorough)

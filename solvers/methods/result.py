@@ -66,6 +66,12 @@ def with_bounds(farm: Farm, network: Network, run: Run) -> Network:
     bound, graph_bound = run.bound, run.graph_bound
     if graph_bound is not None and run.best and _has_every_link(farm, run.best.built):
         bound = max(bound or 0, graph_bound)
+    return stating_bounds(farm, network, bound, graph_bound)
+
+
+def stating_bounds(
+    farm: Farm, network: Network, bound: float | None, graph_bound: float | None
+) -> Network:
     bound, graph_bound = (b and min(b, network.total_cost) for b in (bound, graph_bound))
     builds = any(site.build_cost for site in farm.substations)
     cables_alone = not (farm.losses or farm.charges_installation or builds)
