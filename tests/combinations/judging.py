@@ -8,7 +8,7 @@ import itertools
 import numpy as np
 import shapely
 
-from tests.combinations.pricing import priced
+from tests.combinations.pricing import locked_cables, priced
 
 CAPACITIES = []  # which decide what the fewest feeders are
 CHOICES = []  # which hold whatever the routes
@@ -40,6 +40,15 @@ def _without(designs, pairs):
 
 
 @rule(CAPACITIES)
+def locked_strings(farm, designs):
+    held, keeps = locked_cables(farm)[0] >= 0, np.ones(len(designs), bool)
+    for link in farm.locked_links:
+        ((source, target),) = _pairs(farm, [(link.source, link.target)])
+        keeps &= (designs.partner if link.open else designs.parent)[:, source] == target
+    return keeps & ~np.isin(designs.parent[:, ~held], np.flatnonzero(held)).any(axis=1)
+
+
+@rule(CAPACITIES)
 def entering(farm, designs):
     most = farm.rules.max_entering if farm.rules.topology == "branched" else 1
     return designs.entering[:, : designs.turbines].max(axis=1) <= (most or np.inf)
@@ -54,8 +63,12 @@ def substation_limits(farm, designs):
 
 @rule(CAPACITIES)
 def balance(farm, designs):
-    sizes = np.where(designs.is_feeder, designs.behind[:, : designs.turbines], np.nan)
-    return (np.nanmax(sizes, axis=1) - np.nanmin(sizes, axis=1) <= 1) | (not farm.rules.balanced)
+    sizes, free = (
+        designs.behind[:, : designs.turbines],
+        designs.is_feeder & (locked_cables(farm)[0] < 0),
+    )
+    spread = sizes.max(axis=1, where=free, initial=0) - sizes.min(axis=1, where=free, initial=99)
+    return (spread <= 1) | (not farm.rules.balanced)
 
 
 @rule(CAPACITIES)

@@ -22,8 +22,12 @@ def priced(farm, designs):
     need, open_need = load, np.zeros_like(load)
     if farm.rules.topology == "ring" and farm.rules.ring_sizing == "fault":
         need, open_need = _after_a_fault(designs, load)
-    cables, price = _cheapest(farm, need, load)
-    open_cables, open_price = _cheapest(farm, open_need.clip(min=power.min()), 0 * load)
+    locked, locked_open = locked_cables(farm)
+    cables, price = _cheapest(farm, need, load, locked)
+    open_need = np.where(
+        locked < 0, open_need.clip(min=min(power[locked < 0], default=0)), open_need
+    )
+    open_cables, open_price = _cheapest(farm, open_need, 0 * load, locked_open)
 
     length = cdist(farm.positions(), farm.positions())
     total = (length[each, designs.parent] * price).sum(axis=1)
@@ -31,6 +35,16 @@ def priced(farm, designs):
     total += (length[each, designs.partner] * np.where(counted_here, open_price, 0)).sum(axis=1)
     build_costs = np.array([site.build_cost or 0 for site in farm.substations])
     return Priced(total + (designs.entering[:, turbines:] > 0) @ build_costs, cables, open_cables)
+
+
+def locked_cables(farm):
+    """By turbine, the cable that is locked for its uplink and for its open link, or NONE."""
+    ids, names = [turbine.id for turbine in farm.turbines], [cable.name for cable in farm.cables]
+    locked = np.full((2, len(ids)), NONE)
+    for link in farm.locked_links:
+        for end in (link.source, link.target)[: 1 + link.open]:
+            locked[int(link.open), ids.index(end)] = names.index(link.cable)
+    return locked
 
 
 def _default_mw(farm):
@@ -47,13 +61,15 @@ def _after_a_fault(designs, load):
     return np.maximum(load + other, string - load), np.maximum(string, across)
 
 
-def _cheapest(farm, need, load):
+def _cheapest(farm, need, load, locked):
     offers = np.array(
         [
             np.where(need <= _megawatts(farm, c) + 1e-9, c.cost + _loss(farm, c, load), np.inf)
             for c in farm.cables
         ]
     )
+    for turbine in np.flatnonzero(locked != NONE):
+        offers[np.arange(len(offers)) != locked[turbine], :, turbine] = np.inf
     return offers.argmin(axis=0), offers.min(axis=0)
 
 

@@ -2,12 +2,14 @@
 
 import os
 from contextlib import suppress
+from itertools import count
 
 import pytest
 
 from cabling import InfeasibleError, InputError, NoNetworkError, Rules, check, solve
 from tests.combinations.brute_force import brute_force
 from tests.combinations.drawing import draw_farm
+from tests.combinations.locking import draw_locked_farm
 
 FARMS = int(os.environ.get("CABLING_FARMS", 120))
 ROUNDING = 1e-7
@@ -35,7 +37,23 @@ def network_of(farm, truth, solver, **options):
 
 @pytest.mark.parametrize("seed", range(FARMS))
 def test_rules_in_combination(seed):
-    farm = draw_farm(seed)
+    judge_the_search(draw_farm(seed), seed)
+
+
+@pytest.mark.parametrize("seed", range(FARMS // 20))
+def test_the_baselines_and_a_start_in_combination(seed):
+    judge_the_baselines(draw_farm(seed))
+
+
+@pytest.mark.parametrize("seed", range(FARMS // 3))
+def test_locked_strings_in_combination(seed):
+    farm = next(filter(None, map(draw_locked_farm, count(1_000 * seed))))
+    judge_the_search(farm, seed)
+    if seed % 20 == 0:
+        judge_the_baselines(farm)
+
+
+def judge_the_search(farm, seed):
     truth = brute_force(farm)
     assert not any(check(farm, network) for network in truth.invalid)
     if truth.best:
@@ -51,9 +69,7 @@ def test_rules_in_combination(seed):
         assert (network.total_bound or network.lower_bound or 0) <= truth.ceiling * (1 + ROUNDING)
 
 
-@pytest.mark.parametrize("seed", range(FARMS // 20))
-def test_the_baselines_and_a_start_in_combination(seed):
-    farm = draw_farm(seed)
+def judge_the_baselines(farm):
     truth = brute_force(farm)
     for solver in ("mst", "ga"):
         with suppress(InfeasibleError, InputError, NoNetworkError):  # they promise no network
