@@ -11,6 +11,7 @@ from threading import Event
 
 from cabling.api.choice import MAX_WORKERS, Choice, choose
 from cabling.api.locking import split
+from cabling.api.screening import screened
 from cabling.checker import check
 from cabling.checker.buffer import buffer_waivers
 from cabling.checker.routes import trace_routes
@@ -152,6 +153,7 @@ def attempt(
     preview: Callable[[Network], None] | None = None,
 ) -> Attempt:
     """Run a solver, and check whatever network it ends with. Previews are not checked."""
+    farm = screened(farm)
     if farm.locked_links:
         return _attempt_beside_locked(farm, choice, progress, cancel, start, preview)
     require_honoured(choice.name, farm, start is not None)

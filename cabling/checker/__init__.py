@@ -94,13 +94,18 @@ def check(farm: Farm, network: Network) -> Report:
     )
 
 
-def laying_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
-    """The faults in where these cables run, whatever the rest of their network."""
+def single_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
+    """The faults that each of these cables has on its own. Each begins with its route's name."""
     yield from route_faults(farm, routes)
     yield from site_faults(farm, routes)
     yield from missing_data_faults(farm, routes)
     yield from slope_faults(farm, routes)
     yield from line_faults(farm, routes)
+
+
+def laying_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
+    """The faults in where these cables run, whatever the rest of their network."""
+    yield from single_faults(farm, routes)
     yield from spacing_faults(farm, routes)
     if farm.rules.crossings == "forbid":
         yield from crossing_faults(farm, routes)

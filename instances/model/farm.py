@@ -181,6 +181,19 @@ class Farm(Strict):
         return bool(rules.detours or rules.clearance or self.border or self.obstacles or varied)
 
     @property
+    def has_site_rules(self) -> bool:
+        """Whether a route may break a rule on its own, wherever the other cables lie."""
+        rules, ground = self.rules, self.ground
+        outlines = self.border or self.obstacles or (ground and (ground.lines or ground.rasters))
+        return bool(outlines or rules.clearance or rules.max_link_length)
+
+    @property
+    def needs_map(self) -> bool:
+        """False if coordinates matter to the plot alone, as listed links may cross at will."""
+        apart = self.rules.crossings == "forbid" or self.rules.cable_spacing
+        return bool(apart or self.has_site_rules or not self.candidate_links)
+
+    @property
     def charges_installation(self) -> bool:
         """Whether a network has an `installation_cost`."""
         fitting = self.installation or Installation()
@@ -251,7 +264,8 @@ class Farm(Strict):
         names = [cable.name for cable in self.cables]
         _check_unique("name", names, [f"cables[{index}]" for index in range(len(names))])
         points = self.positions()
-        check_positions(points, ids)
+        if self.needs_map:
+            check_positions(points, ids)
         check_outlines(self.border, self.obstacles, points, ids)
         if len(self.obstacle_distances) not in (0, len(self.obstacles)):
             raise ValueError(

@@ -11,6 +11,7 @@ from instances.basics.errors import InfeasibleError
 from instances.basics.messages import counted
 from instances.model.farm import Farm, Substation
 from instances.model.feeders import can_pack, fewest_feeders, packing_of
+from instances.model.listed import require_listed
 from instances.model.packing import Packing
 from instances.model.remainder import locked_use, remainder_of
 from instances.model.site import cable_area
@@ -21,7 +22,8 @@ _TOUCH = 0.01  # metres by which `check` lets a link miss a clearance or exceed 
 def require_feasible(farm: Farm) -> None:
     """Raise InfeasibleError, with the arithmetic, if the farm provably cannot be cabled."""
     require_counts(farm)
-    cable_area(farm)  # raises for a turbine that is walled in
+    if not farm.candidate_links:
+        cable_area(farm)  # raises for a turbine that is walled in
 
 
 def require_counts(farm: Farm) -> None:
@@ -37,6 +39,7 @@ def require_counts(farm: Farm) -> None:
     _require_clearance(farm)
     _require_reach(farm)
     _require_links(farm)
+    require_listed(farm)
 
 
 def _require_beside_locked(farm: Farm) -> None:

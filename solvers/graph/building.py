@@ -26,6 +26,8 @@ from solvers.core.problem import (
 from solvers.graph.candidates import candidate_pairs
 from solvers.graph.costs import end_lengths, link_costs
 from solvers.graph.crossings import find_conflicts
+from solvers.graph.listed import listing_of
+from solvers.graph.listed_routes import listed_routes
 from solvers.graph.locked import conflicts_beside_locked, routes_beside_locked
 from solvers.graph.packed_start import packed_start
 from solvers.graph.routes import route_pairs, with_side_twins
@@ -56,8 +58,10 @@ def build(
     substation's turbines into wedges; `convex` first divides them among the substations by straight
     lines. A `thorough` build looks for more routes, and takes longer.
     """
-    shape = cable_area(farm)  # first, since it raises for a turbine that is walled in
+    listing = listing_of(farm) if farm.candidate_links else None
+    shape = None if listing else cable_area(farm)  # first: it raises for a walled-in turbine
     problem, catalogue, origin = bare_problem(farm)
+    problem = listing.adapted(problem) if listing else problem
     points = problem.points
     area = None if shape is None else Area(shape, points)
     home, swept = _sweep(farm, problem, convex)
@@ -68,7 +72,11 @@ def build(
     )
     wished = np.vstack([required, laid_before, open_before, swept])
 
-    pairs = candidate_pairs(points, home, neighbours, wished)
+    pairs = (
+        listing.shortlist(problem, neighbours, wished)
+        if listing
+        else candidate_pairs(points, home, neighbours, wished)
+    )
     route = partial(_routes, problem=problem, home=home, detours_each=detours, thorough=thorough)
     rest = farm if isinstance(farm, Remainder) else None
     routes = (
@@ -82,7 +90,10 @@ def build(
         conflict_start, conflicts = (
             conflicts_beside_locked(rest, routes) if rest else find_conflicts(routes)
         )
-    keys, (laid, fixed) = pair_keys(ends), link_costs(farm, routes)
+    keys, (laid, fixed) = (
+        pair_keys(ends),
+        listing.costs(ends) if listing else link_costs(farm, routes),
+    )
     problem = problem._replace(
         ends=ends,
         length=laid,
@@ -195,6 +206,8 @@ def _routes(
     thorough: bool,
 ) -> Routes:
     """The routes of those pairs that the rules allow. `farm` may have locked turbines, last."""
+    if farm.candidate_links:
+        return listed_routes(farm, pairs)
     rules, turbines, points = farm.rules, len(farm.turbines), farm.positions() - centre_of(farm)
     closed = turbines + np.flatnonzero(np.minimum(problem.max_turbines, problem.max_feeders) == 0)
     forbidden = np.isin(pair_keys(pairs), pair_keys(numbered_pairs(farm, rules.forbidden_links)))

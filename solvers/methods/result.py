@@ -11,6 +11,8 @@ from solvers.core.built import Built
 from solvers.core.network import Link, Network
 from solvers.core.ring_sizing import need_after_fault
 from solvers.core.run import Run, Solution
+from solvers.graph.listed import listing_of
+from solvers.graph.listed_routes import listed_bends
 from solvers.search.region import feeder_roots
 from solvers.search.tree import Tree, grow_tree
 
@@ -26,12 +28,14 @@ def to_network(farm: Farm, solution: Solution) -> Network:
 
     ends = np.vstack([np.column_stack([np.arange(turbines), tree.parent]), ties]).tolist()
     routed = np.append(solution.uplink, solution.ties).tolist()
-    nodes, links = farm.nodes, []
+    nodes, links, given = farm.nodes, [], listed_bends(farm)
     for (source, target), link, cable, count in zip(ends, routed, cables, behind, strict=True):
         start, end = nodes[source], nodes[target]
+        pair = min(source, target), max(source, target)
+        bends = given.get(pair, ()) if farm.candidate_links else _bends(built, link)
         path = (
             (start.x, start.y),
-            *_bends(built, link)[:: 1 if source < target else -1],
+            *bends[:: 1 if source < target else -1],
             (end.x, end.y),
         )
         links.append(
@@ -113,6 +117,11 @@ def _fault_loads(tree: Tree, ties: Ints) -> Longs:
 def _has_every_link(farm: Farm, built: Built) -> bool:
     """Whether the graph has every link that the rules permit, so that its bound is a true one."""
     rules, ends = farm.rules, built.problem.ends
+    if farm.candidate_links:
+        # Where cables touch, the search may see a conflict that a finer weave would avoid.
+        touching = rules.crossings == "forbid" and listed_bends(farm)
+        exact = not (touching or rules.cable_spacing or farm.mixed_ratings)
+        return exact and len(ends) == len(np.unique(ends, axis=0)) == len(listing_of(farm).ends)
     pairs = math.comb(len(farm.nodes), 2) - math.comb(len(farm.substations), 2)
     complete = len(ends) == len(np.unique(ends, axis=0)) == pairs
     straight = not (farm.border or farm.obstacles or rules.clearance or farm.mixed_ratings)

@@ -31,8 +31,8 @@ def solve(farm: Farm, run: Run, options: GaOptions) -> None:
     start = mst if options.start == "mst" else None
     avoidable = float(grow_tree(problem, mst).cost[0]) - problem.turbines * problem.overhead
     penalty = options.penalty * avoidable
-    if not built.is_plain:  # the tree may be free, or lack the dear links that a valid one needs
-        penalty = max(penalty, 2 * float(worth(problem).max() * problem.price[1]))
+    if farm.has_laid_lengths:  # the tree may be free, or lack the dear links that a valid one needs
+        penalty = max(penalty, 2 * float((1 + worth(problem).max()) * problem.price[1]))
     graph_only = rules.crossings == "forbid" or any(
         (farm.border, farm.obstacles, rules.clearance, rules.max_link_length, rules.forbidden_links)
     )
