@@ -17,6 +17,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from cabling.api.files import load, load_existing, load_network, save
     from cabling.api.gradients import gradient
+    from cabling.api.keeping import lock
     from cabling.api.placing import Layout, layout
     from cabling.api.solving import solve
     from cabling.api.systems import load_system
@@ -73,6 +74,7 @@ __all__ = [
     "load_existing",
     "load_network",
     "load_system",
+    "lock",
     "plot",
     "save",
     "solve",
@@ -84,6 +86,7 @@ _HOMES = {
     "cabling.checker": ("Report", "check"),
     "cabling.api.files": ("load", "load_existing", "load_network", "save"),
     "cabling.api.gradients": ("gradient",),
+    "cabling.api.keeping": ("lock",),
     "cabling.api.placing": ("Layout", "layout"),
     "cabling.outputs.plotting": ("plot",),
     "cabling.api.solving": ("solve",),

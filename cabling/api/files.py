@@ -16,8 +16,10 @@ from instances.formats.wind.vocabulary import WIND
 from instances.loading.additions import Additions
 from instances.loading.assembly import read_farm
 from instances.loading.designs import read_edges
+from instances.loading.settings import Settings
 from instances.model.farm import Cable, Farm
 from instances.reading.drafts.draft import Hints
+from instances.reading.meanings.ground_words import CANDIDATES, GROUND
 from instances.reading.meanings.quantities import TURBINE_POWER, VOLTAGE
 from instances.reading.meanings.units import named_unit
 from instances.reading.meanings.vocabulary import CABLES, NODES, SCHEDULE
@@ -40,11 +42,18 @@ def load(
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     farm: str | None = None,
+    ground: StrPath | Iterable[StrPath] | None = None,
+    elevation: StrPath | None = None,
+    depth: StrPath | None = None,
+    cost_raster: StrPath | None = None,
+    candidate_links: StrPath | None = None,
+    settings: Mapping[str, float | str | None] | None = None,
 ) -> Farm:
     """Read a farm in any format, which is told from the file's content.
 
     The keywords supply what the file lacks, as the command's options of the same names do.
     `substations` are files or (x, y) pairs in the file's coordinates, and `site` has outlines.
+    `ground` has zones and lines, and `settings` are those of --set: {"slack": "2%", "rock": 450}.
     An InputError names the place and cause of a fault.
     """
     more = additions(
@@ -58,6 +67,12 @@ def load(
         decimal=decimal,
         encoding=encoding,
         farm=farm,
+        ground=ground,
+        elevation=elevation,
+        depth=depth,
+        cost_raster=cost_raster,
+        candidate_links=candidate_links,
+        settings=settings,
     )
     return read_farm(Path(path), more)[0]
 
@@ -126,12 +141,21 @@ def additions(
     for key, quantity in (("turbine_mw", TURBINE_POWER), ("voltage_kv", VOLTAGE)):
         if isinstance(more[key], int | float) and more[key] > quantity.high:
             quantity.require_plausible(more[key], f"--{key.replace('_', '-')}")
-    meanings = {**NODES, **CABLES, **SCHEDULE, **WIND}
+    meanings = {**NODES, **CABLES, **SCHEDULE, **WIND, **GROUND, **CANDIDATES}
     if unknown := set(columns or ()) - meanings.keys():
         raise InputError(f'columns: "{min(unknown)}" is none of {", ".join(meanings)}')
     if more["crs"] is not None:
         parse_crs(crs := str(more["crs"]))
         more["crs"] = f"EPSG:{crs}" if crs.isdigit() else crs
     said = {key: more.pop(key, None) for key in ("sheet", "encoding", "decimal", "farm")}
-    hints = Hints(dict(columns or {}), **said, units=more["units"])
+    if more.get("elevation") and more.get("depth"):
+        raise InputError("give --elevation or --depth, not both: each is the height of the ground")
+    for key in ("elevation", "depth", "cost_raster", "candidate_links"):
+        if not isinstance(more.get(key), str | os.PathLike | None):
+            raise InputError(f"{key}: must be a file's path, not {type(more[key]).__name__}")
+    if not isinstance(settings := more.get("settings") or {}, Mapping):
+        raise InputError('settings: must be a mapping, such as {"slack": 0.02}')
+    more["settings"] = {str(key): value for key, value in settings.items()}
+    more["ground"], names = several(more.get("ground")), Settings(more["settings"]).names
+    hints = Hints(dict(columns or {}), **said, units=more["units"], names=names)
     return Additions(several(cables), several(substations), several(site), hints=hints, **more)

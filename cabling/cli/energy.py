@@ -6,10 +6,13 @@ from typing import Annotated
 import typer
 
 import cabling
-from cabling.cli.inputs import Reading, with_options
+from cabling.cli.inputs import GROUND_OPTIONS, Reading, with_options
 from cabling.cli.surroundings import SystemArgument, Weather
 
-_FOR_CABLES = ("topology", "clearance", "rule", "cables", "max_feeders", "substation")
+_FOR_CABLES = (
+    *("topology", "clearance", "cable_spacing", "rule", "cables", "max_feeders", "substation"),
+    *GROUND_OPTIONS,
+)
 
 
 @with_options(Weather, Reading, without=(*_FOR_CABLES, "turbine_mw", "voltage_kv"))

@@ -25,10 +25,20 @@ def option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text)
 
 
+def ground_option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel="Ground and links")
+
+
+_GROUND_FILES = ("elevation", "depth", "cost_raster", "candidate_links")
+# These go with a finished layout, so `energy` and `layout` do not take them.
+GROUND_OPTIONS = ("ground", *_GROUND_FILES, "settings", "lock", "lock_feeder")
+
+
 @dataclass(frozen=True)
 class Reading:
     topology: Annotated[str | None, option("T", "branched, radial or ring.")] = None
     clearance: Annotated[float | None, option("M", "Metres to keep from other turbines.")] = None
+    cable_spacing: Annotated[float | None, option("M", "Metres to keep between cables.")] = None
     rule: Annotated[
         list[str] | None,
         option(
@@ -58,13 +68,44 @@ class Reading:
     farm_name: Annotated[
         str | None, typer.Option("--farm", metavar="NAME", help="One of a windIO file's farms.")
     ] = None
+    ground: Annotated[
+        list[Path] | None, ground_option("FILE", "Add zones and lines, as GIS or DXF. Repeatable.")
+    ] = None
+    elevation: Annotated[
+        Path | None, ground_option("RASTER", "The ground's height, negative under water.")
+    ] = None
+    depth: Annotated[
+        Path | None, ground_option("RASTER", "The water depth, positive; or a windIO site with it.")
+    ] = None
+    cost_raster: Annotated[
+        Path | None, ground_option("RASTER", "The cost of a metre of route.")
+    ] = None
+    settings: Annotated[
+        list[str] | None,
+        ground_option(
+            "KEY=VALUE",
+            "slack=2%, end_length, termination_cost, feeder_bay_cost, ground_cost or max_slope. "
+            "For the zones, lines or obstacles of a name, class or layer: rock=450, or NAME.cost, "
+            ".width, .crossing_cost, .distance or .min_angle. Repeatable.",
+            "--set",
+        ),
+    ] = None
+    candidate_links: Annotated[
+        Path | None, ground_option("FILE", "The only links that may be laid, with their costs.")
+    ] = None
+    lock: Annotated[
+        Path | None, ground_option("NETWORK", "Keep this design's feeders as they are.")
+    ] = None
+    lock_feeder: Annotated[
+        list[str] | None, ground_option("ID", "Lock only the feeder of this turbine. Repeatable.")
+    ] = None
 
     def load(
         self, path: Path, to_solve: bool = False
     ) -> tuple["cabling.Farm", "cabling.Network | None"]:
         """The farm, with the command line's rules in place of its own; and any existing design."""
         from cabling.api.existing import existing_network
-        from instances.basics.messages import warn
+        from instances.basics.messages import naming, warn
         from instances.loading.assembly import read_farm
         from instances.model.feasibility import require_feasible
 
@@ -73,15 +114,21 @@ class Reading:
             own, farm = farm.rules.model_dump(exclude_defaults=True), farm.with_rules(**rules)
             for key in (key for key in own if own[key] != getattr(farm.rules, key)):
                 warn(path, f"an option replaces the file's rule {key}, which is {own[key]}"[:200])
+        existing = existing_network(farm, edges, path) if edges else None
+        if self.lock or self.lock_feeder:
+            if not (design := self.load_network(self.lock, farm) if self.lock else existing):
+                raise InputError(f"--lock-feeder: {path} holds no design, so give one with --lock")
+            with naming(self.lock or path):
+                farm = cabling.lock(farm, design, self.lock_feeder or None)
         if to_solve:
             try:
                 require_feasible(farm)
             except InfeasibleError as error:
                 raise InfeasibleError(f"{path}: {error}") from error
-        return farm, existing_network(farm, edges, path) if edges else None
+        return farm, existing
 
     def rules(self) -> dict[str, object]:
-        named = {"topology": self.topology, "clearance": self.clearance}
+        named = {key: getattr(self, key) for key in ("topology", "clearance", "cable_spacing")}
         items = [f"{key}={value}" for key, value in named.items() if value is not None]
         return parse_rules(items) | parse_rules(self.rule or [])
 
@@ -92,11 +139,14 @@ class Reading:
 
     def protect_inputs(self, output: Path, *own: Path) -> None:
         inputs = [*own, *(self.cables or []), *(self.site or []), *map(Path, self.substation or [])]
+        inputs += filter(None, (getattr(self, key) for key in (*_GROUND_FILES, "lock")))
+        inputs += self.ground or []
         if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
             raise InputError(f"{output}: is an input, which the result would overwrite")
 
     def additions(self) -> "Additions":
         from cabling.api.files import additions
+        from instances.loading.settings import parse_settings
 
         keys = (
             "max_feeders",
@@ -107,6 +157,8 @@ class Reading:
             "sheet",
             "decimal",
             "encoding",
+            "ground",
+            *_GROUND_FILES,
         )
         return additions(
             cables=self.cables,
@@ -114,6 +166,7 @@ class Reading:
             site=self.site,
             columns=pairs("--column", self.column),
             farm=self.farm_name,
+            settings=parse_settings(self.settings or []),
             **{key: getattr(self, key) for key in keys},
         )
 
@@ -129,11 +182,12 @@ def pairs(flag: str, items: list[str] | None) -> dict[str, str]:
 
 
 def with_options(*groups: type, without: tuple[str, ...] = ()) -> Callable[[Command], Command]:
-    """Show these dataclasses' fields as a command's options, and pass them in first."""
-    shared = [
-        [each for name, each in inspect.signature(group).parameters.items() if name not in without]
-        for group in groups
-    ]
+    """Show these dataclasses' fields as a command's options, and pass them in first.
+
+    `without` names fields of the last that are not shown.
+    """
+    shared = [list(inspect.signature(group).parameters.values()) for group in groups]
+    shared[-1] = [each for each in shared[-1] if each.name not in without]
 
     def decorate(command: Command) -> Command:
         @wraps(command)

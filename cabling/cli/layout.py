@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import cabling
-from cabling.cli.inputs import Reading, option, pairs, with_options
+from cabling.cli.inputs import GROUND_OPTIONS, Reading, option, pairs, with_options
 from cabling.cli.surroundings import SystemArgument, Weather
 from cabling.cli.terminal import watch_solve
 from cabling.outputs.paths import PLOT_SUFFIXES, require_writable
@@ -21,7 +21,7 @@ _SHOWN = {
 }
 
 
-@with_options(Weather, Reading)
+@with_options(Weather, Reading, without=GROUND_OPTIONS)
 def layout(
     weather: Weather,
     reading: Reading,

@@ -7,6 +7,7 @@ from instances.basics.errors import InputError
 _EXTRA_OF = {
     "distributed": "cluster",
     "ezdxf": "dxf",
+    "h5py": "gis",
     "openpyxl": "excel",
     "osmium": "gis",
     "pulp": "pulp",

@@ -15,6 +15,7 @@ from instances.formats.graphml import read_graphml
 from instances.formats.lists import reader as lists
 from instances.formats.optiwindnet import is_optiwindnet, read_optiwindnet
 from instances.formats.orbit_cable import is_orbit_cable, read_orbit_cable
+from instances.formats.rasters.reader import is_raster
 from instances.formats.testbed import is_testbed, read_testbed
 from instances.formats.windio.reader import is_windio, read_windio
 from instances.reading.drafts.draft import Draft, Hints, UnknownFormatError
@@ -31,7 +32,10 @@ _YAML_KEY = re.compile(
 )
 # A list's first heading, such as <Label>, that would pass for XML or JSON.
 _BRACKETED_HEADING = re.compile(r"[<\[][^\W\d][\w #.]{0,40}[>\]] *([,;|\t]| [^\s<])")
-_GEOJSON_TYPES = ("FeatureCollection", "Feature", "Polygon", "MultiPolygon", "MultiPoint", "Point")
+_GEOJSON_TYPES = (
+    *("FeatureCollection", "Feature", "Polygon", "MultiPolygon", "MultiPoint", "Point"),
+    *("LineString", "MultiLineString"),
+)
 
 
 def read_any(path: Path, hints: Hints) -> Draft | Any:
@@ -48,6 +52,10 @@ def read_any(path: Path, hints: Hints) -> Draft | Any:
 
 def _read(path: Path, hints: Hints) -> Draft | Any:
     raw = read_bytes(path)
+    if is_raster(raw):
+        raise UnknownFormatError(
+            f"{path}: is a raster. Give it with --elevation, --depth or --cost-raster"
+        )
     if raw.startswith(b"PK\3\4"):
         return _read_archive(raw, path, hints)
     if raw.startswith(b"SQLite format 3"):

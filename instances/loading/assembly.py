@@ -10,14 +10,18 @@ from instances.basics.messages import listed, naming, warn
 from instances.basics.projection import Frame, parse_crs
 from instances.basics.validation import validate
 from instances.formats.detect import read_any
-from instances.loading.additions import Additions, add_layer, as_point, draft_of, is_file
+from instances.formats.rasters.bathymetry import site_with_bathymetry
+from instances.loading.additions import Additions, as_point, draft_of, is_file
 from instances.loading.catalogue import add_cables
+from instances.loading.groundwork import add_groundwork
+from instances.loading.layers import add_layer, hints_for, is_among
 from instances.model.farm import MAX_SUBSTATIONS, MAX_TURBINES, Farm
 from instances.reading.drafts.areas import one_border, settle_areas
 from instances.reading.drafts.draft import Draft, Edge, Hints, Node, UnknownFormatError
 from instances.reading.drafts.naming import settle_ids, settle_kinds
 from instances.reading.drafts.placing import frame_for, project, settle_system
 from instances.reading.drafts.plausibility import check_strays, warn_of_odd_ratings
+from instances.reading.files.entries import Entry
 from instances.reading.meanings.vocabulary import SCHEDULE
 
 _FIELDS = {"turbine": ("rating_mw",), "substation": ("max_turbines", "max_feeders", "build_cost")}
@@ -25,7 +29,7 @@ _FIELDS = {"turbine": ("rating_mw",), "substation": ("max_turbines", "max_feeder
 
 def read_farm(path: Path, more: Additions) -> tuple[Farm, list[Edge]]:
     """The farm, and the cables of any existing design in its file, with ids for ends."""
-    found = read_any(path, more.hints)
+    found = read_any(path, hints_for(path, more))
     fields = dict(found) if isinstance(found, dict) else {}
     if "links" in fields and "turbines" not in fields:
         raise InputError(f"{path}: is a network file, but a farm file is needed here")
@@ -37,9 +41,16 @@ def read_farm(path: Path, more: Additions) -> tuple[Farm, list[Edge]]:
     else:
         draft, frame, fields = gather(found, path, more, needs_turbines=True)
         farm, edges = assemble(draft, frame, fields, path, more), draft.edges_by_id()
+    if isinstance(found, Draft) and not (more.depth or more.elevation):
+        _name_bathymetry(found, path)
     require_hints_used(more.hints, path, later=SCHEDULE)
     warn_of_odd_ratings(farm, path)
     return farm, edges
+
+
+def _name_bathymetry(draft: Draft, path: Path) -> None:
+    if site_with_bathymetry(Entry(draft.document, f"{path}: ")):
+        warn(path, f"its bathymetry is not used. To lay cables on it, give --depth {path}")
 
 
 def require_hints_used(hints: Hints, path: Path, later: Collection[str] = ()) -> None:
@@ -88,9 +99,12 @@ def gather(
             project(draft, frame := frame_for(draft))
     own = len(draft.nodes)
     for file in filter(is_file, more.substations):
-        add_layer(draft, Path(str(file)), False, frame, more)
+        add_layer(draft, Path(str(file)), "substations", frame, more)
     for file in more.site:
-        add_layer(draft, Path(file), True, frame, more)
+        add_layer(draft, Path(file), "site", frame, more)
+    for file in more.ground:
+        if not is_among(Path(file), [path, *more.site]):
+            add_layer(draft, Path(file), "ground", frame, more)
     settle_ids(draft, path)
     if fields or len(draft.nodes) > own:
         check_strays(draft.nodes, in_degrees=False, is_strict=not fields)
@@ -102,12 +116,14 @@ def gather(
 def assemble(
     draft: Draft, frame: Frame, fields: dict[str, Any], path: Path, more: Additions
 ) -> Farm:
-    add_cables(draft, path, more)
     is_native = bool(fields)
+    with naming(path):
+        border = one_border(draft, path)
+    add_groundwork(fields, draft, frame, path, more)
+    add_cables(draft, path, more)
     fields |= {"name": str(draft.name or path.stem)[:200], **vars(frame)}
     fields |= {"cables": draft.cables, "electrical": draft.electrical or None}
-    with naming(path):
-        fields |= {"border": one_border(draft, path), "obstacles": draft.obstacles}
+    fields |= {"border": border, "obstacles": draft.obstacles}
     fields |= _node_fields(draft, path, more, keep_ratings=is_native)
     return validate(Farm, fields, str(path))
 

@@ -25,6 +25,7 @@ from instances.loading.companions import (
     turbine_types,
     warn_of_unused_settings,
 )
+from instances.loading.own_ground import LINK_KEYS
 from instances.loading.setbacks import read_setbacks
 from instances.loading.terrain import read_terrain
 from instances.model.compass import compass_at
@@ -141,8 +142,25 @@ def _site(
     for key in ("required_links", "forbidden_links"):
         if isinstance(fields.get("rules"), dict) and fields["rules"].pop(key, None):
             warn(path, f"the {key} are left out, since the turbines move")
+    _leave_out_ground(draft, fields, path)
     farm = assemble(draft, source.frame, fields, path, source.more).with_rules(**rules)
     return Site(farm, ground.difference(setbacks), setbacks & ground, bool(sites), has_cables)
+
+
+def _leave_out_ground(draft: Draft, fields: dict[str, Any], path: Path) -> None:
+    """Placing weighs cables on even ground, so what varies over it, or joins nodes, cannot stay."""
+    if links := [key for key in LINK_KEYS if fields.pop(key, None)]:
+        warn(path, f"the {' and '.join(links)} are left out, since the turbines move")
+    varied = ["zones and lines"] * bool(draft.shapes) + [k for k in draft.ground if k != "cost"]
+    if varied:
+        warn(
+            path,
+            f"the ground's {', '.join(varied)} are left out: turbines are placed without regard to "
+            "them. To cable the result on that ground, give solve this file as --ground",
+        )
+    draft.shapes, draft.paths = [], []
+    draft.ground = {key: value for key, value in draft.ground.items() if key == "cost"}
+    fields.pop("ground", None)
 
 
 def _within(outline: Sequence[tuple[float, float]], is_circle: bool) -> BaseGeometry:

@@ -1,4 +1,4 @@
-"""Elevation and roughness from GeoTIFF or Esri ASCII files, resampled over the site."""
+"""Elevation and roughness from rasters, resampled over the site."""
 
 import math
 from pathlib import Path
@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from instances.basics.errors import InputError
 from instances.basics.messages import warn
 from instances.basics.projection import Frame, Points
-from instances.formats.rasters import read_window
+from instances.formats.rasters.reader import read_window
 from instances.model.system import Terrain
 
 _STEPS = 400  # of the resampled grid, along the site's longer side

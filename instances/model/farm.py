@@ -32,7 +32,7 @@ from instances.model.links import (
     check_given_links,
 )
 from instances.model.locked import settled_locks
-from instances.model.outlines import check_outlines
+from instances.model.outlines import check_outlines, with_plain_obstacles
 from instances.model.positions import check_positions
 from instances.model.rules import Rules
 
@@ -225,6 +225,11 @@ class Farm(Strict):
         )
 
     __str__ = __repr__
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plain_obstacles(cls, fields: Any) -> Any:
+        return with_plain_obstacles(fields)
 
     @field_validator("format")
     @classmethod

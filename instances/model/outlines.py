@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,28 @@ BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN = 1.5, 2
 MAX_VERTICES = 5_000
 
 Outline = Sequence[tuple[float, float]]
+
+
+def with_plain_obstacles(fields: Any) -> Any:
+    """A farm's fields, with each obstacle {"outline": …, "distance": …} split over two keys."""
+    given = fields.get("obstacles") if isinstance(fields, dict) else None
+    if not isinstance(given, list | tuple) or not any(isinstance(each, dict) for each in given):
+        return fields
+    if fields.get("obstacle_distances"):
+        raise ValueError('give each obstacle its "distance", or "obstacle_distances", not both')
+    entries = [each if isinstance(each, dict) else {"outline": each} for each in given]
+    for index, entry in enumerate(entries):
+        if unknown := [key for key in entry if key not in ("outline", "distance")]:
+            raise ValueError(
+                f'obstacles[{index}]: unknown key "{unknown[0]}"; the keys are outline, distance'
+            )
+        if "outline" not in entry:
+            raise ValueError(f'obstacles[{index}]: "outline" is missing')
+    distances = [entry.get("distance") for entry in entries]
+    return fields | {
+        "obstacles": [entry["outline"] for entry in entries],
+        "obstacle_distances": distances if distances.count(None) < len(distances) else (),
+    }
 
 
 def check_outlines(

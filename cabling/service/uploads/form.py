@@ -10,13 +10,31 @@ from pydantic import Field, ValidationError
 from cabling.service.schemas import ApiError, JobOptions
 from instances.basics.fields import Number, Strict
 
-FileField = Literal["file", "cables", "substations", "site", "others"]
+FileField = Literal[
+    "file",
+    "cables",
+    "substations",
+    "site",
+    "ground",
+    "elevation",
+    "depth",
+    "cost_raster",
+    "candidate_links",
+    "lock",
+    "others",
+]
 
 _FILE_FIELDS: dict[FileField, str] = {
     "file": "The farm, in any format. Several files are told apart by their content.",
     "cables": "Cable catalogues.",
     "substations": "Files of further substations.",
     "site": "Borders and obstacles.",
+    "ground": "Zones and lines.",
+    "elevation": "A raster of the ground's height, negative under water.",
+    "depth": "A raster of the water depth, positive under water.",
+    "cost_raster": "A raster of the cost of a metre of route.",
+    "candidate_links": "The only links that may be laid, with their lengths and costs.",
+    "lock": "A design whose feeders stay as they are.",
     "others": "Any files that go with the farm. They are told apart by their content.",
 }
 
@@ -29,8 +47,13 @@ class ReadingFields(Strict):
     substation_y: list[Number] = Field([])
     topology: Annotated[str | None, Field(examples=["branched", "radial", "ring"])] = None
     clearance: Number | None = None
+    cable_spacing: Number | None = None
     rule: list[str] = Field([], description="KEY=VALUE, such as feeders=minimum")
     column: list[str] = Field([], description="KEY=HEADING, such as x=Ost")
+    settings: list[str] = Field(
+        [], alias="set", description="KEY=VALUE, such as slack=2% or rock=450"
+    )
+    lock_feeder: list[str] = Field([], description="A turbine whose feeder is locked")
     max_feeders: int | None = None
     turbine_mw: Number | None = None
     voltage_kv: Number | None = None
@@ -69,6 +92,7 @@ async def read_form(request: Request, model: type[Fields]) -> Upload[Fields]:
         raise ApiError(422, f'"{name}" is not used in the URL: send it as a form field', name)
     files: list[SentFile] = []
     texts: dict[str, Any] = {}
+    kinds = {each.alias or name: each.annotation for name, each in model.model_fields.items()}
     async with request.form() as form:
         for name, value in form.multi_items():
             if value == "" or not (isinstance(value, str) or value.filename or value.size):
@@ -77,11 +101,11 @@ async def read_form(request: Request, model: type[Fields]) -> Upload[Fields]:
                 if isinstance(value, str):
                     raise ApiError(422, f"must be a file, as from curl -F {name}=@FILE", name)
                 files.append(SentFile(name, value.filename or "", await value.read()))
-            elif name not in model.model_fields:
-                known = ", ".join([*_FILE_FIELDS, *model.model_fields])
+            elif name not in kinds:
+                known = ", ".join([*_FILE_FIELDS, *kinds])
                 raise ApiError(422, f'"{name}" is no field of this route, which has {known}', name)
             elif isinstance(value, str):
-                _add_text(texts, name, value, model)
+                _add_text(texts, name, value, kinds[name])
             else:
                 places = ", ".join(_FILE_FIELDS)
                 raise ApiError(422, f"{name} takes text. Send {value.filename} in {places}", name)
@@ -94,8 +118,8 @@ async def read_form(request: Request, model: type[Fields]) -> Upload[Fields]:
         raise RequestValidationError(faults) from error
 
 
-def _add_text(texts: dict[str, Any], name: str, value: str, model: type[ReadingFields]) -> None:
-    if get_origin(model.model_fields[name].annotation) is list:
+def _add_text(texts: dict[str, Any], name: str, value: str, kind: object) -> None:
+    if get_origin(kind) is list:
         texts.setdefault(name, []).append(value)
     elif texts.setdefault(name, value) != value:
         both = f'"{texts[name][:80]}" and "{value[:80]}"'

@@ -1,9 +1,13 @@
-"""Finds the files that are parts of another: a Shapefile's, a GeoPackage's, and YAML includes."""
+"""Finds the files that are parts of another: a Shapefile's or a raster's, say, and includes."""
 
 import re
 from pathlib import Path
 
+from instances.formats.dxf.reader import is_dxf
+from instances.formats.rasters.reader import is_raster
+
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+_RASTER_PARTS = (".prj", ".tfw", ".tifw", ".wld")
 # GIS programs save these beside the data. They hold only indexes, styles and descriptions.
 _SHAPEFILE_EXTRAS = (".qix", ".sbn", ".sbx", ".qpj", ".qmd", ".qml", ".shp.xml")
 
@@ -20,7 +24,7 @@ def find_parts(paths: list[Path]) -> dict[Path, Path]:
 
 
 def is_extra(part: Path) -> bool:
-    return part.name.lower().endswith((*_SHAPEFILE_EXTRAS, "-shm"))
+    return part.name.lower().endswith((*_SHAPEFILE_EXTRAS, "-shm", ".aux.xml"))
 
 
 def _spelling(name: str) -> str:
@@ -35,6 +39,10 @@ def _part_names(path: Path) -> list[str]:
         return [path.stem + ending for ending in (*_SHAPEFILE_PARTS, *_SHAPEFILE_EXTRAS)]
     if content.startswith(b"SQLite format 3"):
         return [f"{path.name}-wal", f"{path.name}-shm"]
+    if is_raster(content):
+        return [path.stem + ending for ending in _RASTER_PARTS] + [f"{path.name}.aux.xml"]
+    if is_dxf(content):
+        return [f"{path.stem}.prj"]
     # Without its zero bytes, UTF-16 is near enough to find the names.
     return _included(content.replace(b"\0", b"").decode(errors="replace"))
 

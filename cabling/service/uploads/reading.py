@@ -16,6 +16,7 @@ from cabling.service.uploads.form import FileField, ReadingFields, SentFile, Upl
 from cabling.service.uploads.parts import is_extra
 from cabling.service.uploads.sorting import Sorted, sort_files
 from instances.basics.errors import InputError
+from instances.loading.settings import Settings, parse_settings
 from instances.model.farm import Farm
 from instances.model.rule_text import parse_rules
 from instances.reading.drafts.draft import Hints
@@ -25,6 +26,7 @@ _AS_THEY_ARE = {
     *("max_feeders", "turbine_mw", "voltage_kv", "crs", "units"),
     *("sheet", "decimal", "encoding", "farm"),
 }
+_SINGLE: tuple[FileField, ...] = ("elevation", "depth", "cost_raster", "candidate_links")
 _LONGEST_NAME = 200  # bytes
 
 
@@ -32,11 +34,20 @@ def read_upload(upload: Upload[Any], _: Line) -> ReadFarm:
     """The files can name one another but nothing else. An error starts with its field."""
     fields: ReadingFields = upload.fields
     columns, points = _columns(fields.column), _points(fields)
+    try:
+        settings = parse_settings(fields.settings)
+        names = Settings(settings).names
+    except InputError as error:
+        raise InputError(f"set: {str(error).removeprefix('--set').lstrip(': ')}") from error
     with tempfile.TemporaryDirectory() as folder, confined_to(Path(folder)):
         sent = _save(upload.files, Path(folder))
         with collected_warnings():  # the real reading repeats those that matter
-            hints = Hints(columns, fields.sheet, fields.encoding, fields.decimal, fields.farm)
+            hints = Hints(
+                columns, fields.sheet, fields.encoding, fields.decimal, fields.farm, names=names
+            )
             files = sort_files(sent, hints)
+        single: dict[str, Any] = {use: files.only(use) for use in _SINGLE}
+        design = files.only("lock")
         faults = [(sent[path], message) for path, message in files.refusals.items()]
         try:
             with collected_warnings() as warnings:
@@ -45,15 +56,27 @@ def read_upload(upload: Upload[Any], _: Line) -> ReadFarm:
                     cables=files.used_as("cables"),
                     substations=[*map(str, files.used_as("substations")), *points],
                     site=files.used_as("site"),
+                    ground=files.used_as("ground"),
                     columns=columns,
+                    settings=settings,
+                    **single,
                     **fields.model_dump(include=_AS_THEY_ARE),
                 )
         except InputError as error:
             faults.append(("file", str(error)))
+        if not faults:
+            farm = _with_rules(farm, fields)
+        if not faults and (design or fields.lock_feeder):
+            try:
+                with collected_warnings() as of_design:
+                    network = cabling.load_existing(design or files.farm, farm)
+                    farm = cabling.lock(farm, network, fields.lock_feeder or None)
+                warnings += [each for each in of_design if each not in warnings]
+            except InputError as error:
+                faults.append(("lock", str(error)))
     if faults:
         messages = dict.fromkeys(without_folder(folder, message) for _, message in faults)
         raise InputError(f"{faults[0][0]}: " + "\n".join(messages))
-    farm = _with_rules(farm, fields)
     # A file with outlines and substations is read once for each, so its points are not left out.
     untrue = tuple(f"{path}: --site takes outlines" for path in files.used_as("substations"))
     warnings = [each for each in warnings if not each.startswith(untrue)]
@@ -111,7 +134,7 @@ def _points(fields: ReadingFields) -> list[Any]:
 
 
 def _with_rules(farm: Farm, fields: ReadingFields) -> Farm:
-    named = fields.model_dump(include={"topology", "clearance"}, exclude_none=True)
+    named = fields.model_dump(include={"topology", "clearance", "cable_spacing"}, exclude_none=True)
     try:
         rules = parse_rules([*(f"{key}={value}" for key, value in named.items()), *fields.rule])
         return farm.with_rules(**rules) if rules else farm

@@ -1,8 +1,8 @@
 """Gives each uploaded file its use: by its field if that tells, and else by its content."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
 from cabling.service.uploads.contents import Contents, contents_of
 from cabling.service.uploads.form import FileField
@@ -11,8 +11,14 @@ from instances.basics.errors import InputError
 from instances.basics.messages import listed
 from instances.reading.drafts.draft import Hints
 from instances.reading.meanings.kinds import kind_of_layer
+from instances.reading.meanings.units import tokens
 
-Use = Literal["cables", "substations", "site"]
+Use = FileField
+_RASTER_NAMES: dict[Use, str] = {
+    "depth": r"depth|bathy",
+    "elevation": r"elev|height|terrain|\bd[et]m\b",
+    "cost_raster": r"cost|price",
+}
 
 
 @dataclass
@@ -25,6 +31,11 @@ class Sorted:
 
     def used_as(self, use: Use) -> list[Path]:
         return [path for path, uses in self.uses.items() if use in uses]
+
+    def only(self, use: Use) -> Path | None:
+        if len(paths := self.used_as(use)) > 1:
+            raise InputError(f"{use}: takes one file, not {listed([path.name for path in paths])}")
+        return paths[0] if paths else None
 
 
 def sort_files(fields: dict[Path, FileField], hints: Hints) -> Sorted:
@@ -42,7 +53,7 @@ def sort_files(fields: dict[Path, FileField], hints: Hints) -> Sorted:
 
     files = Sorted(farm, parts)
     for path, name in fields.items():
-        if name in ("cables", "substations", "site"):
+        if name not in ("file", "others"):
             if not _is_binary_part(path, parts):
                 files.uses[path] = [name]
         elif path in contents and path != farm:
@@ -55,7 +66,7 @@ def sort_files(fields: dict[Path, FileField], hints: Hints) -> Sorted:
 
 def _is_binary_part(path: Path, parts: dict[Path, Path]) -> bool:
     """A side file has no use of its own, in whichever field it comes. An included file may."""
-    return path in parts and path.suffix.lower() not in (".yaml", ".yml")
+    return path in parts and path.suffix.lower() not in (".yaml", ".yml", ".nc")
 
 
 def _likeness_to_farm(path: Path, contents: Contents) -> tuple[int, ...]:
@@ -72,6 +83,8 @@ def _likeness_to_farm(path: Path, contents: Contents) -> tuple[int, ...]:
 def _uses_of(path: Path, contents: Contents, files: Sorted) -> list[Use]:
     if contents.fault:
         raise InputError(f"{path}: is not used, since it cannot be read\n{contents.fault}")
+    if contents.is_raster:
+        return [_use_of_raster(path, files)]
     if contents.turbines or (contents.points and contents.substations):
         raise InputError(
             f"{path}: holds a second farm beside {files.farm.name}. Send one of them, or put all "
@@ -81,15 +94,33 @@ def _uses_of(path: Path, contents: Contents, files: Sorted) -> list[Use]:
         "cables": contents.cables,
         "substations": contents.substations,
         "site": contents.outlines,
+        "ground": contents.ground,
+        "candidate_links": contents.links,
     }
     uses = [use for use, found in held.items() if found]
     if contents.points:
         uses.append(_use_of_points(path, contents, files))
     if not uses:
-        raise InputError(f"{path}: is not used: it holds no cable types, substations or outlines")
+        raise InputError(
+            f"{path}: is not used: it holds no cable types, substations or outlines, nor zones, "
+            "lines or links with costs"
+        )
     if contents.settings:
         raise InputError(f"{path}: only the farm's own file can set {listed(contents.settings)}")
     return uses
+
+
+def _use_of_raster(path: Path, files: Sorted) -> Use:
+    """Only its name can tell. The reader then checks the sign of its values."""
+    name = " ".join(tokens(path.stem))
+    uses = [use for use, words in _RASTER_NAMES.items() if re.search(words, name)]
+    if len(uses) != 1:
+        raise InputError(
+            f"{path}: does not say what its values are. Put depth, elevation or cost in its name, "
+            "or send it in the depth, elevation or cost_raster field"
+        )
+    files.guesses.append(f"{path}: going by the file's name, it is read as the {uses[0]}")
+    return uses[0]
 
 
 def _use_of_points(path: Path, contents: Contents, files: Sorted) -> Use:

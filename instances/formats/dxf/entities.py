@@ -48,6 +48,7 @@ class Line:
     is_cable: bool = False
     is_link: bool = False  # we drew it, from one node to another
     is_dashed: bool = False
+    facts: dict[str, str] = field(default_factory=dict)  # that we attached to it
 
 
 @dataclass(eq=False)
@@ -234,7 +235,7 @@ class _Walk:
                 is_fill = shape in ("HATCH", "MPOLYGON")
                 line = Line(place, layer, points, kind, len(points) > 3 and (gap < 0.1 or is_fill))
                 line.is_fill, line.is_cable = is_fill, is_cable and not is_fill
-                line.is_link = facts.get("kind") == "link"
+                line.is_link, line.facts = facts.get("kind") == "link", facts
                 line.is_dashed = entity.dxf.linetype.upper() == "DASHED"
                 self.content.lines.append(line)
 

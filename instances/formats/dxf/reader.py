@@ -15,6 +15,7 @@ from instances.basics.extras import require_library
 from instances.basics.messages import listed, warn
 from instances.formats.dxf.cables import read_cables
 from instances.formats.dxf.entities import Content, Line, Mark
+from instances.formats.dxf.ground import take_ground, typed_facts
 from instances.formats.dxf.labels import name_nodes, promote_id_attribute
 from instances.formats.dxf.marks import chosen_marks
 from instances.formats.dxf.placing import placed_content
@@ -38,12 +39,16 @@ def read_dxf(raw: bytes, path: Path, hints: Hints, collect: Collect) -> Draft:
     if hints.surroundings:
         features = [Feature(line.place, _shape(line), {}, line.layer) for line in content.lines]
         draft = collect(features, path, crs)
+    elif hints.role == "ground":
+        content.left_out.update(f'marks on the layer "{mark.layer}"' for mark in content.marks)
+        draft = collect([*take_ground(content, hints), *_outlines(content, path)], path, crs)
     else:
+        ground = take_ground(content, hints)
         marks = chosen_marks(content, hints, path)
         if "id" not in hints.columns:
             promote_id_attribute(marks, path)
         features = [Feature(m.place, shapely.Point(m.point), _properties(m)) for m in marks]
-        draft = collect([*features, *_outlines(content, path)], path, crs)
+        draft = collect([*features, *ground, *_outlines(content, path)], path, crs)
         name_nodes(draft.nodes, marks, content, path)
         draft.edges += read_cables(content, draft.nodes, path)
     if content.left_out:
@@ -115,7 +120,10 @@ def _outlines(content: Content, path: Path) -> list[Feature]:
         drawn = shapely.union_all([area.buffer(10 * _GAP / content.metres) for _, area in areas])
         fills = [(line.place, shapely.Polygon(line.points)) for line in own if line.is_fill]
         areas += [(at, fill) for at, fill in fills if not drawn.covers(fill.buffer(0))]
-        features += [Feature(at, area, {"kind": kind}) for at, area in areas]
+        facts = {line.place: typed_facts(line) for line in own}
+        features += [
+            Feature(at, area, facts.get(at, {}) | {"kind": kind}, layer) for at, area in areas
+        ]
     return features
 
 

@@ -10,13 +10,15 @@ from shapely.geometry.base import BaseGeometry
 
 from instances.basics.errors import InputError
 from instances.basics.messages import listed, warn
+from instances.formats.gis.ground import add_ground, add_offer, is_ground, points_of, traits_of
 from instances.formats.gis.osm_tags import with_tags_read
 from instances.formats.gis.properties import Feature as Feature
 from instances.formats.gis.properties import Properties
 from instances.formats.lists.nodes import node_field, settle_types
 from instances.formats.lists.schedules import is_yes
-from instances.reading.drafts.draft import Area, Draft, Edge, Hints, Node, Point
+from instances.reading.drafts.draft import Area, Draft, Edge, Hints, Node
 from instances.reading.drafts.layers import require_one_layout
+from instances.reading.drafts.shapes import Traits
 from instances.reading.files.faults import Faults
 from instances.reading.meanings.kinds import (
     Kind,
@@ -57,11 +59,12 @@ def read_features(
     with Faults() as faults:
         for feature in features:
             with faults.caught():
-                if reason := _add(feature, properties, draft):
+                if reason := _add(feature, properties, draft, hints):
                     name = properties.texts(feature).get("id")
                     place = feature.place.removeprefix(f"{source}: ")
                     left_out[reason].append(place + f" ({name})" * bool(name and name not in place))
     properties.account()
+    draft.currencies |= properties.currencies
     for reason, places in left_out.items():
         warn(source, f"left out, as {reason}: {listed(places)}")
     settle_types(draft.nodes, source)
@@ -71,7 +74,7 @@ def read_features(
     return draft
 
 
-def _add(feature: Feature, properties: Properties, draft: Draft) -> str | None:
+def _add(feature: Feature, properties: Properties, draft: Draft, hints: Hints) -> str | None:
     """Returns the reason, if the feature is left out."""
     known, geometry = properties.texts(feature), feature.geometry
     useless = "they are no point, area or cable with from and to"
@@ -79,9 +82,16 @@ def _add(feature: Feature, properties: Properties, draft: Draft) -> str | None:
         return useless
     if mark := properties.removal(feature):
         return f'marked "{mark[:30]}"'
-    if {"from", "to"} <= known.keys() and "LineString" in geometry.geom_type:
+    if hints.role == "links":
+        return add_offer(feature, properties, draft)
+    is_cable = {"from", "to"} <= known.keys() and "LineString" in geometry.geom_type
+    # A pipeline may say where it runs from and to as well.
+    is_link = is_cable and (hints.role != "ground" or "open" in known)
+    if not is_link and is_ground(feature, properties, hints):
+        return add_ground(feature, properties, draft)
+    if is_cable:
         # A line in parts was cut at the antimeridian, which is no bend.
-        bends = tuple(_points(geometry)[1:-1]) if isinstance(geometry, shapely.LineString) else ()
+        bends = tuple(points_of(geometry)[1:-1]) if isinstance(geometry, shapely.LineString) else ()
         is_open = bool(is_yes(known.get("open", "")))
         draft.edges.append(Edge(known["from"], known["to"], known.get("cable"), bends, is_open))
         return None
@@ -93,7 +103,12 @@ def _add(feature: Feature, properties: Properties, draft: Draft) -> str | None:
         if isinstance(part, shapely.LineString) and kind in _OUTLINES and len(part.coords) > 2:
             part = shapely.Polygon(part.coords)
         if isinstance(part, shapely.Polygon) and kind in (None, *_OUTLINES):
-            _add_outline(feature.place, part, kind, draft)
+            _add_outline(
+                traits_of(feature, properties, ("distance",) * (kind != "border")),
+                part,
+                kind,
+                draft,
+            )
         elif isinstance(part, shapely.Point | shapely.Polygon):
             node = _node(feature, part, properties, is_alone=len(parts) == 1)
             # A layer named for the site may hold its points too, but a wreck is no turbine.
@@ -105,12 +120,8 @@ def _add(feature: Feature, properties: Properties, draft: Draft) -> str | None:
     return reason
 
 
-def _points(line: BaseGeometry) -> list[Point]:
-    return [(x, y) for x, y in shapely.get_coordinates(line).tolist()]
-
-
 def _node(feature: Feature, shape: BaseGeometry, properties: Properties, is_alone: bool) -> Node:
-    if not (centre := _points(shape if isinstance(shape, shapely.Point) else shape.centroid)):
+    if not (centre := points_of(shape if isinstance(shape, shapely.Point) else shape.centroid)):
         raise InputError(f"{feature.place}: has no position")
     known = properties.texts(feature)
     node = Node(feature.place, *centre[0], known.get("id") if is_alone else None)
@@ -121,15 +132,15 @@ def _node(feature: Feature, shape: BaseGeometry, properties: Properties, is_alon
     return node
 
 
-def _add_outline(place: str, polygon: shapely.Polygon, kind: Kind | None, draft: Draft) -> None:
-    outline, *holes = map(_points, (polygon.exterior, *polygon.interiors))
+def _add_outline(traits: Traits, polygon: shapely.Polygon, kind: Kind | None, draft: Draft) -> None:
+    outline, *holes = map(points_of, (polygon.exterior, *polygon.interiors))
     if kind is None:
-        draft.areas.append(Area(place, (outline, *holes)))
+        draft.areas.append(Area(traits.place, (outline, *holes), traits))
     elif kind == "border":
         draft.borders.append(outline)
         draft.obstacles += holes
     else:
-        draft.obstacles.append(outline)
+        draft.add_obstacle(outline, traits)
 
 
 def _of_the_farm(nodes: list[Node], source: object, hints: Hints) -> list[Node]:

@@ -1,7 +1,8 @@
 """The properties of GIS features, read as the columns of a table are."""
 
+import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -12,10 +13,10 @@ from instances.basics.errors import InputError
 from instances.basics.messages import listed, warn
 from instances.reading.drafts.draft import Hints
 from instances.reading.meanings.columns import Column, make_column
-from instances.reading.meanings.headings import Heading, Match, match_headings
+from instances.reading.meanings.headings import Heading, Match, Vocabulary, match_headings, plain
 from instances.reading.meanings.kinds import kind_of_type
 from instances.reading.meanings.numbers import Exact, decimal_mark
-from instances.reading.meanings.quantities import is_blank
+from instances.reading.meanings.quantities import is_blank, is_numeric
 from instances.reading.meanings.vocabulary import NODE_NUMBERS, NODES, SCHEDULE
 from instances.reading.tables.records import is_removed, is_status
 from instances.reading.tables.sheets import MAX_COLUMNS, clean
@@ -23,6 +24,7 @@ from instances.reading.tables.sheets import MAX_COLUMNS, clean
 _NODE_WORDS = {key: NODES[key] for key in ("id", "kind", *NODE_NUMBERS)}
 # Those of a feature's looks, and what we write beside a cable and work out again.
 _EXPECTED = ("load", "length_m", "cost", "stroke", "fill", "marker-color", "styleUrl")
+_BY_AREA = re.compile(r"(m|ft|mi|yd)\^?[2²]|\b(sq|sqm|qm|ha|hectare|acre)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Feature:
     geometry: BaseGeometry | None
     properties: Mapping[str, Any]
     layer: str = ""
+    is_drawn: bool = False  # in CAD, where a closed curve may be an area or a line
 
 
 class Properties:
@@ -44,7 +47,10 @@ class Properties:
             for key, cell in given.items():
                 self._cells[key].append(cell)
         self._matches: dict[tuple[bool, tuple[str, ...]], dict[str, Match]] = {}
-        self._columns: dict[str, tuple[str, Column]] = {}
+        self._columns: dict[tuple[str, str], Column] = {}  # by meaning and name
+        self._others: dict[tuple[object, ...], dict[str, list[Match]]] = {}
+        self._used: dict[str, str] = {}  # the meanings of the names that were asked for
+        self.currencies: set[str] = set()
 
     def texts(self, feature: Feature) -> dict[str, str]:
         """The feature's properties that mean something, by their meaning."""
@@ -52,16 +58,82 @@ class Properties:
         return {key: given[match.heading.text] for key, match in self._match(feature).items()}
 
     def column(self, feature: Feature, meaning: str) -> Column:
-        match = self._match(feature)[meaning]
+        return self._column(self._match(feature)[meaning], meaning, NODES)
+
+    def words(self, feature: Feature, named: bool = False) -> list[str]:
+        """Its texts, any of which may be its class; or those that the user has named."""
+        found = []
+        for key, cell in self._given[id(feature)].items():
+            if not isinstance(cell, Exact) and not is_numeric(cell) and len(cell) <= 80:
+                if is_named := plain(cell) in self._hints.names:
+                    self._used.setdefault(key, "")
+                found += [cell] * (is_named or not (named or key.startswith(_EXPECTED)))
+        return found
+
+    def has_any(self, feature: Feature, vocabulary: Vocabulary) -> bool:
+        return bool(self._matches_in(feature, vocabulary))
+
+    def cells(
+        self, feature: Feature, vocabulary: Vocabulary, keys: Collection[str]
+    ) -> dict[str, str]:
+        given = self._given[id(feature)]
+        return {k: given[m.heading.text] for k, m in self._claim(feature, vocabulary, keys).items()}
+
+    def amounts(
+        self, feature: Feature, vocabulary: Vocabulary, keys: Collection[str]
+    ) -> dict[str, float]:
+        """Those of the keys that the feature has, each in its quantity's base unit."""
+        values, given = {}, self._given[id(feature)]
+        for key, match in self._claim(feature, vocabulary, keys).items():
+            column, cell = self._column(match, key, vocabulary), given[match.heading.text]
+            if _BY_AREA.search(f"{match.heading} {cell}".replace("_", " ")):
+                raise InputError(
+                    f"{column.place(feature.place)}: is by area, but must be by length"
+                )
+            if (value := column.value(cell, feature.place)) < 0:
+                raise InputError(f"{column.place(feature.place)}: must be 0 or more, not {cell}")
+            values[key] = value
+            self.currencies |= column.currency(cell, feature.place)
+        return values
+
+    def _claim(
+        self, feature: Feature, vocabulary: Vocabulary, keys: Collection[str]
+    ) -> dict[str, Match]:
+        claimed = {}
+        for key, (best, *others) in self._matches_in(feature, vocabulary).items() if keys else ():
+            if key in keys:
+                if others and others[0].rank == best.rank:
+                    raise InputError(
+                        f'{self._source}: "{best.heading}" and "{others[0].heading}" could each be '
+                        f"the {key}. Give --column {key}=NAME"
+                    )
+                claimed[key], self._used[best.heading.text] = best, key
+        return claimed
+
+    def _matches_in(self, feature: Feature, vocabulary: Vocabulary) -> dict[str, list[Match]]:
+        is_area, names = (
+            "Polygon" in getattr(feature.geometry, "geom_type", ""),
+            self._hints.columns,
+        )
+        if (key := (id(vocabulary), is_area, *self._given[id(feature)])) not in self._others:
+            # One attribute may hold the zones' costs and the lines' crossing costs.
+            named = {k: v for k, v in names.items() if not (is_area and k == "crossing_cost")}
+            found = match_headings([*map(Heading, self._given[id(feature)])], vocabulary, named)
+            self._others[key] = {
+                meaning: usable
+                for meaning, each in found.items()
+                if (usable := [m for m in each if self._can_be(meaning, m, vocabulary)])
+            }
+        return self._others[key]
+
+    def _column(self, match: Match, meaning: str, vocabulary: Vocabulary) -> Column:
         if match.unit_fault:
             raise InputError(f'{self._source}: property "{match.heading}": {match.unit_fault}')
-        if (key := match.heading.text) not in self._columns:
-            decimal = decimal_mark(self._cells[key]) or self._hints.decimal
-            self._columns[key] = (
-                meaning,
-                make_column(match, NODES[meaning], self._cells[key], decimal),
-            )
-        return self._columns[key][1]
+        if (key := (meaning, match.heading.text)) not in self._columns:
+            cells = self._cells[match.heading.text]
+            decimal = decimal_mark(cells) or self._hints.decimal
+            self._columns[key] = make_column(match, vocabulary[meaning], cells, decimal)
+        return self._columns[key]
 
     def removal(self, feature: Feature) -> str | None:
         """The value that says that the feature is not to be built."""
@@ -71,8 +143,9 @@ class Properties:
     def account(self) -> None:
         used = {match.heading.text for each in self._matches.values() for match in each.values()}
         meanings = {meaning for each in self._matches.values() for meaning in each}
+        used, meanings = used | self._used.keys(), meanings | {*self._used.values()}
         self._hints.note_columns(map(Heading, self._cells), meanings)
-        for meaning, column in self._columns.values():
+        for (meaning, _), column in self._columns.items():
             for assumption in column.assumptions(meaning):
                 warn(self._source, assumption)
         for key, cells in self._cells.items():
@@ -108,9 +181,9 @@ class Properties:
             self._matches[key] = best
         return self._matches[key]
 
-    def _can_be(self, meaning: str, match: Match) -> bool:
+    def _can_be(self, meaning: str, match: Match, vocabulary: Vocabulary = NODES) -> bool:
         cells = self._cells[match.heading.text]
-        return not NODES[meaning].quantity or match.may_hold_numbers(cells)
+        return not vocabulary[meaning].quantity or match.may_hold_numbers(cells)
 
     def _kind_by_content(
         self, headings: list[Heading], taken: dict[str, Match]

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from instances.basics.errors import InputError
 from instances.basics.messages import listed, warn
 from instances.formats.lists.cables import CATALOGUE, read_cables
+from instances.formats.lists.candidates import OFFERS, read_offers
 from instances.formats.lists.nodes import POSITIONS, lists_turbines, read_nodes, title_of
 from instances.formats.lists.schedules import LINKS, read_links
 from instances.reading.drafts.draft import Draft, Hints, UnknownFormatError
 from instances.reading.drafts.layers import require_one_layout
 from instances.reading.meanings.kinds import is_outdated, kind_of_layer
+from instances.reading.tables.headers import Layout
 from instances.reading.tables.headless import headless_table
 from instances.reading.tables.sheets import Sheet
 from instances.reading.tables.table import Table, find_tables, find_text_tables, headings_seen
@@ -18,9 +20,13 @@ from instances.reading.tables.table import Table, find_tables, find_text_tables,
 _LAYOUTS = (POSITIONS, CATALOGUE, LINKS)
 
 
+def _layouts(hints: Hints) -> tuple[Layout, ...]:
+    return (OFFERS,) if hints.role == "links" else _LAYOUTS
+
+
 def read_text_list(splits: list[Sheet], hints: Hints) -> Draft:
     """`splits` are one text, split in several ways."""
-    tables = find_text_tables(splits, _LAYOUTS, hints)
+    tables = find_text_tables(splits, _layouts(hints), hints)
     return _read_tables(tables or _headless(splits, splits[0].source, hints), hints)
 
 
@@ -32,7 +38,7 @@ def read_workbook(sheets: list[Sheet], source: object, hints: Hints) -> Draft:
     for sheet in sheets:
         if sheet.hidden and sheet.name not in chosen:
             passed["are hidden"].append(sheet)
-        elif found := find_tables(sheet, _LAYOUTS, hints):
+        elif found := find_tables(sheet, _layouts(hints), hints):
             tables += found
         elif sheet.name in chosen:
             tables += _headless([sheet], sheet.source, hints)
@@ -48,13 +54,15 @@ def read_workbook(sheets: list[Sheet], source: object, hints: Hints) -> Draft:
 
 def _headless(sheets: Sequence[Sheet], source: object, hints: Hints) -> list[Table]:
     layouts = (CATALOGUE,) if hints.role == "cables" else (POSITIONS, CATALOGUE)
-    if table := headless_table(sheets, layouts, hints):
+    if hints.role != "links" and (table := headless_table(sheets, layouts, hints)):
         return [table]
     seen = headings_seen(sheets)
     saw = f"It has the headings {listed(seen, 15)}" if seen else "It has no row of headings"
     needs, example = "x and y, lon and lat, or capacity and cost", "x=HEADING --column y=HEADING"
     if hints.role == "cables":
         needs, example = "capacity and cost", "capacity=HEADING --column cost=HEADING"
+    elif hints.role == "links":
+        needs, example = "from, to and length", "from=HEADING --column to=HEADING"
     raise UnknownFormatError(
         f"{source}: is in no known format. {saw}, but a list needs some such as {needs}. "
         f"Name others with --column {example}{'' if seen else ', or give the columns by number'}"
@@ -65,6 +73,10 @@ def _read_tables(tables: list[Table], hints: Hints, chosen: Sequence[str] = ()) 
     """A file that is given for its cables or its design is not blamed for its other lists."""
     wanted = {"cables": (CATALOGUE,), "design": (LINKS, POSITIONS)}.get(hints.role, _LAYOUTS)
     draft = Draft()
+    if hints.role == "links":
+        for table in tables:
+            read_offers(table, draft)
+        return draft
     by_layout = {id(each): [t for t in tables if t.block.layout is each] for each in wanted}
     for table in by_layout.get(id(CATALOGUE), []):
         draft.absorb(read_cables(table, len(draft.cables) + 1), table.sheet.source)

@@ -51,14 +51,14 @@ def read_links(table: Table) -> Draft:
             edge = Edge(cells["from"], cells["to"], cable, (), bool(is_open))
             with faults.caught():
                 if route := cells.get("route"):
-                    first, *bends, last = _points(route, columns["route"].place(record.place))
+                    first, *bends, last = route_points(route, columns["route"].place(record.place))
                     edge = replace(edge, bends=tuple(bends), ends=(first, last))
             draft.edges.append(edge)
     table.account(_DERIVED)
     return draft
 
 
-def _points(route: str, place: str) -> list[Point]:
+def route_points(route: str, place: str) -> list[Point]:
     line = shapely.from_wkt(route, on_invalid="ignore")
     points = shapely.get_coordinates(line)
     if not isinstance(line, shapely.LineString) or len(points) < 2 or not np.isfinite(points).all():

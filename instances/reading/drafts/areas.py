@@ -41,7 +41,7 @@ def settle_areas(draft: Draft) -> None:
             fate = "is left out: it holds nodes, so it is no obstacle, but it is not the border"
         else:
             fate = "is read as an obstacle"
-            draft.obstacles.append(area.rings[0])
+            draft.add_obstacle(area.rings[0], area.traits)
         source, _, place = area.place.rpartition(": ")
         fates[source, fate].append(place)
     for (source, fate), places in fates.items():

@@ -6,12 +6,13 @@ from typing import Any, Literal
 
 from instances.basics.errors import InputError
 from instances.basics.messages import listed
+from instances.reading.drafts.shapes import Offer, Shape, Traits
+from instances.reading.drafts.shapes import Point as Point
 from instances.reading.meanings.headings import Heading, plain
 from instances.reading.meanings.kinds import Kind
 
-Point = tuple[float, float]
 Unit = str  # "deg", or the short name of a length, such as "m" or "usft"
-Role = Literal["farm", "cables", "substations", "site", "design"]
+Role = Literal["farm", "cables", "substations", "site", "design", "ground", "links"]
 
 
 class UnknownFormatError(InputError):
@@ -30,6 +31,8 @@ class Hints:
     units: Unit | None = None  # of the coordinates, whatever their headings say
     surroundings: bool = False  # it is a map of roads and buildings
     role: Role = "farm"  # what the file was given for
+    holds_ground: bool = False  # it was given for its ground as well
+    names: frozenset[str] = frozenset()  # of the features that --set speaks of, made plain
     # Shared by all the files of one command, so that an option that none of them used is noticed.
     used: set[str] = field(default_factory=set, compare=False)
     headings: dict[str, None] = field(default_factory=dict, compare=False)
@@ -74,6 +77,7 @@ class Area:
 
     place: str
     rings: tuple[list[Point], ...]  # its outline, then its holes
+    traits: Traits = field(default_factory=Traits)
 
 
 @dataclass(frozen=True)
@@ -105,10 +109,20 @@ class Draft:
     areas: list[Area] = field(default_factory=list)
     named_crs: str | None = None  # that a heading or a note mentions; it counts if it fits
     currencies: set[str] = field(default_factory=set)
+    obstacle_traits: dict[int, Traits] = field(default_factory=dict)  # by their place in the list
+    shapes: list[Shape] = field(default_factory=list)  # that may be zones and lines
+    ground: dict[str, Any] = field(default_factory=dict)  # the other keys of our own file's
+    offers: list[Offer] = field(default_factory=list)
+    paths: list[list[Point]] = field(default_factory=list)  # of candidate and locked links
+    is_in_plane: bool = False  # the farm's own, so that nothing is to be projected
 
     @property
     def has_positions(self) -> bool:
-        return bool(self.nodes or self.borders or self.obstacles or self.areas)
+        return bool(self.nodes or self.borders or self.obstacles or self.areas or self.shapes)
+
+    def add_obstacle(self, outline: list[Point], traits: Traits) -> None:
+        self.obstacle_traits[len(self.obstacles)] = traits
+        self.obstacles.append(outline)
 
     def edges_by_id(self) -> list[Edge]:
         def name(end: Node | str) -> str:

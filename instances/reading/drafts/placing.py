@@ -15,6 +15,7 @@ from instances.basics.projection import (
     parse_crs,
     short_name,
 )
+from instances.model.raster import Raster
 from instances.reading.drafts.draft import Draft, Point, Unit
 from instances.reading.drafts.nearness import usual_spacing
 from instances.reading.drafts.plausibility import (
@@ -45,7 +46,7 @@ def settle_system(draft: Draft, crs: str | None, unit: Unit | None, source: obje
         draft.crs = WGS84
     if unit not in (None, "deg") and not crs and draft.crs and parse_crs(draft.crs).is_geographic:
         draft.crs = None
-    points = _all_points(draft)
+    points = all_points(draft)
     if not len(points):
         return
     if not np.isfinite(points).all():
@@ -80,14 +81,14 @@ def settle_system(draft: Draft, crs: str | None, unit: Unit | None, source: obje
 
 def frame_for(draft: Draft) -> Frame:
     nodes = [(node.x, node.y) for node in draft.nodes]
-    points = np.array(nodes) if nodes else _all_points(draft)
+    points = np.array(nodes) if nodes else all_points(draft)
     return metric_frame(draft.crs, points) if draft.crs else Frame(None, None)
 
 
 def project(draft: Draft, frame: Frame) -> None:
     if draft.crs and frame.crs is None and parse_crs(draft.crs).is_geographic:
         raise InputError("is in degrees, but the farm is in no known system. Give that with --crs")
-    points = _all_points(draft)
+    points = all_points(draft)
     if draft.crs and frame.crs is None:  # then only its unit can be allowed for
         points = points / _scale(draft.crs, "m")
     _move(draft, converter(draft.crs, frame.crs)(points))
@@ -182,9 +183,12 @@ def _spacing(draft: Draft) -> float | None:
     return usual_spacing([(node.x, node.y) for node in nodes]) or None
 
 
-def _all_points(draft: Draft) -> Points:
+def all_points(draft: Draft) -> Points:
     lines = [*draft.borders, *draft.obstacles, *(edge.bends for edge in draft.edges)]
     lines += [ring for area in draft.areas for ring in area.rings]
+    lines += [ring for shape in draft.shapes for ring in shape.rings]
+    lines += draft.paths
+    lines += [[(grid.x, grid.y)] for grid in _rasters(draft).values()]
     points = [(node.x, node.y) for node in draft.nodes] + [
         point for line in lines for point in line
     ]
@@ -192,7 +196,7 @@ def _all_points(draft: Draft) -> Points:
 
 
 def _move(draft: Draft, points: Points) -> None:
-    """Put back the points of `_all_points`."""
+    """Put back the points of `all_points`."""
     moved = iter(points.tolist())
 
     def take(count: int) -> list[Point]:
@@ -204,3 +208,15 @@ def _move(draft: Draft, points: Points) -> None:
     draft.obstacles = [take(len(outline)) for outline in draft.obstacles]
     draft.edges = [replace(edge, bends=tuple(take(len(edge.bends)))) for edge in draft.edges]
     draft.areas = [replace(a, rings=tuple(take(len(r)) for r in a.rings)) for a in draft.areas]
+    draft.shapes = [replace(s, rings=tuple(take(len(r)) for r in s.rings)) for s in draft.shapes]
+    draft.paths = [take(len(path)) for path in draft.paths]
+    for key, grid in _rasters(draft).items():
+        if take(1) != [(grid.x, grid.y)]:
+            raise InputError(
+                f"ground.{key}: is a grid in metres, so it cannot be projected or scaled with the "
+                f"rest. Give it as a file, with --{key.replace('_', '-')}"
+            )
+
+
+def _rasters(draft: Draft) -> dict[str, Raster]:
+    return {key: value for key, value in draft.ground.items() if isinstance(value, Raster)}

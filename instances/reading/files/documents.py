@@ -80,8 +80,12 @@ class Include:
     parent: Path
     depth: int
 
-    def load(self) -> Any:
-        place = f"{self.parent}: !include {self.target}"
+    @property
+    def place(self) -> str:
+        return f"{self.parent}: !include {self.target}"
+
+    def path(self) -> Path:
+        place = self.place
         if re.match(r"[a-zA-Z][\w+.-]+:|[\\/]{2}", self.target):
             raise InputError(f"{place}: only local files can be included")
         if self.depth > MAX_INCLUDE_DEPTH:
@@ -91,8 +95,11 @@ class Include:
             raise InputError(f"{place}: only files that were sent along can be included")
         if not path.is_file():
             raise InputError(f"{place}: there is no such file")
-        if path.suffix.lower() == ".nc":
-            raise InputError(f"{place}: NetCDF is not read. Save the data as YAML or CSV")
+        return path
+
+    def load(self) -> Any:
+        if (path := self.path()).suffix.lower() == ".nc":
+            raise InputError(f"{self.place}: NetCDF is not read here. Save the data as YAML or CSV")
         return resolved(parse_yaml(read_text(path), path, self.depth))
 
 

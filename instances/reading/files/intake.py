@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import re
 import zipfile
 from collections.abc import Iterator
@@ -43,15 +44,21 @@ def is_within_reach(path: Path) -> bool:
     return folder is None or path.resolve().is_relative_to(folder)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
+    limit = limit or MAX_FILE_BYTES
     try:
         with path.open("rb") as file:
-            raw = file.read(MAX_FILE_BYTES + 1)
+            size = os.fstat(file.fileno()).st_size  # of a pipe, 0
+            raw = file.read(limit + 1) if size <= limit else b""
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from error
-    if len(raw) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: is over the limit of {MAX_FILE_BYTES // 2**20} MB")
+    require_size(path, max(size, len(raw)), limit)
     return raw
+
+
+def require_size(path: Path, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"{path}: is over the limit of {limit // 2**20} MB")
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

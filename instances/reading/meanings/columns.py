@@ -67,6 +67,11 @@ class Column:
             )
         return quantity.require_plausible(quantity.convert(number, unit), self.place(place), number)
 
+    def currency(self, cell: str, place: str) -> set[str]:
+        """The one that the cell or its heading names, if any."""
+        unit = self.amount(cell, place)[1]
+        return {unit.name} if unit and unit.dimension == "money" else set()
+
     def place(self, row: str) -> str:
         return f'{row}, column "{self.label}"'
 

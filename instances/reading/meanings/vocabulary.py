@@ -18,15 +18,15 @@ _NAME = "name bezeichnung nom nombre navn naam designation benennung betegnelse"
 _TYPE = "type typ tipo art soort"
 _POWER = "power leistung puissance potencia effekt vermogen"
 _CAPACITY = "capacity kapazitat kapazitaet capacite capacidad kapacitet capaciteit"
-_COST = (
+COST = (
     "cost price costs prices preis kosten prix cout precio coste costo pris omkostning "
     "omkostninger prijs capex"
 )
-_SUPPLY = (
+SUPPLY = (
     "supply material materials procurement purchase lieferung liefer fourniture suministro "
     "levering leverings materiale materiaal"
 )
-_LAYING = (
+LAYING = (
     "installation install installations installing laying lay burial trenching verlegung verlege "
     "montage pose instalacion tendido nedlaegning installatie aanleg labor labour"
 )
@@ -93,20 +93,20 @@ CABLES: Vocabulary = {
         beside="mm",
     ),
     "cost": Meaning(
-        f"{_COST} unitcost unitprice",
+        f"{COST} unitcost unitprice",
         q.PRICE,
         by_unit=True,
-        never="|".join([_NOT_A_PRICE, *f"{_SUPPLY} {_LAYING} {_TOTAL}".split()]),
+        never="|".join([_NOT_A_PRICE, *f"{SUPPLY} {LAYING} {_TOTAL}".split()]),
     ),
-    "supply_cost": Meaning(_SUPPLY, q.PRICE, never=_NOT_A_PRICE, beside=_COST),
+    "supply_cost": Meaning(SUPPLY, q.PRICE, never=_NOT_A_PRICE, beside=COST),
     "laying_cost": Meaning(
-        _LAYING, q.PRICE, never=f"{_NOT_A_PRICE}|depth|method|rate|speed|time", beside=_COST
+        LAYING, q.PRICE, never=f"{_NOT_A_PRICE}|depth|method|rate|speed|time", beside=COST
     ),
     "total_cost": Meaning(
         f"{_TOTAL} supplyandinstall supplyandinstallation supplyinstall supplyinstallation",
         q.PRICE,
         never=f"{_NOT_A_PRICE}|length|weight|mass",
-        beside=_COST,
+        beside=COST,
     ),
     "capacity": Meaning(
         f"{_CAPACITY} turbines maxturbines turbinessupplied wtgs anlagen wea eoliennes "

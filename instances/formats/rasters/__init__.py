@@ -1,0 +1,1 @@
+"""GeoTIFF, Esri ASCII and NetCDF rasters, and windIO's bathymetry."""

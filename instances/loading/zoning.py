@@ -1,0 +1,209 @@
+"""Makes the ground's zones and lines, and obstacles, of the shapes that the files hold."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from instances.basics.errors import InputError
+from instances.basics.messages import listed, warn
+from instances.formats.gis.ground import points_of
+from instances.loading.settings import Settings
+from instances.reading.drafts.draft import Draft
+from instances.reading.drafts.shapes import Point, Shape, Traits
+from instances.reading.files.faults import Faults
+
+Entries = dict[str, list[dict[str, Any]]]
+
+_REACH = 10_000.0  # metres from the site, or its size if that is more: no route goes farther
+_SPOT = 0.25  # metres: half the width of the outline that stands for a point or a line
+_LINE_KEYS = ("crossing_cost", "distance", "min_angle")
+
+
+def settle_shapes(draft: Draft, settings: Settings) -> Entries:
+    """The zones and the lines. Shapes that are obstacles join the draft's."""
+    zoning = _Zoning(draft, settings)
+    with Faults() as faults:
+        for shape in _near_the_site(draft, settings):
+            with faults.caught():
+                zoning.add(shape)
+        for (source, fault), places in zoning.faults.items():
+            faults.add(f"{source}: {listed([*places])}: {fault}")
+    for (source, remark), places in zoning.remarks.items():
+        warn(source, f"{remark}: {listed([*places])}")
+    if idle := [source for source, is_used in zoning.sources.items() if not is_used]:
+        raise InputError(
+            f"{idle[0]}: nothing in it has a cost. Give its layers theirs, as with --set LAYER=450"
+        )
+    return zoning.entries
+
+
+def obstacle_distances(draft: Draft, settings: Settings) -> list[float | None]:
+    """Also drops the obstacles that the user leaves out."""
+    pairs = [(o, draft.obstacle_traits.get(i, Traits())) for i, o in enumerate(draft.obstacles)]
+    pairs = [(outline, traits) for outline, traits in pairs if not settings.leaves_out(traits)]
+    draft.obstacles = [outline for outline, _ in pairs]
+    distances = [settings.value(traits, "distance", "obstacles") for _, traits in pairs]
+    return distances if any(each is not None for each in distances) else []
+
+
+def _source_and_place(traits: Traits) -> tuple[str, str]:
+    source, _, place = traits.place.partition(": ")
+    return source, place + f" ({traits.name})" * bool(traits.name and traits.name not in place)
+
+
+def _near_the_site(draft: Draft, settings: Settings) -> list[Shape]:
+    """A map of a whole sea holds much that no route comes near, and that needs no cost."""
+    site = np.vstack([[(node.x, node.y) for node in draft.nodes], *draft.borders])
+    low, high = site.min(axis=0), site.max(axis=0)
+    reach = max(_REACH, float((high - low).max()))
+    near, gaps = [], defaultdict(list)
+    for shape in draft.shapes:
+        points = np.array(shape.rings[0])
+        gap = float(np.maximum(points.min(axis=0) - high, low - points.max(axis=0)).max())
+        if shape.traits.origin != "own":
+            gaps[_source_and_place(shape.traits)[0]].append(gap)
+        if gap <= reach or shape.traits.origin == "own":
+            near.append(shape)
+        else:
+            settings.excuse(shape.traits)
+    for source, each in gaps.items():
+        if min(each) > reach:
+            raise InputError(
+                f"{source}: its nearest zone or line is {min(each) / 1e3:,.0f} km from the site. "
+                "Is it in other coordinates?"
+            )
+        if far := sum(gap > reach for gap in each):
+            warn(source, f"left out, as over {reach / 1e3:,.0f} km from the site: {far:,} shapes")
+    return near
+
+
+class _Zoning:
+    def __init__(self, draft: Draft, settings: Settings) -> None:
+        self._draft, self._settings = draft, settings
+        self.entries: Entries = {"zones": [], "lines": []}
+        # By file and wording, so that a thousand polygons of one class make one line.
+        self.faults: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        self.remarks: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        self.sources: dict[str, bool] = {}
+
+    def add(self, shape: Shape) -> None:
+        traits, (source, place) = shape.traits, _source_and_place(shape.traits)
+        self.sources.setdefault(source, False)
+        if self._settings.leaves_out(traits):
+            self.sources[source] = True
+        elif taken := self._take(shape):
+            self.sources[source] = True
+            if unused := [key for key in traits.values if key not in taken]:
+                self._remark(traits, f"the {' and '.join(unused)} is not used")
+        elif shape.form == "point":
+            self._remark(traits, "left out, as they are points without a distance")
+        elif traits.origin == "drawing" and not (shape.kind or traits.values):
+            self.remarks[source, "left out, as --set gives them no cost"][f'"{traits.name}"'] = None
+        else:
+            self.faults[source, _lack(shape)][place] = None
+
+    def _take(self, shape: Shape) -> tuple[str, ...]:
+        """Add what the shape stands for. Returns the keys that had a use."""
+        taken: tuple[str, ...] = ()
+        if shape.form in ("path", "loop"):
+            taken = self._take_path(shape)
+        if not taken and shape.form in ("area", "loop") and shape.kind != "line":
+            is_walled = shape.kind == "obstacle"
+            group = "obstacles" if is_walled else "zones"
+            if (cost := self._settings.value(shape.traits, "cost", group, True)) is not None:
+                for outline, *holes in self._valid(shape):
+                    self._put("zones", shape, outline=outline, holes=holes, cost=cost)
+                return ("cost",)
+        return taken or self._take_obstacle(shape)
+
+    def _take_path(self, shape: Shape) -> tuple[str, ...]:
+        """A road may be both: a cheap strip to follow, and a line that costs to cross."""
+        traits, value, path = shape.traits, self._settings.value, shape.rings[0]
+        taken: tuple[str, ...] = ()
+        width = None if shape.kind == "line" else value(traits, "width", "zones")
+        if width and (cost := value(traits, "cost", "zones", True)) is not None:
+            self._put("zones", shape, path=path, width=width, cost=cost)
+            taken = ("width", "cost")
+        if shape.kind == "zone" or (shape.kind == "obstacle" and shape.form == "loop"):
+            return taken
+        is_line = shape.kind == "line" or (shape.form == "path" and not taken)
+        group = "lines" if is_line and shape.kind != "obstacle" else ""
+        found = {
+            key: value(traits, key, group, is_line and key == _LINE_KEYS[0]) for key in _LINE_KEYS
+        }
+        values = {key: each for key, each in found.items() if each is not None}
+        is_priced = "crossing_cost" in values or traits.origin == "own"
+        if not is_priced and (shape.kind == "obstacle" or not values or not (is_line or taken)):
+            return taken
+        if not is_priced:
+            if "cost" in traits.values and not taken:
+                return ()
+            self._remark(traits, "free to cross, as they have no crossing_cost")
+        self._put("lines", shape, path=path, **values)
+        return (*taken, *_LINE_KEYS)
+
+    def _take_obstacle(self, shape: Shape) -> tuple[str, ...]:
+        """Whatever says that it is one, or has a distance and nothing else."""
+        traits, draft = shape.traits, self._draft
+        if shape.kind in ("zone", "line") or traits.values.keys() - {"distance"}:
+            return ()
+        distance = self._settings.value(traits, "distance", "obstacles" if shape.kind else "")
+        if distance is None and (not shape.kind or shape.form == "point"):
+            return ()
+        points, outlines = shape.rings[0], []
+        if shape.form in ("area", "loop"):
+            outlines = [rings[0] for rings in self._valid(shape)]
+        elif len(points) > 3 and points[0] == points[-1]:
+            outlines = [points]
+        else:
+            thin = shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
+            outlines = [points_of(thin.buffer(_SPOT, quad_segs=2).exterior)]
+        for outline in outlines:
+            values = {} if distance is None else {"distance": distance}
+            draft.add_obstacle(outline, replace(traits, values=values))
+        if not shape.kind:
+            self._remark(traits, "read as obstacles, as they have a distance and no cost")
+        return ("distance",)
+
+    def _valid(self, shape: Shape) -> list[list[list[Point]]]:
+        """The rings of each polygon that it makes. Surveyed outlines often touch themselves."""
+        if shape.traits.origin == "own":
+            return [list(shape.rings)]
+        if (polygon := shapely.Polygon(shape.rings[0], shape.rings[1:])).is_valid:
+            return [[ring[:-1] for ring in shape.rings]]
+        parts = shapely.get_parts(shapely.make_valid(polygon, method="structure"))
+        parts = [part for part in parts if part.area > 0]
+        fate = "mended, as they cross themselves" if parts else "left out, as they have no area"
+        self._remark(shape.traits, fate)
+        return [[points_of(ring)[:-1] for ring in shapely.get_rings(part)] for part in parts]
+
+    def _put(self, key: str, shape: Shape, **fields: Any) -> None:
+        if "path" in fields and len(set(fields["path"])) < 2:
+            self._remark(shape.traits, "left out, as they have no length")
+        else:
+            self.entries[key].append({"name": shape.traits.name, **fields})
+
+    def _remark(self, traits: Traits, remark: str) -> None:
+        source, place = _source_and_place(traits)
+        self.remarks[source, remark][place] = None
+
+
+def _lack(shape: Shape) -> str:
+    """What a shape needs to be a zone or a line, and how to give it."""
+    values, labels = shape.traits.values, shape.traits.labels
+    name = next((each for each in labels if not each.isdecimal()), "NAME")[:40]
+    if shape.form != "path" and shape.kind != "line":
+        return f'no cost. Give an attribute "cost", or --set "{name}=COST" (none leaves it out)'
+    if "cost" in values or shape.kind == "zone":
+        lacking = "cost" if "width" in values else "width"
+        return (
+            f'no {lacking}. For a strip to lay cables in, give --set "{name}.{lacking}=VALUE". If '
+            "the cost is for each crossing, give --column crossing_cost=ATTRIBUTE"
+        )
+    return (
+        f'no cost. Give an attribute "crossing_cost", or --set "{name}.crossing_cost=COST" '
+        f'("{name}=none" leaves it out)'
+    )
