@@ -7,7 +7,7 @@ LOWEST := .venv/lowest
 
 demo: $(BIN)/cabling
 	mkdir -p demo
-	$(BIN)/cabling example -o demo/farm.json
+	$(BIN)/cabling example east-bank -o demo/farm.json
 	$(BIN)/cabling solve demo/farm.json -o demo/network.json --plot demo/network.png
 	@echo "The plot is demo/network.png"
 

@@ -1,23 +1,34 @@
 """A result as layers of things with points and attributes, which most formats are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from cabling.checker.costs import costs_of
+from cabling.checker.lines import line_crossings
 from cabling.checker.routes import trace_routes
 from cabling.outputs.summarising import cable_uses
 from instances.basics.projection import Points, converter
 from instances.model.farm import Farm, Substation, Turbine
+from instances.model.ground import Ground, Zone
 from solvers.core.network import Network
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 CABLE_COLOURS = ("#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7", "#0072b2")
+
+Convert = Callable[[ArrayLike], Points]
 
 
 @dataclass(frozen=True)
 class Thing:
     points: Points
     attributes: dict[str, Any]
+    is_area: bool = False
+    holes: tuple[Points, ...] = ()
 
 
 def users_crs(farm: Farm) -> str | None:
@@ -30,25 +41,9 @@ def colours_of(farm: Farm, network: Network) -> dict[str, str]:
 
 
 def layers(farm: Farm, network: Network, crs: str | None) -> dict[str, list[Thing]]:
-    """Border, obstacles, cables, turbines and substations, in `crs`. Lengths are the farm's."""
-    convert = converter(farm.crs, crs)
-    prices = {use.cable.name: use.cable.cost for use in cable_uses(farm, network)}
-    cables = [
-        Thing(
-            convert(route.path),
-            {
-                "from": route.link.source,
-                "to": route.link.target,
-                "cable": route.link.cable,
-                "load": route.link.load,
-                "length_m": round(route.length, 2),
-                "cost": round(route.length * prices[route.link.cable], 2),
-                "normally_open": index >= len(network.links),
-            },
-        )
-        for index, route in enumerate(trace_routes(farm, network))
-    ]
-    outlines = {"border": [farm.border] if farm.border else [], "obstacle": farm.obstacles}
+    """Each kind of thing, from the bottom of a map up, in `crs`. Lengths are the farm's."""
+    convert, ground = converter(farm.crs, crs), farm.ground or Ground()
+    distances = farm.obstacle_distances or (None,) * len(farm.obstacles)
     nodes: dict[str, Sequence[Turbine | Substation]] = {
         "turbine": farm.turbines,
         "substation": farm.substations,
@@ -57,11 +52,18 @@ def layers(farm: Farm, network: Network, crs: str | None) -> dict[str, list[Thin
     rated = zip(farm.turbines, farm.turbine_mw(), strict=False)
     ratings = {turbine.id: {"rating_mw": rating} for turbine, rating in rated}
     return {
-        **{
-            kind: [Thing(convert(o), {"kind": kind}) for o in each]
-            for kind, each in outlines.items()
-        },
-        "cable": cables,
+        "border": [Thing(convert(o), {"kind": "border"}, True) for o in [farm.border] if o],
+        "zone": [thing for zone in ground.zones for thing in _zone(zone, convert)],
+        "obstacle": [
+            Thing(convert(outline), _given(kind="obstacle", distance=metres), True)
+            for outline, metres in zip(farm.obstacles, distances, strict=True)
+        ],
+        "line": [
+            Thing(convert(line.path), _given(kind="line", **line.model_dump(exclude={"path"})))
+            for line in ground.lines
+        ],
+        "cable": _cables(farm, network, convert),
+        "crossing": [Thing(convert(t.points), t.attributes) for t in crossings_of(farm, network)],
         **{
             kind: [
                 Thing(
@@ -74,3 +76,76 @@ def layers(farm: Farm, network: Network, crs: str | None) -> dict[str, list[Thin
             for kind, each in nodes.items()
         },
     }
+
+
+def crossings_of(farm: Farm, network: Network) -> list[Thing]:
+    """Each place where a cable crosses a line, in the farm's metres."""
+    if not (farm.ground and farm.ground.lines):
+        return []
+    routes, lines = trace_routes(farm, network), farm.ground.lines
+    return [
+        Thing(
+            np.array([crossing.point]),
+            {
+                "kind": "crossing",
+                "link": str(routes[crossing.route]),
+                "line": lines[crossing.line].name or f"lines[{crossing.line}]",
+                "angle": round(crossing.angle, 1),
+                "crossing_cost": lines[crossing.line].crossing_cost,
+            },
+        )
+        for crossing in line_crossings(farm, routes)
+    ]
+
+
+def crossing_in_words(facts: dict[str, Any]) -> str:
+    return "{link} crosses {line} at {angle:.0f}°: {crossing_cost:,.0f}".format(**facts)
+
+
+def cost_parts(farm: Farm, network: Network) -> dict[str, float]:
+    """What the total is made of. Only the checker can split the installation."""
+    if farm.has_laid_lengths:
+        return costs_of(farm, network).parts
+    extras = {"losses, present value": network.loss_cost, "substations": network.build_cost}
+    return {"cables": network.cost} | {name: cost for name, cost in extras.items() if cost}
+
+
+def _given(**attributes: object) -> dict[str, Any]:
+    return {key: value for key, value in attributes.items() if value is not None}
+
+
+def _zone(zone: Zone, convert: Convert) -> Iterator[Thing]:
+    facts = _given(kind="zone", name=zone.name, cost=zone.cost, width=zone.width)
+    if not zone.holes:
+        yield Thing(convert(zone.outline or zone.path or ()), facts, is_area=not zone.path)
+        return
+    # Holes may overlap each other or the outline, which no GIS program would accept.
+    for part in shapely.get_parts(zone.shape()):
+        if rings := [convert(ring.coords[:-1]) for ring in shapely.get_rings(part)]:
+            yield Thing(rings[0], facts, True, tuple(rings[1:]))
+
+
+def _cables(farm: Farm, network: Network, convert: Convert) -> list[Thing]:
+    costs = costs_of(farm, network)
+    laid, installation = costs.laid.total, sum(costs.installation.values(), 0 * costs.cables)
+    locked = {frozenset((link.source, link.target)) for link in farm.locked_links}
+    cables = []
+    for index, route in enumerate(costs.routes):
+        link = route.link
+        facts: dict[str, Any] = {
+            "from": link.source,
+            "to": link.target,
+            "cable": link.cable,
+            "load": link.load,
+            "length_m": round(route.length, 2),
+            "cost": round(float(costs.cables[index]), 2),
+            "normally_open": index >= len(network.links),
+        }
+        if farm.has_laid_lengths:
+            facts["laid_length_m"] = round(float(laid[index]), 2)
+        if farm.charges_installation:
+            facts["installation_cost"] = round(float(installation[index]), 2)
+        if locked:
+            facts["locked"] = frozenset((link.source, link.target)) in locked
+        cables.append(Thing(convert(route.path), facts))
+    return cables

@@ -10,6 +10,7 @@ from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 
 import cabling
+from cabling.outputs.scenery.web import Backdrop
 from cabling.outputs.writers import ENDINGS
 from cabling.outputs.writers.native import json_file
 from cabling.service import schemas, work
@@ -17,6 +18,7 @@ from cabling.service.core import Service, TheService
 from cabling.service.schemas import ENDED, ApiError, Batch, Failure, Job, ReadFarm, UploadedJob
 from cabling.service.uploads.form import ReadingFields, SolvingFields, Upload, described, read_form
 from cabling.service.uploads.reading import read_upload
+from instances.examples import EXAMPLES
 
 FORMATS = [ending.removeprefix(".") for ending in ENDINGS]
 _MOST_WARNINGS_BYTES = 3000  # in a header: proxies refuse answers with over 4 kB of them
@@ -38,9 +40,13 @@ async def _solving(request: Request) -> Upload[SolvingFields]:
 
 
 @router.get("/example", tags=["farms"])
-def example() -> dict[str, Any]:
-    """The packaged farm."""
-    return dict(json.loads(json_file(cabling.example())))
+def example(
+    name: Annotated[str, Query(json_schema_extra={"enum": [*EXAMPLES]})] = EXAMPLES[0],
+) -> dict[str, Any]:
+    """A packaged farm."""
+    if name not in EXAMPLES:
+        raise ApiError(422, f"must be one of {', '.join(EXAMPLES)}", "name")
+    return dict(json.loads(json_file(cabling.example(name))))
 
 
 @router.get("/formats", tags=["jobs"])
@@ -61,6 +67,12 @@ def read_farm(
 def check(request: schemas.CheckRequest, service: TheService) -> schemas.Verdict:
     """Recompute a network, and list each fault."""
     return service.offload(work.check, (request.farm, request.network))
+
+
+@router.post("/backdrop", include_in_schema=False)
+def backdrop(request: schemas.FarmRequest, service: TheService) -> Backdrop:
+    """What the page draws beneath a farm's cables. It changes with the page, so it is no API."""
+    return service.offload(work.backdrop, request.farm)
 
 
 @router.post("/jobs", status_code=202, tags=["jobs"])
@@ -130,15 +142,26 @@ def network(
     """
     if format not in FORMATS:
         raise ApiError(422, f"must be one of {', '.join(FORMATS)}", "format")
-    job, record = service.store.job(id), service.store.record(id)
-    if job.cost is None or record is None:
-        raise ApiError(409, f"the job is {job.status}, and has no network", "id")
-    content, warnings = service.offload(work.export, (service.store.farm(id), record, format))
+    content, warnings = service.offload(work.export, (*_result(id, service), format))
     kind = mimetypes.guess_type(name := f"network.{format}")[0] or "application/octet-stream"
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     if warnings:
         headers["Cabling-Warnings"] = _as_header(warnings)
     return Response(content, headers=headers, media_type=kind)
+
+
+@router.get("/jobs/{id}/costs", tags=["jobs"])
+def costs(id: str, service: TheService) -> schemas.Breakdown:
+    """The parts of a result's total cost, and its crossings."""
+    return service.offload(work.breakdown, _result(id, service))
+
+
+def _result(job_id: str, service: Service) -> tuple[str, str]:
+    """The stored farm and record."""
+    job, record = service.store.job(job_id), service.store.record(job_id)
+    if job.cost is None or record is None:
+        raise ApiError(409, f"the job is {job.status}, and has no network", "id")
+    return service.store.farm(job_id), record
 
 
 def _as_header(warnings: list[str]) -> str:

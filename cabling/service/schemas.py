@@ -11,6 +11,7 @@ from solvers.core.network import Network
 MAX_BODY_BYTES = 16 * 2**20
 MAX_TIME_LIMIT = 3600
 MAX_BATCH = 1000  # jobs
+MAX_RASTER_CELLS = 2_000_000  # of one farm. Each job stores its farm as JSON.
 
 Status = Literal["queued", "running", "done", "failed", "cancelled"]
 ENDED = ("done", "failed", "cancelled")
@@ -62,12 +63,33 @@ class CheckRequest(Strict):
     network: SkipValidation[Network]
 
 
+class FarmRequest(Strict):
+    farm: RawFarm
+
+
 class Verdict(BaseModel):
     valid: bool
     faults: list[str]
     cost: float | None
     length: float | None
     total_cost: float | None
+    laid_length: float | None = None
+    installation_cost: float | None = None
+    parts: dict[str, float] = Field({}, description="What the total cost is made of")
+
+
+class Crossing(BaseModel):
+    x: float
+    y: float
+    link: str
+    line: str
+    angle: float = Field(description="Degrees")
+    crossing_cost: float
+
+
+class Breakdown(BaseModel):
+    parts: dict[str, float] = Field(description="What the total cost is made of")
+    crossings: list[Crossing] = Field(description="Where cables cross the ground's lines")
 
 
 class Account(BaseModel):

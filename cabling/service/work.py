@@ -9,9 +9,12 @@ from cabling.api.solving import prepare
 from cabling.jobs.executors import Line
 from cabling.jobs.record import Cell, Record
 from cabling.jobs.tasks import Task, perform
+from cabling.outputs.layers import cost_parts, crossings_of
+from cabling.outputs.scenery.web import Backdrop, backdrop_of
 from cabling.outputs.writers.native import json_file
+from cabling.service.limits import require_small_rasters
 from cabling.service.messages import collected_warnings, without_folder
-from cabling.service.schemas import MAX_TIME_LIMIT, JobOptions, Verdict
+from cabling.service.schemas import MAX_TIME_LIMIT, Breakdown, Crossing, JobOptions, Verdict
 from cabling.service.store import Ending, NewJob
 from instances.basics.errors import CablingError, InputError
 from instances.basics.validation import validate
@@ -41,7 +44,7 @@ def admit(request: tuple[dict[str, object], list[JobOptions]], _: Line) -> list[
     farms, variants = request
     jobs: list[NewJob] = []
     for field, data in farms.items():
-        farm = validate(Farm, data, field)
+        farm = _farm(data, field)
         try:
             require_feasible(farm)
             for options in variants:
@@ -50,8 +53,14 @@ def admit(request: tuple[dict[str, object], list[JobOptions]], _: Line) -> list[
             raise InputError(f"{field}: {error}") from error
         # A batch's report tells its farms apart by name.
         name = f"{farm.name or 'Farm'}{f' ({len(jobs) // len(variants) + 1})' * (len(farms) > 1)}"
-        jobs += [NewJob(name, len(farm.turbines), json_file(farm).decode(), o) for o in variants]
+        stored = json_file(farm).decode()
+        jobs += [NewJob(name, len(farm.turbines), stored, options) for options in variants]
     return jobs
+
+
+def _farm(data: object, field: str = "farm") -> Farm:
+    require_small_rasters(farm := validate(Farm, data, field), field)
+    return farm
 
 
 def solve(job: NewJob, line: Line) -> Ending:
@@ -68,21 +77,36 @@ def solve(job: NewJob, line: Line) -> Ending:
 
 
 def check(request: tuple[object, object], _: Line) -> Verdict:
-    report = cabling.check(
-        validate(Farm, request[0], "farm"), validate(Network, request[1], "network")
-    )
-    return Verdict(valid=report.valid, **vars(report))
+    report = cabling.check(_farm(request[0]), validate(Network, request[1], "network"))
+    return Verdict(valid=report.valid, **vars(report) | {"parts": dict(report.parts)})
+
+
+def backdrop(farm: object, _: Line) -> Backdrop:
+    return backdrop_of(_farm(farm))
+
+
+def breakdown(request: tuple[str, str], _: Line) -> Breakdown:
+    farm, network = _result(*request)
+    crossings = [
+        Crossing(x=thing.points[0, 0], y=thing.points[0, 1], **thing.attributes)
+        for thing in crossings_of(farm, network)
+    ]
+    return Breakdown(parts=cost_parts(farm, network), crossings=crossings)
+
+
+def _result(farm: str, record: str) -> tuple[Farm, Network]:
+    network = Record.model_validate_json(record).network
+    assert network is not None
+    return Farm.model_validate_json(farm), network
 
 
 def export(request: tuple[str, str, str], _: Line) -> tuple[bytes, list[str]]:
     """The file, and warnings of what its format cannot hold."""
-    farm, record, ending = request
-    network = Record.model_validate_json(record).network
-    assert network is not None
+    (farm, network), ending = _result(*request[:2]), request[2]
     with tempfile.TemporaryDirectory() as folder, collected_warnings() as warnings:
         path = Path(folder, f"network.{ending}")
         try:
-            cabling.save(network, path, Farm.model_validate_json(farm))
+            cabling.save(network, path, farm)
         except InputError as error:
             raise InputError(f"format: {without_folder(folder, str(error))}") from error
         return path.read_bytes(), [without_folder(folder, each) for each in warnings]

@@ -20,6 +20,10 @@ _WINDOW = 4 / 3  # its width by its height. A wider one shows the farm too.
 # Some programs know only AutoCAD's numbered colours. Number 7 is white on black, black on white.
 _COLOUR_NUMBERS = dict(zip(CABLE_COLOURS, (141, 112, 40, 22, 221, 152), strict=True))
 _LAYER_COLOURS = {"border": 6, "obstacle": 8, "turbine": 3, "substation": 1, "notes": 7}
+# These are there only if they hold something.
+_GROUND_LAYERS = {"zone": ("ZONES", 33), "line": ("LINES", 202), "crossing": ("CROSSINGS", 2)}
+_OUTER_RING, _HOLE = 1, 16  # flags of a hatch's rings
+_CABLE_FACTS = ("laid_length_m", "installation_cost", "locked")
 
 
 def write(farm: Farm, network: Network) -> bytes:
@@ -37,18 +41,31 @@ def write(farm: Farm, network: Network) -> bytes:
     mark = min(_LARGEST_MARK, usual_spacing(farm.positions()) / 15) / system.metres
     for kind in ("border", "obstacle"):
         for thing in things[kind]:
-            space.add_lwpolyline(thing.points.tolist(), close=True, dxfattribs=_on(kind))
+            outline = space.add_lwpolyline(thing.points.tolist(), close=True, dxfattribs=_on(kind))
+            if "distance" in thing.attributes:
+                _attach(outline, thing.attributes)
+    for kind, (layer, colour) in _GROUND_LAYERS.items():
+        if things[kind]:
+            drawing.layers.add(layer, color=colour)
+        for thing in things[kind]:
+            _attach(_add_ground(space, thing, {"layer": layer}, mark), thing.attributes)
     for thing in things["cable"]:
         style: dict[str, object] = {"layer": layer_of[thing.attributes["cable"]]}
         if thing.attributes["normally_open"]:
             style |= {"linetype": "DASHED", "ltscale": 3 * mark}
         line = space.add_lwpolyline(thing.points.tolist(), dxfattribs=style)
-        _attach(line, {"kind": "link"})
+        _attach(
+            line,
+            {"kind": "link"}
+            | {k: thing.attributes[k] for k in _CABLE_FACTS if k in thing.attributes},
+        )
     for kind in ("turbine", "substation"):
         for thing in things[kind]:
             _add_node(space, kind, thing, mark)
 
-    points = np.vstack([thing.points for layer in things.values() for thing in layer])
+    # A pipeline may run far beyond the farm, on which the drawing should open.
+    shown = (layer for kind, layer in things.items() if kind not in _GROUND_LAYERS)
+    points = np.vstack([thing.points for layer in shown for thing in layer])
     low, high = points.min(axis=0) - 4 * mark, points.max(axis=0) + 4 * mark
     georeference(drawing, system, (low + high) / 2)
     _show(drawing, *_add_notes(space, farm, system, layer_of, low, high))
@@ -76,6 +93,19 @@ def _cable_layers(drawing: Any, colours: dict[str, str]) -> dict[str, str]:
         )
         _attach(layer, {"cable": name})
     return layer_of
+
+
+def _add_ground(space: Any, thing: Thing, style: dict[str, object], mark: float) -> Any:
+    if len(thing.points) == 1:
+        return space.add_circle(thing.points[0].tolist(), mark / 2, style)
+    if not thing.holes:
+        return space.add_lwpolyline(thing.points.tolist(), close=thing.is_area, dxfattribs=style)
+    # Only a hatch can have holes. Its colour 256 is the layer's.
+    hatch = space.add_hatch(color=256, dxfattribs=style)
+    hatch.transparency = 0.7
+    for index, ring in enumerate((thing.points, *thing.holes)):
+        hatch.paths.add_polyline_path(ring.tolist(), flags=_HOLE if index else _OUTER_RING)
+    return hatch
 
 
 def _add_node(space: Any, kind: str, thing: Thing, mark: float) -> None:

@@ -19,17 +19,16 @@ from instances.basics.projection import WGS84
 from instances.model.farm import Farm
 from solvers.core.network import Network
 
-_SHAPES = {"border": "Polygon", "obstacle": "Polygon", "cable": "LineString"}
+_GREY = "#7b8794"
+_STROKES = {"zone": "#8a6a45", "line": "#6a3d7c"}
+_FILLS = {"obstacle": "80948778", "zone": "504a7ca8"}  # opacity, blue, green and red
 
 
-def _geometry(kind: str, points: Any) -> BaseGeometry:
-    if kind == "cable":
-        return shapely.LineString(points)
-    return (
-        shapely.orient_polygons(shapely.Polygon(points))
-        if kind in _SHAPES
-        else shapely.Point(points[0])
-    )
+def _geometry(thing: Thing) -> BaseGeometry:
+    if thing.is_area:
+        return shapely.orient_polygons(shapely.Polygon(thing.points, thing.holes))
+    is_point = len(thing.points) == 1
+    return shapely.Point(thing.points[0]) if is_point else shapely.LineString(thing.points)
 
 
 def geojson(farm: Farm, network: Network) -> bytes:
@@ -37,7 +36,7 @@ def geojson(farm: Farm, network: Network) -> bytes:
         {
             "type": "Feature",
             "properties": {"kind": kind, **thing.attributes},
-            "geometry": mapping(_cut(kind, thing)),
+            "geometry": mapping(_cut(thing)),
         }
         for kind, things in layers(farm, network, WGS84).items()
         for thing in things
@@ -47,19 +46,19 @@ def geojson(farm: Farm, network: Network) -> bytes:
     ).encode()
 
 
-def _cut(kind: str, thing: Thing) -> BaseGeometry:
+def _cut(thing: Thing) -> BaseGeometry:
     """RFC 7946 wants a shape cut in two where it crosses the antimeridian."""
-    points = thing.points.round(9)
-    if np.ptp(points[:, 0]) <= 180:
-        return _geometry(kind, points)
-    whole = _geometry(kind, np.column_stack([points[:, 0] % 360, points[:, 1]]))
+    shape = shapely.transform(_geometry(thing), lambda points: points.round(9))
+    if np.ptp(thing.points[:, 0]) <= 180:
+        return shape
+    whole = shapely.transform(shape, lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
     east, west = (whole.intersection(shapely.box(x, -90, x + 180, 90)) for x in (0, 180))
     parts = [part for half in (east, translate(west, -360)) for part in shapely.get_parts(half)]
     parts = [part for part in parts if part.geom_type == whole.geom_type]
     return (
-        shapely.MultiLineString(parts)
-        if kind == "cable"
-        else shapely.orient_polygons(shapely.MultiPolygon(parts))
+        shapely.orient_polygons(shapely.MultiPolygon(parts))
+        if thing.is_area
+        else shapely.MultiLineString(parts)
     )
 
 
@@ -86,14 +85,15 @@ def kml(farm: Farm, network: Network) -> bytes:
         for thing in things:
             facts, mark = thing.attributes, add(folder, "Placemark")
             name = f"{facts['from']} to {facts['to']}" if kind == "cable" else facts.get("id", kind)
-            add(mark, "name", name)
+            # A zone's or a line's own name is read back, so one that has none gets none.
+            add(mark, "name", facts.get("name") if kind in _STROKES else name)
             # A balloon is HTML. Giving one keeps the viewer from making it of the raw names.
             style = add(mark, "Style")
-            colour = colours.get(facts.get("cable", ""), "#7b8794")
+            colour = colours.get(facts.get("cable", ""), _STROKES.get(kind, _GREY))
             line = add(style, "LineStyle")
             add(line, "color", f"ff{colour[5:7]}{colour[3:5]}{colour[1:3]}")
             add(line, "width", 3 if kind == "cable" else 1)
-            add(style, "PolyStyle/color", "80948778" if kind == "obstacle" else "00ffffff")
+            add(style, "PolyStyle/color", _FILLS.get(kind, "00ffffff"))
             text = "<br>".join(
                 escape(f"{key}: {value}").replace("$", "&#36;") for key, value in facts.items()
             )
@@ -101,11 +101,12 @@ def kml(farm: Farm, network: Network) -> bytes:
             data = add(mark, "ExtendedData")
             for key, value in {"kind": kind, **facts}.items():
                 add(add(data, "Data", name=key), "value", value)
-            points = shapely.get_coordinates(_geometry(kind, thing.points))
-            path = _SHAPES.get(kind, "Point").replace(
-                "Polygon", "Polygon/outerBoundaryIs/LinearRing"
-            )
-            add(mark, f"{path}/coordinates", " ".join(f"{x:.9f},{y:.9f}" for x, y in points))
+            shape = _geometry(thing)
+            holder = add(mark, shape.geom_type)
+            for index, part in enumerate(shapely.get_rings(shape) if thing.is_area else [shape]):
+                ring = f"{'inner' if index else 'outer'}BoundaryIs/LinearRing/" * thing.is_area
+                text = " ".join(f"{x:.9f},{y:.9f}" for x, y in shapely.get_coordinates(part))
+                add(holder, f"{ring}coordinates", text)
     return bytes(ET.tostring(root, encoding="utf-8", xml_declaration=True))
 
 
@@ -120,20 +121,23 @@ def geopackage(farm: Farm, network: Network) -> bytes:
             if not things:
                 continue
             fields = list(dict.fromkeys(key for thing in things for key in thing.attributes))
-            columns = [
-                np.array([thing.attributes.get(key, np.nan) for thing in things]) for key in fields
-            ]
+            shapes = [_geometry(thing) for thing in things]
+            # Zones stay in one layer, of areas and lines, since their order says which one counts.
+            (shape, *others) = {each.geom_type for each in shapes}
             raw.write(
                 path,
-                shapely.to_wkb([_geometry(kind, thing.points) for thing in things]),
-                [
-                    column.astype(object) if column.dtype.kind == "U" else column
-                    for column in columns
-                ],
+                shapely.to_wkb(shapes),
+                [_column([thing.attributes.get(key) for thing in things]) for key in fields],
                 fields,
                 layer=kind if kind == "border" else f"{kind}s",
                 driver="GPKG",
-                geometry_type=_SHAPES.get(kind, "Point"),
+                geometry_type="Unknown" if others else shape,
                 crs=crs,
             )
         return path.read_bytes()
+
+
+def _column(values: list[Any]) -> np.ndarray:
+    if any(isinstance(value, str) for value in values):
+        return np.array(values, dtype=object)
+    return np.array([np.nan if value is None else value for value in values])

@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
 from string import Template
+from typing import Any
 
 import numpy as np
 
-from cabling.outputs.layers import Thing, colours_of, layers
+from cabling.outputs.layers import Thing, colours_of, cost_parts, crossing_in_words, layers
+from cabling.outputs.scenery.web import Backdrop, Element, backdrop_of
 from cabling.outputs.summarising import cable_size, cable_uses, summary
+from instances.basics.messages import counted
 from instances.basics.projection import Points
 from instances.model.farm import Farm
 from solvers.core.network import Network
@@ -16,9 +19,14 @@ from solvers.core.network import Network
 
 def write(farm: Farm, network: Network) -> bytes:
     things, colours = layers(farm, network, None), colours_of(farm, network)
-    points = np.vstack([thing.points for layer in things.values() for thing in layer])
-    corner, size = np.array([points[:, 0].min(), points[:, 1].max()]), np.ptp(points, axis=0)
-    margin = 0.06 * size.max()
+    backdrop = backdrop_of(farm, network)
+    # Zones and lines are in the backdrop, and may reach far beyond the farm.
+    things = {kind: layer for kind, layer in things.items() if kind not in ("zone", "line")}
+    corner = np.array(backdrop.corner)
+    points = (np.vstack([t.points for layer in things.values() for t in layer]) - corner) * (1, -1)
+    margin = 0.06 * np.ptp(points, axis=0).max()
+    view = *(points.min(axis=0) - margin), *(np.ptp(points, axis=0) + 2 * margin)
+    parts = cost_parts(farm, network)
     legend = (
         f'<li><i style="background:{colours[use.cable.name]}"></i>{escape(use.cable.name)} '
         f"<small>up to {cable_size(farm, use.cable)}, {use.length / 1e3:,.1f} km</small></li>"
@@ -27,10 +35,16 @@ def write(farm: Farm, network: Network) -> bytes:
     template = Template((files(__package__) / "map.html").read_text(encoding="utf-8"))
     page = template.substitute(
         name=escape(farm.name or "Wind farm"),
-        cost=f"{network.total_cost:,.0f}",
-        legend="".join(legend),
+        cost=f"{sum(parts.values()):,.0f}",
+        parts="".join(
+            f"<tr><td>{name}<td>{cost:,.0f}" for name, cost in parts.items() if len(parts) > 1
+        ),
+        legend="".join([*legend, *_marks_legend(things), *_ground_legend(backdrop)]),
+        kind="on-ground" * bool(backdrop.ground),
+        ground="\n".join(map(_markup, backdrop.ground)),
+        names="\n".join(map(_markup, backdrop.names)),
         summary=escape(summary(farm, network)),
-        view=f"{-margin:.1f} {-margin:.1f} {size[0] + 2 * margin:.1f} {size[1] + 2 * margin:.1f}",
+        view=" ".join(f"{number:.1f}" for number in view),
         shapes="\n".join(
             shape
             for kind, layer in things.items()
@@ -41,27 +55,63 @@ def write(farm: Farm, network: Network) -> bytes:
     return page.encode()
 
 
+def _markup(element: Element) -> str:
+    attributes = "".join(f' {key}="{escape(value)}"' for key, value in element.attributes.items())
+    return f"<{element.tag}{attributes}>{escape(element.text)}</{element.tag}>"
+
+
+def _marks_legend(things: dict[str, list[Thing]]) -> Iterator[str]:
+    if any(cable.attributes.get("locked") for cable in things["cable"]):
+        yield '<li><i class="locked"></i>locked</li>'
+    if count := len(things["crossing"]):
+        yield f'<li><i class="crossing"></i>{counted(count, "crossing")}</li>'
+
+
+def _ground_legend(backdrop: Backdrop) -> Iterator[str]:
+    for entry in backdrop.legend:
+        sample = _markup(Element(entry.tag, entry.attributes))
+        yield f'<li><svg viewBox="0 0 24 12">{sample}</svg>{escape(entry.text)}</li>'
+    if scale := backdrop.scale:
+        bands = "".join(f'<b style="background:{colour}"></b>' for colour in scale.colours)
+        ends = f"<span>{scale.ticks[0]}</span>{scale.title}<span>{scale.ticks[-1]}</span>"
+        yield f'<li class="bands">{bands}</li><li class="ends">{ends}</li>'
+
+
+def _cable_details(facts: dict[str, Any]) -> str:
+    load = "normally open" if facts["normally_open"] else f"load {facts['load']}"
+    laid = f", {facts['laid_length_m']:,.0f} m laid" if "laid_length_m" in facts else ""
+    lines = [
+        f"{facts['from']} → {facts['to']}",
+        f"{facts['cable']}, {load}" + ", locked" * facts.get("locked", False),
+        f"{facts['length_m']:,.0f} m{laid}, cost {facts['cost']:,.0f}",
+    ]
+    if "installation_cost" in facts:
+        lines.append(f"installation {facts['installation_cost']:,.0f}")
+    return "\n".join(lines)
+
+
 def _shapes(kind: str, thing: Thing, corner: Points, colours: dict[str, str]) -> Iterator[str]:
     facts, points = thing.attributes, (thing.points - corner) * (1, -1)
     path = "M" + "L".join(f"{x:.2f} {y:.2f}" for x, y in points)
     if kind in ("border", "obstacle"):
         yield f'<path class="{kind}" d="{path}Z"/>'
     elif kind == "cable":
-        load = "normally open" if facts["normally_open"] else f"load {facts['load']}"
-        lines = f"{facts['from']} → {facts['to']}", f"{facts['cable']}, {load}"
-        details = escape(
-            "\n".join([*lines, f"{facts['length_m']:,.0f} m, cost {facts['cost']:,.0f}"])
-        )
         width, dashes = (
             2 + min(3, 0.7 * [*colours].index(facts["cable"])),
             "1 7" * facts["normally_open"],
         )
+        details = escape(_cable_details(facts))
         yield f'<g data-details="{details}"><path class="reach" d="{path}"/>'
+        yield f'<path class="locked" d="{path}"/>' * facts.get("locked", False)
+        yield f'<path class="edge" d="{path}" stroke-width="{width + 1.6}" '
+        yield f'stroke-dasharray="{dashes or "none"}"/>'
         yield f'<path class="cable" d="{path}" stroke="{colours[facts["cable"]]}" '
         yield f'stroke-width="{width}" stroke-dasharray="{dashes or "none"}"/></g>'
+    elif kind == "crossing":
+        # The square end of a short slanted line is a diamond of the same size at any zoom.
+        yield f'<g data-details="{escape(crossing_in_words(facts))}">'
+        yield f'<path class="crossing" d="{path}l.01 .01"/>'
+        yield f'<path class="eye" d="{path}l.01 .01"/></g>'
     else:
-        name, ((x, y),) = escape(facts["id"]), points
-        yield f'<g data-details="{name}"><path class="{kind}" d="{path}h.01"/>'
-        yield f'<path class="hub" d="{path}h.01"/>' * (kind == "turbine")
-        yield f'<text class="{kind}-name" x="{x:.2f}" y="{y:.2f}" dx=".8em" dy="-.5em">'
-        yield f"{name}</text></g>"
+        yield f'<g data-details="{escape(facts["id"])}"><path class="{kind}" d="{path}h.01"/>'
+        yield f'<path class="hub" d="{path}h.01"/>' * (kind == "turbine") + "</g>"

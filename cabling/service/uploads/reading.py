@@ -10,6 +10,7 @@ import cabling
 from cabling.jobs.executors import Line
 from cabling.outputs.understanding import understood
 from cabling.outputs.writers.native import json_file
+from cabling.service.limits import require_small_rasters
 from cabling.service.messages import collected_warnings, without_folder
 from cabling.service.schemas import ReadFarm
 from cabling.service.uploads.form import FileField, ReadingFields, SentFile, Upload
@@ -77,6 +78,7 @@ def read_upload(upload: Upload[Any], _: Line) -> ReadFarm:
     if faults:
         messages = dict.fromkeys(without_folder(folder, message) for _, message in faults)
         raise InputError(f"{faults[0][0]}: " + "\n".join(messages))
+    require_small_rasters(farm, "file")
     # A file with outlines and substations is read once for each, so its points are not left out.
     untrue = tuple(f"{path}: --site takes outlines" for path in files.used_as("substations"))
     warnings = [each for each in warnings if not each.startswith(untrue)]

@@ -53,7 +53,7 @@ function showCables() {
 function edit(next) {
   farm = structuredClone(next);
   showCables();
-  for (const [rule, input] of ruleInputs()) input[input.type === "checkbox" ? "checked" : "value"] = farm.rules[rule];
+  for (const [rule, input] of ruleInputs()) input[input.type === "checkbox" ? "checked" : "value"] = farm.rules[rule] ?? input.defaultValue;
 }
 
 function preview(next) {
@@ -76,9 +76,9 @@ function forgetFiles() {
   for (const input of all("#hints [name]")) input.value = "";
 }
 
-async function useExample() {
+async function useExample(query = "") {
   forgetFiles();
-  preview(await json("example"));
+  preview(await json(`example${query}`));
 }
 
 async function submit(solvers) {
@@ -132,6 +132,7 @@ document.ondrop = (event) => { event.preventDefault(); choose(event.dataTransfer
 byId("hints").onchange = () => attempt(readFiles);
 for (const [rule, input] of ruleInputs()) input.onchange = () => changedRules.set(rule, valueOf(input));
 byId("example").onclick = () => attempt(useExample);
+byId("seabed-example").onclick = () => attempt(() => useExample("?name=east-bank"));
 byId("add-cable").onclick = () => {
   farm.cables.push({ capacity: 1, cost: 100, ...farm.cables.at(-1), name: `cable ${farm.cables.length + 1}` });
   if ("rating_mw" in farm.cables.at(-1) || "rating_a" in farm.cables.at(-1)) delete farm.cables.at(-1).capacity;

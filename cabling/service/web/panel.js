@@ -2,7 +2,7 @@
 
 import { events, json, request } from "./api.js";
 import { FarmMap, whole } from "./map.js";
-import { showList } from "./elements.js";
+import { addSvg, make, showList } from "./elements.js";
 
 const FORMAT_NAMES = {
   json: "Network (JSON)", xlsx: "Excel", csv: "Schedule (CSV)", "semicolon.csv": "Schedule (CSV, decimal comma)",
@@ -24,6 +24,36 @@ export class Panel {
     this.part(".in").onclick = () => this.map.zoom(1 / 1.5);
     this.part(".out").onclick = () => this.map.zoom(1.5);
     this.part(".fit").onclick = () => this.map.fit();
+    json("backdrop", { json: { farm } }).then((backdrop) => this.showGround(backdrop, farm), (error) => {
+      showList(this.part(".warnings"), [`The ground and the names cannot be drawn: ${error.message}`]);
+    });
+  }
+
+  showGround(backdrop, farm) {
+    this.map.showBackdrop(backdrop);
+    const locked = { tag: "path", attributes: { class: "locked", d: "M0 6H24" }, text: "locked" };
+    const items = [...(farm.locked_links ? [locked] : []), ...backdrop.legend].map(({ tag, attributes, text }) => {
+      const item = make("li");
+      addSvg(addSvg(item, "svg", { viewBox: "0 0 24 12" }), tag, attributes);
+      item.append(text);
+      return item;
+    });
+    if (backdrop.scale) {
+      const { title, colours, ticks } = backdrop.scale, item = make("li"), bands = make("span", { className: "bands" });
+      for (const colour of colours) bands.appendChild(make("b")).style.background = colour;
+      item.append(`${title}: ${ticks[0]}`, bands, ticks.at(-1));
+      items.push(item);
+    }
+    this.part(".ground-legend").replaceChildren(...items);
+  }
+
+  showCosts({ parts, crossings }) {
+    const terms = Object.entries(parts).map(([name, cost]) => `${name}\u00a0${whole(cost)}`);
+    this.part(".parts").textContent = terms.length > 1 ? terms.join(" + ") : "";
+    this.map.showCrossings(crossings);
+    if (!crossings.length) return;
+    const item = this.part(".legend").appendChild(make("li"));
+    item.append(make("i", { className: "diamond" }), `${crossings.length} crossing${crossings.length > 1 ? "s" : ""}`);
   }
 
   // Shows the job live until it ends, and reconnects if the server restarts.
@@ -40,6 +70,7 @@ export class Panel {
           this.update(job, job.trace ?? trace);
           if (job.network) this.draw(job.network);
           if (job.trace && job.cost) this.draw(await json(`jobs/${id}/network`));
+          if (job.trace && job.cost) this.showCosts(await json(`jobs/${id}/costs`));
           if (job.trace) this.root.dataset.status = job.status;
         }
       });

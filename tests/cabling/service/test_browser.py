@@ -8,6 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import cabling
 from cabling.outputs.writers import ENDINGS
+from tests.cabling.outputs.seabed import NETWORK, PARTS, PIPE, ROCK, seabed
 from tests.cabling.service.test_uploads import PRICES, ROW, STATION, ZONE
 from tests.instances.formats.test_readers import CLEAN
 from tests.processes import server
@@ -22,6 +23,7 @@ def page():
     with sync_playwright() as playwright:
         page, errors = playwright.chromium.launch(executable_path=chromium).new_page(), []
         page.on("pageerror", lambda error: errors.append(error))
+        page.on("console", lambda line: "Security Policy" in line.text and errors.append(line.text))
         yield page
         assert errors == []
 
@@ -119,6 +121,19 @@ def test_dropped_files_are_all_used_or_refused(page, tmp_path):
         drop(page, {"other.csv": ROW})
         expect(page.locator("#files span")).to_have_text(["other.csv"])
 
+        page.get_by_role("button", name="With a seabed").click()
+        expect(page.locator(".ground-legend")).to_contain_text("water depth")
+        expect(page.get_by_label("Cable spacing")).not_to_have_value("0")
+        drop(page, {"seabed.json": seabed().model_dump_json(by_alias=True)})
+        expect(page.locator(".ground-legend")).to_contain_text(f"{ROCK}: 400 per m")
+        page.get_by_label("Cable spacing").fill("25")
+        page.get_by_role("button", name="Solve").click()
+        expect(page.locator(".cost")).to_have_text(f"{sum(PARTS.values()):,.0f}")
+        expect(page.locator(".parts")).to_contain_text("ground 170,000 + crossings 7,000")
+        expect(page.locator(".map .crossing")).to_have_count(1)
+        job = api.get("/v1/jobs").json()["jobs"][0]
+        assert api.get(f"/v1/jobs/{job['id']}/farm").json()["rules"]["cable_spacing"] == 25
+
 
 def test_the_map_zooms_and_shows_details(page, tmp_path):
     farm = cabling.example()
@@ -126,6 +141,17 @@ def test_the_map_zooms_and_shows_details(page, tmp_path):
     page.goto((tmp_path / "map.html").as_uri())
     page.locator(".reach").first.hover(force=True)
     expect(page.locator("#details")).to_contain_text("A1 →")
-    view = page.locator("svg").get_attribute("viewBox")
+    view = page.locator("#map").get_attribute("viewBox")
     page.get_by_label("Zoom in").click()
-    assert page.locator("svg").get_attribute("viewBox") != view
+    assert page.locator("#map").get_attribute("viewBox") != view
+
+
+def test_the_map_shows_the_ground_and_its_names_stay_text(page, tmp_path):
+    cabling.save(NETWORK, tmp_path / "map.html", seabed())
+    page.goto((tmp_path / "map.html").as_uri())
+    expect(page.locator("aside table")).to_contain_text("crossings7,000")
+    expect(page.locator("aside ul")).to_contain_text(f"{ROCK}: 400 per m")
+    expect(page.locator("#map image")).to_be_visible()
+    expect(page.locator("#map .locked")).to_have_count(2)
+    page.locator("#map .eye").hover(force=True)
+    expect(page.locator("#details")).to_have_text(f"B → A crosses {PIPE} at 90°: 7,000")

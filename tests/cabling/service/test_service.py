@@ -11,6 +11,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+import cabling
+from tests.cabling.outputs.seabed import PARTS, PIPE, X, seabed
 from tests.instances.formats.test_readers import CLEAN, zipped
 from tests.jobs import FARM, has_a_network, submit, until
 from tests.processes import alive, server, wait_until
@@ -59,6 +61,40 @@ def test_cancelling_keeps_the_best_and_a_full_queue_refuses(api):
         ).json()
         seen += [f"/v1/jobs/{job['id']}" for job in page["jobs"]]
     assert seen == (running + waiting)[::-1]
+
+
+def test_a_farm_on_real_ground(api):
+    farm, total = seabed().model_dump(mode="json", by_alias=True), sum(PARTS.values())
+    body = {"farm": farm, "options": {"solver": "quick"}}
+    job = f"/v1/jobs/{api.post('/v1/jobs', json=body).json()['id']}"
+    events = api.get(f"{job}/events", params={"networks": True}).text
+    assert "elevation" not in events + api.get("/v1/jobs").text
+    assert api.get("/v1/jobs").json()["jobs"][0]["cost"] == pytest.approx(total)
+    assert cabling.Farm(**api.get(f"{job}/farm").json()) == seabed()
+    costs = api.get(f"{job}/costs").json()
+    assert costs["parts"] == pytest.approx(PARTS)
+    assert [(each["x"], each["line"]) for each in costs["crossings"]] == [(X + 1500, PIPE)]
+    verdict = api.post(
+        "/v1/check", json={"farm": farm, "network": api.get(f"{job}/network").json()}
+    )
+    assert verdict.json()["parts"] == pytest.approx(PARTS)
+    assert "Raster" in api.get("/openapi.json").json()["components"]["schemas"]
+
+
+def test_rasters_over_the_limit_are_refused(api):
+    farm = seabed().model_dump(mode="json", by_alias=True)
+    farm["ground"]["elevation"]["values"] = [[0] * 2000] * 1001
+    error = api.post("/v1/jobs", json={"farm": farm}).json()["error"]
+    assert error["field"] == "farm.ground"
+    assert "2,002,000 cells, over the service's limit of 2,000,000" in error["message"]
+    upload = api.post("/v1/farms", files={"file": ("farm.json", json.dumps(farm))})
+    assert "over the service's limit" in upload.json()["error"]["message"]
+
+
+def test_the_examples_by_name(api):
+    assert api.get("/v1/example").json()["name"] == "North Bank"
+    assert api.get("/v1/example?name=east-bank").json()["name"] == "East Bank"
+    assert api.get("/v1/example?name=x").json()["error"]["field"] == "name"
 
 
 def test_an_idempotency_key(api):

@@ -1,38 +1,35 @@
 """A farm and its network as a figure for a report."""
 
 import io
-import math
+import textwrap
 import warnings
-from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import shapely
-from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from shapely.geometry.base import BaseGeometry
 from shapely.plotting import patch_from_polygon
 
 from cabling.checker.routes import trace_routes
-from cabling.outputs.layers import CABLE_COLOURS
+from cabling.outputs.layers import cost_parts, crossings_of
 from cabling.outputs.paths import PLOT_SUFFIXES, StrPath, require_writable, write_atomically
-from cabling.outputs.summarising import cable_size, cable_uses
+from cabling.outputs.plotting.cables import INK, draw_cables, draw_crossings
+from cabling.outputs.plotting.ground import draw_scene
+from cabling.outputs.plotting.labels import Labels
+from cabling.outputs.scenery.scene import scene_of
+from instances.basics.errors import InputError
 from instances.basics.messages import counted
 from instances.model.farm import Farm
 from solvers.core.network import Network
 
-_INK = "#1f2933"
-_OPEN = (0, (1, 2))
-_MOST_LABELLED = 120  # turbines
-_MOST_LABELLED_SUBSTATIONS = 40
+_MARGIN = 0.04  # of the farm's extent
+_LEGEND_LETTERS = 42  # in a line
 
 
 class _Plot(Figure):
@@ -76,10 +73,22 @@ def _draw(
 ) -> Figure:
     # Marks shrink as the farm grows, so that they never hide the cables.
     scale = float(np.clip(np.sqrt(150 / len(farm.turbines)), 0.12, 1))
-    entries = _draw_cables(ax, farm, network, scale) if network else []
-    entries += _draw_nodes(ax, farm, network, scale) + _draw_site(ax, farm) + drawn
-    _label_nodes(ax, farm, network)
+    scene = scene_of(farm, network, _MARGIN)
+    has_scene = bool(scene.relief or scene.overlay.shapes)
+    crossings = [thing.points[0] for thing in crossings_of(farm, network)] if network else []
+    entries = draw_cables(ax, farm, network, scale, edged=has_scene)
+    entries += draw_crossings(ax, crossings, scale) + _draw_nodes(ax, farm, network, scale)
+    entries += _draw_site(ax, farm, filled=not scene.relief) + drawn
+    if has_scene:
+        entries += draw_scene(ax, scene)
+    else:
+        ax.grid(color="#e4e7eb", linewidth=0.6)
+    ax.set_aspect("equal", adjustable="box" if has_scene else "datalim")
     _annotate(ax, farm, network, entries)
+    routes = trace_routes(farm, network) if network else []
+    labels = Labels(ax, routes, np.vstack([farm.positions(), *crossings]), 2.7 * scale)
+    labels.name_nodes(farm, INK)
+    labels.name_ground(scene)
     figure = ax.figure.figure
     assert isinstance(figure, Figure)
     if path is not None:
@@ -89,7 +98,8 @@ def _draw(
 
 def _new_axes(farm: Farm) -> Axes:
     width, height = np.ptp(farm.positions(), axis=0) + 1
-    return _Plot(figsize=(8, np.clip(8 * height / width, 3, 10))).add_subplot()
+    inches = 10 if farm.ground and farm.ground.varies else 8  # it has more to show
+    return _Plot(figsize=(inches, np.clip(inches * height / width, 3, 10))).add_subplot()
 
 
 def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
@@ -100,35 +110,11 @@ def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     return image.getvalue()
 
 
-def _draw_cables(ax: Axes, farm: Farm, network: Network, scale: float) -> list[tuple[Artist, str]]:
-    uses = cable_uses(farm, network)
-    entries: list[tuple[Artist, str]] = []
-    for rank, use in enumerate(uses):
-        share = rank / max(1, len(uses) - 1)
-        few = len(uses) <= len(CABLE_COLOURS)
-        colour = CABLE_COLOURS[rank] if few else colormaps["viridis"](0.9 - 0.9 * share)
-        lines = LineCollection(
-            [np.array(route.path) for route in use.routes],
-            colors=[colour],
-            linewidths=(1.3 + 1.5 * share) * scale**0.7,
-            capstyle="round",
-            linestyles=["solid" if route.link.load else _OPEN for route in use.routes],
-        )
-        ax.add_collection(lines)
-        sample = Line2D([], [], color=colour, lw=(1.3 + 1.5 * share))
-        cable = use.cable
-        entries.append(
-            (sample, f"{cable.name} (up to {cable_size(farm, cable)}): {use.length / 1e3:,.1f} km")
-        )
-    if network.open_links:
-        entries.append((Line2D([], [], color=_INK, linestyle=_OPEN), "normally open"))
-    return entries
-
-
-def _draw_site(ax: Axes, farm: Farm) -> list[tuple[Artist, str]]:
+def _draw_site(ax: Axes, farm: Farm, filled: bool) -> list[tuple[Artist, str]]:
     entries: dict[str, Artist] = {}
     if farm.border:
-        border = Polygon(farm.border, fc="#f0f7fc", ec="#7b8794", lw=0.8, zorder=0.1)
+        fill, level = ("#f0f7fc", 0.1) if filled else ("none", 0.7)
+        border = Polygon(farm.border, fc=fill, ec="#7b8794", lw=0.8, zorder=level)
         entries["border"] = ax.add_patch(border)
     for outline in farm.obstacles:
         obstacle = Polygon(outline, fc="#d9dee3", ec="#7b8794", lw=0.8, hatch="////", zorder=0.8)
@@ -142,13 +128,13 @@ def _draw_nodes(
 ) -> list[tuple[Artist, str]]:
     (x, y), count = farm.positions().T, len(farm.turbines)
     turbines = ax.scatter(
-        x[:count], y[:count], s=22 * scale**2, fc="white", ec=_INK, linewidths=scale, zorder=3
+        x[:count], y[:count], s=22 * scale**2, fc="white", ec=INK, linewidths=scale, zorder=3
     )
     entries: list[tuple[Artist, str]] = [(turbines, counted(count, "turbine"))]
     fed = {link.target for link in network.links} if network else set()
     spare = np.array([bool(site.build_cost) and site.id not in fed for site in farm.substations])
     for sites, colour, noun in (
-        (~spare, _INK, "substation"),
+        (~spare, INK, "substation"),
         (spare, "white", "unbuilt candidate"),
     ):
         if sites.any():
@@ -158,63 +144,53 @@ def _draw_nodes(
                 70 * scale,
                 marker="s",
                 fc=colour,
-                ec=_INK,
+                ec=INK,
                 zorder=4,
             )
             entries.append((marks, counted(int(sites.sum()), noun)))
     return entries
 
 
-def _label_nodes(ax: Axes, farm: Farm, network: Network | None) -> None:
-    """Write each id into the widest gap between the node's cables."""
-    bearings: defaultdict[str, list[float]] = defaultdict(list)
-    for route in trace_routes(farm, network) if network else ():
-        for end, path in ((route.link.source, route.path), (route.link.target, route.path[::-1])):
-            bearings[end] += [math.atan2(y - path[0][1], x - path[0][0]) for x, y in path[1:2]]
-    for nodes, most, size, weight in (
-        (farm.turbines, _MOST_LABELLED, 5.5, "normal"),
-        (farm.substations, _MOST_LABELLED_SUBSTATIONS, 7.5, "bold"),
-    ):
-        for node in nodes if len(nodes) <= most else ():
-            taken = np.sort(bearings[node.id] or [-np.pi / 2])
-            gaps = np.diff(taken, append=taken[0] + 2 * np.pi)
-            free = (taken + gaps / 2)[np.argmax(gaps)]
-            dx, dy = math.cos(free), math.sin(free)
-            ax.annotate(
-                node.id,
-                (node.x, node.y),
-                xytext=(0.8 * size * dx, 0.8 * size * dy),
-                textcoords="offset points",
-                ha=("right", "center", "left")[1 + round(dx)],
-                va=("top", "center", "bottom")[1 + round(dy)],
-                fontsize=size,
-                fontweight=weight,
-                color=_INK,
-                parse_math=False,
-                path_effects=[withStroke(linewidth=1.5, foreground="white")],
-                zorder=5,
-                in_layout=False,
-            )
-
-
 def _annotate(
     ax: Axes, farm: Farm, network: Network | None, entries: list[tuple[Artist, str]]
 ) -> None:
-    title = farm.name or "Wind farm"
+    title, parts = farm.name or "Wind farm", {}
     if network:
-        kind = "cable" if network.total_cost == network.cost else "total"
-        title += f": {kind} cost {network.total_cost:,.0f}"
-    ax.set_title(title, loc="left", fontweight="bold", color=_INK, parse_math=False)
+        try:
+            parts = cost_parts(farm, network)
+            title += f": {'total' if len(parts) > 1 else 'cable'} cost {sum(parts.values()):,.0f}"
+        except InputError:  # The picture shows why: a cable runs over missing data.
+            title += ": the network cannot be priced"
+    room = _write_parts(ax, parts) if len(parts) > 1 else None
+    ax.set_title(title, loc="left", fontweight="bold", color=INK, parse_math=False, pad=room)
     system = f", {farm.crs}" if farm.crs and len(farm.crs) < 30 else ""
     ax.set_xlabel(f"x (m{system})", parse_math=False)
     ax.set_ylabel("y (m)")
-    ax.set_aspect("equal", adjustable="datalim")
     ax.ticklabel_format(style="plain", useOffset=False)
     ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     ax.tick_params(labelsize=8)
-    ax.grid(color="#e4e7eb", linewidth=0.6)
     ax.set_axisbelow(True)
-    add_legend(ax, entries)
+    add_legend(ax, [(artist, _wrapped(label)) for artist, label in entries])
+
+
+def _write_parts(ax: Axes, parts: dict[str, float]) -> float:
+    """Write the cost's parts above the axes. Returns the points that the title must leave free."""
+    terms = [
+        f"{name} {cost:,.0f}".replace(" ", "\N{NO-BREAK SPACE}") for name, cost in parts.items()
+    ]
+    lines = textwrap.wrap(" + ".join(terms), 125)
+    place = {"xycoords": "axes fraction", "xytext": (0, 5), "textcoords": "offset points"}
+    ax.annotate("\n".join(lines), (0, 1), va="bottom", fontsize=8, color="#52606d", **place)
+    return 10 + 10 * len(lines)
+
+
+def _wrapped(label: str) -> str:
+    """A long label breaks after its name, and then wherever it must."""
+    if len(label) <= _LEGEND_LETTERS:
+        return label
+    name, colon, facts = label.rpartition(": ")
+    lines = (textwrap.wrap(part, _LEGEND_LETTERS + 8) for part in (name + colon, facts))
+    return "\n".join(line for part in lines for line in part)
 
 
 def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
