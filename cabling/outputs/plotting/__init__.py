@@ -179,8 +179,16 @@ def _write_parts(ax: Axes, parts: dict[str, float]) -> float:
         f"{name} {cost:,.0f}".replace(" ", "\N{NO-BREAK SPACE}") for name, cost in parts.items()
     ]
     lines = textwrap.wrap(" + ".join(terms), 125)
-    place = {"xycoords": "axes fraction", "xytext": (0, 5), "textcoords": "offset points"}
-    ax.annotate("\n".join(lines), (0, 1), va="bottom", fontsize=8, color="#52606d", **place)
+    ax.annotate(
+        "\n".join(lines),
+        (0, 1),
+        (0, 5),
+        "axes fraction",
+        "offset points",
+        va="bottom",
+        fontsize=8,
+        color="#52606d",
+    )
     return 10 + 10 * len(lines)
 
 

@@ -158,7 +158,7 @@ def _along(line: BaseGeometry, half: NDArray[np.float64]) -> Places:
     starts = np.linspace(0, line.length - 2 * half[0], 41)[2:-2]
     for start in sorted(starts[starts > 0], key=lambda at: min(at, starts[-1] - at)):
         one, other = shapely.get_coordinates(
-            shapely.line_interpolate_point(line, [start, start + 2 * half[0]])
+            [line.interpolate(start + k * half[0]) for k in (0, 2)]
         )
         angle = (math.atan2(*(other - one)[::-1]) + np.pi / 2) % np.pi - np.pi / 2
         above = (half[1] + 1) * np.array([-math.sin(angle), math.cos(angle)])
