@@ -1,7 +1,9 @@
-"""Redraws the pictures in docs/images."""
+"""Redraws the pictures in docs/images: all, or those of the functions named as arguments."""
 
 import json
+import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 import matplotlib
@@ -10,6 +12,8 @@ from matplotlib.figure import Figure
 
 import cabling
 from instances.examples import example_system_file
+
+Points = list[tuple[float, float]]
 
 IMAGES = Path(__file__).parent / "images"
 matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "cabling"})
@@ -41,16 +45,21 @@ def crossings() -> None:
 
 
 def panels(name: str, farms: dict[str, cabling.Farm]) -> None:
-    """The same ground under several rules, side by side."""
+    """Small farms with their networks and costs, side by side."""
     figure = Figure(figsize=(3.2 * len(farms), 2.8))
     for ax, (title, farm) in zip(figure.subplots(1, len(farms)), farms.items(), strict=True):
         network = cabling.solve(farm, iterations=8, workers=2)
         cabling.plot(farm, network, ax=ax)
-        for clutter in [ax.get_legend(), *ax.texts]:
+        # The names of zones and lines stay, which are the texts in italics.
+        for clutter in [ax.get_legend(), *(t for t in ax.texts if t.get_style() != "italic")]:
             clutter.remove()
         ax.set_title(f"{title}\n{network.total_cost:,.0f}", loc="left", fontsize=9, weight="normal")
         ax.axis("off")
     figure.savefig(IMAGES / f"{name}.svg", bbox_inches="tight", metadata={"Date": None})
+
+
+def settings(keys: Mapping[str, object]) -> str:
+    return ", ".join(f"{key}: {json.dumps(value)}" for key, value in keys.items()) or "default"
 
 
 def rules() -> None:
@@ -61,11 +70,7 @@ def rules() -> None:
     farm = cabling.Farm.from_arrays(layout, (1000, -600), cables)
 
     def variants(base: cabling.Farm, *changes: dict[str, object]) -> dict[str, cabling.Farm]:
-        return {
-            ", ".join(f"{k}: {json.dumps(v)}" for k, v in each.items())
-            or "default": base.with_rules(**each)
-            for each in changes
-        }
+        return {settings(each): base.with_rules(**each) for each in changes}
 
     border = [
         (-400, -900),
@@ -116,14 +121,61 @@ def rules() -> None:
     )
 
 
+def sketch(turbines: Points, substation: tuple[float, float], **keys: object) -> cabling.Farm:
+    """A few turbines in a frame of 2,400 by 1,800 m."""
+    frame = [(0, 0), (2400, 0), (2400, 1800), (0, 1800)]
+    plain = cabling.Farm.from_arrays(turbines, substation, [(2, 300)], border=frame)
+    return cabling.Farm(**{**dict(plain), **keys})
+
+
+def spacing() -> None:
+    turbines = [(x, y) for x in (1750, 2200) for y in (200, 550, 900)]
+    wall = [(900, 0), (1400, 0), (1400, 1150), (900, 1150)]
+    farm = sketch(turbines, (250, 300), obstacles=[wall])
+    panels("spacing", {"default": farm, "cable_spacing: 70": farm.with_rules(cable_spacing=70)})
+
+
+def zones() -> None:
+    def one_link(**zone: object) -> cabling.Farm:
+        return sketch([(2200, 1500)], (200, 300), ground={"cost": 200, "zones": [zone]})
+
+    rock = [(750, 650), (1100, 350), (1650, 500), (1750, 1000), (1350, 1250), (850, 1100)]
+    strip = [(800, 0), (1600, 0), (1600, 1800), (800, 1800)]
+    road = [(0, 650), (700, 650), (1200, 1250), (2400, 1250)]
+    farms = {
+        "round dear ground": one_link(name="rock", outline=rock, cost=1500),
+        "refracted through it": one_link(name="sand waves", outline=strip, cost=900),
+        "along a verge": one_link(name="verge", path=road, width=110, cost=40),
+    }
+    panels("zones", farms)
+
+
+def lines() -> None:
+    def beside(**line: float) -> cabling.Farm:
+        pipe = {"name": "pipeline", "path": [(0, 620), (2400, 1100)], **line}
+        turbines = [(1400, 1300), (2200, 1450), (1300, 450), (2100, 600)]
+        return sketch(turbines, (200, 300), ground={"lines": [pipe]})
+
+    cases = {}, {"crossing_cost": 500_000}, {"distance": 200}, {"distance": 200, "min_angle": 80}
+    panels("lines", {settings(line): beside(**line) for line in cases})
+
+
+def locked() -> None:
+    turbines = [(x, y) for y in (700, 1400) for x in (400, 950, 1500, 2050)]
+    farm = sketch(turbines, (1200, 200), cables=[{"name": "C1", "capacity": 4, "cost": 300}])
+    built = [{"from": a, "to": b, "cable": "C1"} for a, b in (("T4", "T3"), ("T3", "S1"))]
+    kept = cabling.Farm(**{**dict(farm), "locked_links": built})
+    panels("locked", {"default": farm, "locked_links": kept})
+
+
 def example() -> None:
-    farm = cabling.example()
+    farm = cabling.example("east-bank")
     figure = cabling.plot(farm, cabling.solve(farm, iterations=20, workers=2))
     figure.savefig(IMAGES / "example.png", dpi=110, bbox_inches="tight")
 
 
 if __name__ == "__main__":
-    layout()
-    crossings()
-    rules()
-    example()
+    drawings = layout, crossings, rules, spacing, zones, lines, locked, example
+    by_name = {drawing.__name__: drawing for drawing in drawings}
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()

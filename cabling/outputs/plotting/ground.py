@@ -1,5 +1,7 @@
 """Draws a scene beneath the cables of a plot."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from matplotlib.artist import Artist
@@ -90,7 +92,7 @@ def _dashes(look: Look) -> tuple[float, tuple[float, ...] | None]:
 
 
 def _sample(look: Look) -> Artist:
-    style = {"linewidth": look.width, "linestyle": _dashes(look)}
+    style: dict[str, Any] = {"linewidth": look.width, "linestyle": _dashes(look)}
     if look.fill:
         return Patch(fc=_fill(look), ec=look.stroke or "none", **style)
     return Line2D([], [], color=look.stroke or "none", **style)

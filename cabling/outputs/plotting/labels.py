@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from shapely.geometry.base import BaseGeometry
 from cabling.checker.routes import Route
 from cabling.outputs.plotting.ground import parts_within
 from cabling.outputs.scenery.scene import Scene
-from instances.model.farm import Farm
+from instances.model.farm import Farm, Substation, Turbine
 
 # Sizes and distances are in points.
 _TURBINE_SIZE, _SUBSTATION_SIZE, _GROUND_SIZE = 5.5, 7.5, 6.0
@@ -34,8 +34,8 @@ class Labels:
     def __init__(self, ax: Axes, routes: list[Route], marks: ArrayLike, radius: float) -> None:
         ax.apply_aspect()
         self._ax, self._routes = ax, routes
-        self._frame = shapely.box(*(ax.bbox.extents * 72 / ax.figure.dpi))
-        self._marks = shapely.STRtree(shapely.points(self._on_paper(marks)))
+        self._frame = shapely.box(*np.multiply(ax.bbox.extents, 72 / ax.figure.dpi))
+        self._marks = shapely.STRtree(np.asarray(shapely.points(self._on_paper(marks))))
         self._cables = shapely.STRtree(
             [shapely.LineString(self._on_paper(r.path)) for r in routes if len(r.path) > 1]
         )
@@ -48,6 +48,7 @@ class Labels:
         for route in self._routes:
             for end, path in (route.link.source, route.path), (route.link.target, route.path[::-1]):
                 bearings[end] += [math.atan2(y - path[0][1], x - path[0][0]) for x, y in path[1:2]]
+        nodes: Sequence[Turbine | Substation]
         for nodes, size, weight, reach in (
             (farm.substations, _SUBSTATION_SIZE, "bold", 6.5),
             (farm.turbines, _TURBINE_SIZE, "normal", self._radius + 2),
@@ -87,7 +88,7 @@ class Labels:
                     break
 
     def _on_paper(self, points: ArrayLike) -> NDArray[np.float64]:
-        return self._ax.transData.transform(np.asarray(points)) * 72 / self._ax.figure.dpi
+        return np.asarray(self._ax.transData.transform(points) * 72 / self._ax.figure.dpi)
 
     def _is_free(self, box: BaseGeometry) -> bool:
         return not (

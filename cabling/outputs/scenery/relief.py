@@ -86,7 +86,7 @@ def _sampled(raster: Raster, xs: Grid, ys: Grid) -> Grid:
 
 
 def _bytes(colours: list[str]) -> NDArray[np.uint8]:
-    return (255 * to_rgba_array(colours)).round().astype(np.uint8)
+    return np.asarray((255 * to_rgba_array(colours)).round(), np.uint8)
 
 
 def _missing(raster: Raster, xs: Grid, ys: Grid) -> NDArray[np.bool_]:

@@ -66,7 +66,7 @@ def backdrop_of(farm: Farm, network: Network | None = None) -> Backdrop:
 
 def _image(relief: Relief, corner: tuple[float, float]) -> Element:
     png, (west, south, east, north) = io.BytesIO(), relief.box
-    imsave(png, relief.pixels, format="png", metadata={"Software": None})
+    imsave(png, relief.pixels, format="png")
     place = {"x": west - corner[0], "y": corner[1] - north}
     place |= {"width": east - west, "height": north - south}
     source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
