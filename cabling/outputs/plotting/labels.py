@@ -48,11 +48,11 @@ class Labels:
         for route in self._routes:
             for end, path in (route.link.source, route.path), (route.link.target, route.path[::-1]):
                 bearings[end] += [math.atan2(y - path[0][1], x - path[0][0]) for x, y in path[1:2]]
-        nodes: Sequence[Turbine | Substation]
-        for nodes, size, weight, reach in (
+        groups: list[tuple[Sequence[Turbine | Substation], float, str, float]] = [
             (farm.substations, _SUBSTATION_SIZE, "bold", 6.5),
             (farm.turbines, _TURBINE_SIZE, "normal", self._radius + 2),
-        ):
+        ]
+        for nodes, size, weight, reach in groups:
             spots = self._on_paper([(node.x, node.y) for node in nodes])
             room = np.asarray(KDTree(spots).query(spots, 2)[0])[:, 1]
             if np.median(room) < _CROWDED:

@@ -69,3 +69,22 @@ def test_dxf(tmp_path):
     assert data(on["OBSTACLE"][0])["distance"] == "75.0"
     assert on["CROSSINGS"][0].dxf.center == (X + 1500, Y)
     assert float(data(on["CABLE 1 c"][0])["laid_length_m"]) == LAID
+
+
+@pytest.mark.parametrize("name", ["a.geojson", "a.kml", "a.gpkg", "a.dxf"])
+def test_zones_lines_and_distances_read_back(tmp_path, caplog, name):
+    farm = seabed()
+    cabling.save(NETWORK, tmp_path / name, farm)
+    assert "cannot hold" in caplog.text
+    assert "the ground (cost, elevation)" in caplog.text
+    caplog.clear()
+    again = cabling.load(tmp_path / name, cables=farm.cables, ground_cost=50)
+    assert (len(again.turbines), again.obstacle_distances) == (2, (75, None))
+    for kind, shapes in ("zones", {"outline", "holes", "path"}), ("lines", {"path"}):
+        old, new = (
+            [k.model_dump(exclude=shapes) for k in getattr(f.ground, kind)] for f in (farm, again)
+        )
+        assert new == old
+    areas = [[zone.shape().area for zone in each.ground.zones] for each in (farm, again)]
+    assert areas[1] == pytest.approx(areas[0], rel=2e-3)
+    assert not caplog.text
