@@ -11,7 +11,7 @@ from solvers.core.network import Network
 MAX_BODY_BYTES = 16 * 2**20
 MAX_TIME_LIMIT = 3600
 MAX_BATCH = 1000  # jobs
-MAX_RASTER_CELLS = 2_000_000  # of one farm. Each job stores its farm as JSON.
+MAX_RASTER_CELLS = 4_000_000  # of one farm. Each job stores its farm as JSON.
 
 Status = Literal["queued", "running", "done", "failed", "cancelled"]
 ENDED = ("done", "failed", "cancelled")

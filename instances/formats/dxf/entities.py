@@ -222,6 +222,8 @@ class _Walk:
     def _add_shape(self, entity: Any, layer: str) -> None:
         shape, is_cable, facts = entity.dxftype(), is_cable_layer(layer), _attached(entity)
         kind = None if OWN_CABLE_LAYER.fullmatch(layer) else kind_of_layer(spaced(layer))
+        if facts.get("kind") == "crossing":  # a result that we drew, and no part of a farm
+            return
         if shape == "POINT":
             self._add_mark(entity, layer, entity.dxf.location, kind, facts)
         elif shape == "CIRCLE" and kind not in _OUTLINES:

@@ -53,7 +53,13 @@ def read_features(
     features: Iterable[Feature], source: object, crs: str | None, hints: Hints | None = None
 ) -> Draft:
     hints = hints or Hints()
-    features = with_tags_read(list(features), source, hints.columns.values())
+    # Where cables cross lines is a result that we write, and no part of a farm.
+    features = [
+        f
+        for f in features
+        if not (f.properties.get("kind") == "crossing" and f.properties.get("link"))
+    ]
+    features = with_tags_read(features, source, hints.columns.values())
     properties, draft = Properties(features, source, hints), Draft(crs=crs)
     left_out: dict[str, list[str]] = defaultdict(list)
     with Faults() as faults:

@@ -23,7 +23,16 @@ from instances.reading.tables.sheets import MAX_COLUMNS, clean
 
 _NODE_WORDS = {key: NODES[key] for key in ("id", "kind", *NODE_NUMBERS)}
 # Those of a feature's looks, and what we write beside a cable and work out again.
-_EXPECTED = ("load", "length_m", "cost", "stroke", "fill", "marker-color", "styleUrl")
+_EXPECTED: tuple[str, ...] = (
+    "load",
+    "length_m",
+    "cost",
+    "stroke",
+    "fill",
+    "marker-color",
+    "styleUrl",
+)
+_EXPECTED += ("laid_length_m", "installation_cost", "locked")
 _BY_AREA = re.compile(r"(m|ft|mi|yd)\^?[2²]|\b(sq|sqm|qm|ha|hectare|acre)\b", re.IGNORECASE)
 
 

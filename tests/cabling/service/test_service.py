@@ -83,10 +83,10 @@ def test_a_farm_on_real_ground(api):
 
 def test_rasters_over_the_limit_are_refused(api):
     farm = seabed().model_dump(mode="json", by_alias=True)
-    farm["ground"]["elevation"]["values"] = [[0] * 2000] * 1001
+    farm["ground"]["elevation"]["values"] = [[0] * 2000] * 2001
     error = api.post("/v1/jobs", json={"farm": farm}).json()["error"]
     assert error["field"] == "farm.ground"
-    assert "2,002,000 cells, over the service's limit of 2,000,000" in error["message"]
+    assert "4,002,000 cells, over the service's limit of 4,000,000" in error["message"]
     upload = api.post("/v1/farms", files={"file": ("farm.json", json.dumps(farm))})
     assert "over the service's limit" in upload.json()["error"]["message"]
 
