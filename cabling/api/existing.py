@@ -7,7 +7,12 @@ from itertools import pairwise
 import networkx as nx
 
 from cabling.api.matching import fitted_to
+from cabling.checker.costs import price
+from cabling.checker.given import ends_of
 from cabling.checker.power import Meter
+from cabling.checker.routes import trace_routes
+from cabling.checker.structure import follow_links
+from cabling.checker.terrain import missing_data_faults
 from instances.basics.messages import listed, warn
 from instances.model.farm import Farm
 from instances.reading.drafts.draft import Edge
@@ -17,9 +22,12 @@ _SHORE = 0  # a node behind all substations; ids are text, so it is none of them
 
 
 def existing_network(farm: Farm, edges: list[Edge], source: object) -> Network:
-    """A link of no known type gets the cheapest that carries it. One that closes a loop is open."""
+    """A link of no known type gets the cheapest that carries it. One that closes a loop is open.
+
+    Where the file has no route or type for a candidate or locked link, the farm's own counts.
+    """
     where = {node.id: (node.x, node.y) for node in farm.nodes}
-    edges = _with_open_links(farm, fitted_to(farm, edges, source))
+    edges = _with_open_links(farm, _as_given(farm, fitted_to(farm, edges, source)))
     parent = _parents(farm, [edge for edge in edges if not edge.is_open])
 
     meter = Meter(farm)
@@ -32,7 +40,7 @@ def existing_network(farm: Farm, edges: list[Edge], source: object) -> Network:
 
     cables = {cable.name: cable for cable in farm.cables}
     links: dict[str, Link] = {}
-    ties, unmarked, cost, losses = [], [], 0.0, 0.0
+    ties, unmarked = [], []
     for edge in edges:
         ends, bends = (str(edge.one), str(edge.other)), edge.bends
         if parent.get(ends[1]) == ends[0]:
@@ -50,8 +58,6 @@ def existing_network(farm: Farm, edges: list[Edge], source: object) -> Network:
         link = min(
             fitting or [largest], key=lambda k: cables[k.cable].cost + meter.loss_per_metre(k, load)
         )
-        cost += length * cables[link.cable].cost
-        losses += length * meter.loss_per_metre(link, load)
         if carries:
             links[link.source] = link
         else:
@@ -61,14 +67,40 @@ def existing_network(farm: Farm, edges: list[Edge], source: object) -> Network:
         warn(source, f"read as normally open, as each closes a loop: {listed(unmarked)}")
 
     ordered = tuple(links[turbine.id] for turbine in farm.turbines if turbine.id in links)
+    return _priced(farm, Network(cost=0, links=ordered, open_links=tuple(ties)), source)
+
+
+def _priced(farm: Farm, network: Network, source: object) -> Network:
+    routes, closed = trace_routes(farm, network), len(network.links)
+    # A warning, since a farm must still load whose file holds such a design.
+    if faults := list(missing_data_faults(farm, routes)):
+        warn(source, f"the design's cost is incomplete: {listed(faults, 2)}")
+    costs = price(farm, network, routes, follow_links(farm, network, Meter(farm).output).loads)
+    links = [
+        route.link.model_copy(update={"laid_length": laid}) if farm.has_laid_lengths else route.link
+        for route, laid in zip(routes, costs.laid.total.tolist(), strict=True)
+    ]
     return Network(
-        cost=cost,
-        length=math.fsum(link.length or 0 for link in (*ordered, *ties)),
-        loss_cost=losses if farm.losses else None,
-        build_cost=sum(site.build_cost or 0 for site in farm.substations if count[site.id]) or None,
-        links=ordered,
-        open_links=tuple(ties),
+        cost=costs.cable_cost,
+        length=math.fsum(link.length or 0 for link in links),
+        installation_cost=costs.installation_cost if farm.charges_installation else None,
+        loss_cost=costs.loss_cost if farm.losses else None,
+        build_cost=costs.build_cost or None,
+        links=tuple(links[:closed]),
+        open_links=tuple(links[closed:]),
     )
+
+
+def _as_given(farm: Farm, edges: list[Edge]) -> list[Edge]:
+    drawn = {ends_of(k): k for k in (*farm.candidate_links, *farm.locked_links) if k.path}
+    cables = {ends_of(link): link.cable for link in farm.locked_links}
+    completed = []
+    for edge in edges:
+        pair, bends = frozenset((str(edge.one), str(edge.other))), edge.bends
+        if not bends and (link := drawn.get(pair)) and link.path:
+            bends = link.path[1:-1][:: 1 if link.source == edge.one else -1]
+        completed.append(replace(edge, bends=bends, cable=edge.cable or cables.get(pair)))
+    return completed
 
 
 def _parents(farm: Farm, edges: list[Edge]) -> dict[str, object]:

@@ -5,6 +5,9 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 import cabling
 from cabling.api.choice import Choice
@@ -49,14 +52,25 @@ def plan_tasks(
     farms: dict[str, Farm | str], choices: dict[str, Choice], seeds: Sequence[int]
 ) -> Iterator[Task]:
     for instance, farm in farms.items():
-        # Defaults are left out, so that a later release's new fields change no digest.
-        digest = _digest(farm if isinstance(farm, str) else farm.model_dump(exclude_defaults=True))
+        digest = _digest(farm if isinstance(farm, str) else _content(farm))
         for label, choice in choices.items():
             for seed in seeds:
                 seeded = replace(choice, settings=replace(choice.settings, seed=seed))
                 key = _digest([instance, label, digest, described(seeded), cabling.__version__])
                 cell = Cell(instance=instance, solver=label, seed=seed, farm_digest=digest, key=key)
                 yield Task(cell, seeded, farm)
+
+
+def _content(farm: Farm) -> dict[str, Any]:
+    """Defaults are left out, so that a later release's new fields change no digest."""
+    rasters = farm.ground.rasters if farm.ground else {}
+    bulk = {"ground": {key: {"values"} for key in rasters}}
+    content = farm.model_dump(exclude_defaults=True, exclude=bulk)
+    for key, raster in rasters.items():
+        # NaN has many spellings in bytes, and no raster holds infinity.
+        values = np.nan_to_num(raster.array, nan=np.inf).astype("<f8", order="C")
+        content["ground"][key]["values"] = values.shape, hashlib.sha256(values.data).hexdigest()
+    return content
 
 
 def _digest(value: object) -> str:

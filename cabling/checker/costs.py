@@ -6,19 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cabling.checker.charges import Charge, charges_for
 from cabling.checker.given import listed_as
-from cabling.checker.legs import Floats, Indices, legs_of, sums
+from cabling.checker.legs import Floats, legs_of, sums
 from cabling.checker.lines import Crossing, line_crossings
 from cabling.checker.power import Meter
-from cabling.checker.rates import NO_ZONE, Rates, Stretches
 from cabling.checker.routes import Route, trace_routes
 from cabling.checker.structure import Loads, follow_links
 from cabling.checker.terrain import added_by_slope, missing_data_faults, values_at
 from instances.basics.errors import InputError
 from instances.model.farm import Farm
 from instances.model.ground import Installation
-from instances.model.links import CandidateLink
 from solvers.core.network import Network
+
+LOSSES = "losses, present value"
 
 
 class LaidLengths(NamedTuple):
@@ -36,16 +37,6 @@ class LaidLengths(NamedTuple):
         return np.asarray(np.sum(self, axis=0))
 
 
-class Charge(NamedTuple):
-    """One item of the installation: a quantity in metres or pieces, and its cost."""
-
-    kind: str  # "ground", "crossings", "listed links", "terminations" or "feeder bays"
-    name: str  # of the zone or line, if it is for one
-    quantity: float
-    unit: str  # "m" or "each"
-    cost: float
-
-
 @dataclass(frozen=True)
 class Costs:
     """Each array has a number for each of `routes`: the links, then the open links."""
@@ -54,10 +45,18 @@ class Costs:
     laid: LaidLengths
     cables: Floats
     losses: Floats
-    installation: dict[str, Floats]  # by the kind of charge
-    charges: list[Charge]  # the same money, by zone and line
+    charges: list[Charge]  # the installation, by zone, line and fitting
     crossings: list[Crossing]  # also those of candidate links, whose own price covers them
     substations: dict[str, float]  # the candidates that are built
+
+    @property
+    def installation(self) -> dict[str, Floats]:
+        """What each route is charged, by the kind of charge."""
+        kinds: dict[str, Floats] = {}
+        for charge in self.charges:
+            owed = kinds.setdefault(charge.kind, np.zeros(len(self.routes)))
+            np.add.at(owed, charge.routes, charge.costs)
+        return kinds
 
     @property
     def cable_cost(self) -> float:
@@ -83,15 +82,14 @@ class Costs:
     def parts(self) -> dict[str, float]:
         """The total, split into the cables and whatever else costs anything."""
         others = {kind: math.fsum(each) for kind, each in self.installation.items()}
-        others |= {"losses, present value": self.loss_cost, "substations": self.build_cost}
+        others |= {LOSSES: self.loss_cost, "substations": self.build_cost}
         return {"cables": self.cable_cost} | {name: cost for name, cost in others.items() if cost}
 
 
 def costs_of(farm: Farm, network: Network) -> Costs:
     """Price a network, valid or not. Raises InputError if the farm lacks what that takes."""
     routes, meter = trace_routes(farm, network), Meter(farm)
-    if not names_are_known(farm, network, routes):
-        raise InputError("the network names nodes or cables that the farm lacks; see check")
+    require_known_names(farm, network, routes)
     if fault := next(missing_data_faults(farm, routes), None):
         raise InputError(f"the network cannot be priced: {fault}")
     return price(farm, network, routes, follow_links(farm, network, meter.output).loads)
@@ -102,19 +100,22 @@ def names_are_known(farm: Farm, network: Network, routes: list[Route]) -> bool:
     return len(routes) == len(links) and all(link.cable in cables for link in links)
 
 
+def require_known_names(farm: Farm, network: Network, routes: list[Route]) -> None:
+    if not names_are_known(farm, network, routes):
+        raise InputError("the network names nodes or cables that the farm lacks; see check")
+
+
 def price(farm: Farm, network: Network, routes: list[Route], loads: Loads) -> Costs:
     meter, prices = Meter(farm), {cable.name: cable.cost for cable in farm.cables}
     listed, crossings = listed_as(farm, routes), line_crossings(farm, routes)
     laid = laid_lengths(farm, routes)
     loss_rates = [meter.loss_per_metre(link, loads.get(link.source, 0)) for link in network.links]
-    installation, charges = _installation(farm, routes, listed, crossings)
     return Costs(
         routes=routes,
         laid=laid,
         cables=laid.total * [prices[route.link.cable] for route in routes],
         losses=laid.total * (loss_rates + [0] * len(network.open_links)),
-        installation=installation,
-        charges=charges,
+        charges=charges_for(farm, routes, listed, crossings),
         crossings=crossings,
         substations={s.id: s.build_cost for s in farm.substations if s.build_cost and loads[s.id]},
     )
@@ -136,57 +137,3 @@ def laid_lengths(farm: Farm, routes: list[Route]) -> LaidLengths:
         part[list(listed)] = 0
     laid.listed[list(listed)] = [link.length for link in listed.values()]
     return laid
-
-
-def _installation(
-    farm: Farm, routes: list[Route], listed: dict[int, CandidateLink], crossings: list[Crossing]
-) -> tuple[dict[str, Floats], list[Charge]]:
-    by_route: dict[str, Floats] = {}
-    charges: list[Charge] = []
-
-    def charge(kind: str, unit: str, names: dict[int, str], items: Stretches) -> None:
-        if items.cost.any():
-            by_route[kind] = sums(items.route, items.cost, len(routes))
-            keys, group = np.unique(items.zone, return_inverse=True)
-            totals = (sums(group, each, len(keys)).tolist() for each in (items.metres, items.cost))
-            for key, quantity, cost in zip(keys.tolist(), *totals, strict=True):
-                charges.append(Charge(kind, names.get(key, ""), quantity, unit, cost))
-
-    def pieces(route: list[int] | Indices, cost: object, key: object = 0) -> Stretches:
-        ones = np.ones(len(route), np.intp)
-        return Stretches(np.array(route, np.intp), ones * key, 1.0 * ones, 1.0 * ones * cost)
-
-    if not farm.charges_installation:
-        return by_route, charges
-    if ground := farm.ground:
-        legs = legs_of([route.path for route in routes])
-        zones = {i: zone.name or f"zones[{i}]" for i, zone in enumerate(ground.zones)}
-        zones[NO_ZONE] = "outside the zones" if zones else ""
-        charge(
-            "ground", "m", zones, Rates(ground).along(legs.take(~np.isin(legs.owner, [*listed])))
-        )
-        lines = {i: line.name or f"lines[{i}]" for i, line in enumerate(ground.lines)}
-        paid = [crossing for crossing in crossings if crossing.route not in listed]
-        prices = [ground.lines[crossing.line].crossing_cost for crossing in paid]
-        charge(
-            "crossings",
-            "each",
-            lines,
-            pieces([c.route for c in paid], prices, [c.line for c in paid]),
-        )
-    charge(
-        "listed links",
-        "each",
-        {},
-        pieces([*listed], [k.installation_cost for k in listed.values()]),
-    )
-    fitting, sites = farm.installation or Installation(), {site.id for site in farm.substations}
-    charge(
-        "terminations",
-        "each",
-        {},
-        pieces(np.arange(len(routes)).repeat(2), fitting.termination_cost),
-    )
-    feeders = [number for number, route in enumerate(routes) if route.link.target in sites]
-    charge("feeder bays", "each", {}, pieces(feeders, fitting.feeder_bay_cost))
-    return by_route, charges

@@ -18,8 +18,13 @@ def ends_of(link: Link | CandidateLink | LockedLink) -> frozenset[str]:
 
 def listed_as(farm: Farm, routes: list[Route]) -> dict[int, CandidateLink]:
     """The candidate link of each route that has one, by the route's number."""
-    listed = {ends_of(link): link for link in farm.candidate_links}
-    found = (listed.get(ends_of(route.link)) for route in routes) if listed else ()
+    if not farm.candidate_links:
+        return {}
+    # There may be a million candidates, so they are scanned and not indexed.
+    pairs = [(route.link.source, route.link.target) for route in routes]
+    wanted = {*pairs, *(pair[::-1] for pair in pairs)}
+    laid = {ends_of(k): k for k in farm.candidate_links if (k.source, k.target) in wanted}
+    found = (laid.get(frozenset(pair)) for pair in pairs)
     return {number: link for number, link in enumerate(found) if link}
 
 

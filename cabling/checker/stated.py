@@ -10,7 +10,7 @@ from solvers.core.network import Network
 _RELATIVE = 1e-6
 _ROUNDING = 0.01  # a stated cost or length may be rounded to the cent or centimetre
 # Other tools cut a route at a zone's edge a centimetre away, and sample a raster elsewhere.
-_ON_ZONES, _ON_A_RASTER = 1e-4, 1e-3
+_ON_ZONES, ON_A_RASTER = 1e-4, 1e-3
 
 
 def stated_faults(farm: Farm, network: Network, costs: Costs) -> Iterator[str]:
@@ -39,7 +39,7 @@ def stated_faults(farm: Farm, network: Network, costs: Costs) -> Iterator[str]:
 
 def _installation_leeway(farm: Farm) -> float:
     if farm.ground and farm.ground.cost_raster:
-        return _ON_A_RASTER
+        return ON_A_RASTER
     return _ON_ZONES if farm.ground and farm.ground.zones else _RELATIVE
 
 

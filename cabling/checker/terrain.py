@@ -16,12 +16,14 @@ from instances.model.raster import Raster
 def values_at(raster: Raster, points: Floats) -> Floats:
     """Bilinear values. Missing ones are left out, so that the edge of a gap can be read."""
     last = np.array(raster.array.shape[::-1]) - 1
-    place = ((points - (raster.x, raster.y)) / raster.step).clip(0, last)
-    cell = np.minimum(place.astype(np.intp), last - 1)
+    rim = TOUCH / raster.step  # the last cells reach this far beyond the raster
+    place = ((points - (raster.x, raster.y)) / raster.step).clip(-rim, last + rim)
+    cell = place.clip(0, last - 1).astype(np.intp)
     (column, row), (u, v) = cell.T, (place - cell).T
     corners = np.array([raster.array[row + j, column + i] for j in (0, 1) for i in (0, 1)])
     weights = np.array([(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v]) * ~np.isnan(corners)
-    return np.asarray(np.nansum(weights * corners, axis=0) / weights.sum(axis=0).clip(min=1e-300))
+    total = weights.sum(axis=0)
+    return np.asarray(np.nansum(weights * corners, axis=0) / np.where(total == 0, 1, total))
 
 
 def added_by_slope(raster: Raster, legs: Legs, steps: Indices | None = None) -> Floats:

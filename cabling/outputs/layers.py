@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from cabling.checker.costs import costs_of
 from cabling.checker.lines import line_crossings
 from cabling.checker.routes import trace_routes
-from cabling.outputs.summarising import cable_uses
+from cabling.outputs.billing import cable_uses
 from instances.basics.projection import Points, converter
 from instances.model.farm import Farm, Substation, Turbine
 from instances.model.ground import Ground, Zone

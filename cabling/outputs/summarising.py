@@ -2,89 +2,73 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import groupby
 
 from cabling.checker import check
+from cabling.checker.costs import LOSSES, LaidLengths, costs_of
 from cabling.checker.notes import notes_on
 from cabling.checker.routes import Route, trace_routes
 from cabling.checker.site import close_passes
+from cabling.checker.spacing import crowded_metres
+from cabling.checker.stated import ON_A_RASTER
+from cabling.outputs.billing import (
+    CableUse,
+    Item,
+    cable_size,
+    cable_uses,
+    items_of,
+    rounded_parts,
+)
 from cabling.outputs.understanding import understood
-from instances.basics.errors import InputError
 from instances.basics.messages import counted
-from instances.model.farm import Cable, Farm
+from instances.model.farm import Farm
+from instances.model.rules import SPACING_WAIVED_WITHIN
 from solvers.core.network import Network
 
 _MOST_LOADS_LISTED = 16
 _PROVEN = 1e-6
 _CLOSE = 50  # metres
+_CROWDED = 20  # metres
+_MOST_ITEMS = 12  # of zones, and of lines
+_MAKE_UP = "route", "slope", "slack", "risers", "end allowances", "candidate links"
 _MOST_LINES = 50  # of notes, and of close passes
 
 
-@dataclass(frozen=True)
-class CableUse:
-    cable: Cable
-    routes: list[Route]
-
-    @property
-    def length(self) -> float:
-        return sum(route.length for route in self.routes)
-
-    @property
-    def cost(self) -> float:
-        return self.length * self.cable.cost
-
-
-def cable_uses(farm: Farm, network: Network) -> list[CableUse]:
-    """The routes of each cable type in use, smallest type first."""
-    uses = {cable.name: CableUse(cable, []) for cable in farm.cables}
-    routes = trace_routes(farm, network)
-    links = network.links + network.open_links
-    if len(routes) < len(links) or any(link.cable not in uses for link in links):
-        raise InputError("the network names nodes or cables that the farm lacks; see check")
-    for route in routes:
-        uses[route.link.cable].routes.append(route)
-    used = [use for use in uses.values() if use.routes]
-    return sorted(
-        used, key=lambda use: (farm.cable_capacity(use.cable), farm.cable_mw(use.cable) or 0)
-    )
-
-
-def cable_size(farm: Farm, cable: Cable) -> str:
-    return (
-        f"{farm.cable_mw(cable):.3g} MW" if farm.mixed_ratings else str(farm.cable_capacity(cable))
-    )
-
-
 def summary(farm: Farm, network: Network) -> str:
-    """What the farm is, then the cost, the length by cable type, and each substation's load."""
+    """What the farm is, then the cost, the length by cable type, and each substation's load.
+
+    On a farm with laid lengths it shows each part of the cost, as `check` works it out.
+    """
     uses = cable_uses(farm, network)
+    routes = [route for use in uses for route in use.routes]
+    costs = costs_of(farm, network) if farm.has_laid_lengths else None
+    items = items_of(costs, uses) if costs else []
+    total = costs.total_cost if costs else network.total_cost
+    as_stated = math.isclose(total, network.total_cost, rel_tol=ON_A_RASTER, abs_tol=0.01)
+    rings = len(network.open_links)
     head = [
-        *_cost_lines(network),
-        f"Length  {sum(use.length for use in uses):,.0f} m",
-        *(
-            [f"Rings   {len(network.open_links)}, each with one normally open link"]
-            if network.open_links
-            else []
-        ),
-        *_bound_lines(network),
+        *_split("Cost", f"{total:,.2f}", rounded_parts(costs) if costs else _stated(network), 2),
+        f"Length  {sum(use.length for use in uses):,.0f} m" + " on the map" * bool(costs),
+        *(_laid_lines(costs.laid) if costs else []),
+        *[f"Rings   {rings}, each with one normally open link"] * bool(rings),
+        *_crowding_lines(farm, routes),
+        *(_bound_lines(network) if as_stated else []),
     ]
-    cables = [["Cable", "Capacity", "Links", "Length (m)", "Cost"]] + [
-        [
-            use.cable.name,
-            cable_size(farm, use.cable),
-            str(len(use.routes)),
-            f"{use.length:,.0f}",
-            f"{use.cost:,.2f}",
-        ]
-        for use in uses
-    ]
+    notes = list(notes_on(farm, trace_routes(farm, network)))
+    if not as_stated:
+        notes.insert(0, f"priced on this farm; the network states {network.total_cost:,.2f}")
     parts = [
         "\n".join(understood(farm)),
         "\n".join(head),
-        table(cables),
+        table(_cable_rows(farm, uses, items)),
+        table(_installation_rows(items, {charge.kind for charge in costs.charges}))
+        if costs
+        else "",
         table(_substation_rows(farm, network)),
+        "\n".join(_shortened([f"Note: {note}" for note in notes])),
+        _close_pass_note(farm, routes),
     ]
-    return "\n\n".join(filter(None, [*parts, _notes(farm, network), _close_pass_note(farm, uses)]))
+    return "\n\n".join(filter(None, parts))
 
 
 def saving(farm: Farm, existing: Network, network: Network) -> str:
@@ -101,20 +85,61 @@ def saving(farm: Farm, existing: Network, network: Network) -> str:
     )
 
 
-def _cost_lines(network: Network) -> list[str]:
-    extras = {"losses, present value": network.loss_cost, "substations": network.build_cost}
-    parts = [(name, cost) for name, cost in extras.items() if cost is not None]
-    total = f"{network.total_cost:,.2f}"
-    shares = [("cables", network.cost), *parts] if parts else []
+def _stated(network: Network) -> dict[str, float]:
+    extras = {LOSSES: network.loss_cost, "substations": network.build_cost}
+    return {"cables": network.cost} | {name: k for name, k in extras.items() if k is not None}
+
+
+def _split(
+    topic: str, total: str, parts: dict[str, float], decimals: int, tail: str = ""
+) -> list[str]:
+    """A total, and below it its parts if it has several."""
+    shares = (f"        {k:>{len(total)},.{decimals}f}  {name}" for name, k in parts.items())
+    return [f"{topic:<8}{total}{tail}", *(shares if len(parts) > 1 else ())]
+
+
+def _laid_lines(laid: LaidLengths) -> list[str]:
+    metres = zip(_MAKE_UP, map(math.fsum, laid), strict=True)
+    parts = {name: part for name, part in metres if round(part)}
+    return _split("Laid", f"{math.fsum(laid.total):,.0f}", parts, 0, " m of cable")
+
+
+def _crowding_lines(farm: Farm, routes: list[Route]) -> list[str]:
+    if farm.rules.cable_spacing:
+        return []
     return [
-        f"Cost    {total}",
-        *(f"        {cost:>{len(total)},.2f}  {name}" for name, cost in shares),
+        f"Spacing {crowded_metres(routes, _CROWDED):,.0f} m lie within {_CROWDED} m of another "
+        f"cable, leaving out {SPACING_WAIVED_WITHIN * _CROWDED} m around the ends of both"
     ]
 
 
-def _notes(farm: Farm, network: Network) -> str:
-    notes = notes_on(farm, trace_routes(farm, network))
-    return "\n".join(_shortened([f"Note: {note}" for note in notes]))
+def _cable_rows(farm: Farm, uses: list[CableUse], items: list[Item]) -> list[list[str]]:
+    rows = [["Cable", "Capacity", "Links", "Length (m)", *["Laid (m)"] * bool(items), "Cost"]]
+    for index, use in enumerate(uses):
+        lengths = [use.length, use.laid_length] if items else [use.length]
+        rows.append(
+            [
+                *(use.cable.name, cable_size(farm, use.cable), str(len(use.routes))),
+                *(f"{metres:,.0f}" for metres in lengths),
+                f"{items[index].cost if items else use.cost:,.2f}",
+            ]
+        )
+    return rows
+
+
+def _installation_rows(items: list[Item], kinds: set[str]) -> list[list[str]]:
+    rows = []
+    for kind, group in groupby((k for k in items if k.kind in kinds), lambda item: item.kind):
+        own = sorted(group, key=lambda item: -item.cost)
+        if len(rest := own[_MOST_ITEMS:]) > 1:
+            quantity, cost = sum(k.quantity or 0 for k in rest), sum(k.cost for k in rest)
+            more = Item(kind, f"{len(rest):,} more", quantity, rest[0].unit, cost / quantity, cost)
+            own[_MOST_ITEMS:] = [more]
+        for item in own:
+            quantity_text = f"{item.quantity:,.0f}" + " m" * (item.unit == "m")
+            name = f"{kind}: {item.name}" if item.name else kind
+            rows.append([name, quantity_text, f"{item.price:,.2f}", f"{item.cost:,.2f}"])
+    return [["Installation", "Quantity", "Price", "Cost"], *rows] if rows else []
 
 
 def _shortened(lines: list[str]) -> list[str]:
@@ -122,10 +147,10 @@ def _shortened(lines: list[str]) -> list[str]:
     return [*lines[:_MOST_LINES], f"  and {more:,} more"] if more > 0 else lines
 
 
-def _close_pass_note(farm: Farm, uses: list[CableUse]) -> str:
+def _close_pass_note(farm: Farm, routes: list[Route]) -> str:
     if farm.rules.clearance:
         return ""
-    passes = close_passes(farm, [route for use in uses for route in use.routes], _CLOSE)
+    passes = close_passes(farm, routes, _CLOSE)
     lines = [
         f"  {route} passes {gap:.1f} m from {name}"
         for route, name, gap in sorted(passes, key=lambda each: each[2])

@@ -10,8 +10,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
+from cabling.outputs.billing import cable_size, cable_uses
 from cabling.outputs.layers import CABLE_COLOURS
-from cabling.outputs.summarising import cable_size, cable_uses
 from instances.basics.messages import counted
 from instances.basics.projection import Points
 from instances.model.farm import Farm

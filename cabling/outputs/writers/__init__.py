@@ -47,7 +47,12 @@ def _plot(kind: str) -> Writer:
 
 
 _TABLE_LACKS = (omissions.spaces, omissions.remarks_as_names)
-_MAP_LACKS = (omissions.settings, omissions.voltage, *_TABLE_LACKS)
+_DRAWING_LACKS = (
+    omissions.settings,
+    omissions.ground_fields("cost", "cost_raster", "elevation", "max_slope"),
+    omissions.voltage,
+)
+_MAP_LACKS = (*_DRAWING_LACKS, *_TABLE_LACKS)
 _CSV_LACKS = (*_TABLE_LACKS, omissions.number_like_names)
 _SEMICOLON_BILL = Writer(spreadsheets.as_csv(spreadsheets.materials, ","))
 
@@ -64,12 +69,10 @@ _WRITERS = {
     ".geojson": Writer(gis.geojson, on_earth=True, lacks=(*_MAP_LACKS, gis.bends_at_180)),
     ".kml": Writer(gis.kml, on_earth=True, lacks=_MAP_LACKS),
     ".gpkg": Writer(gis.geopackage, "pyogrio", lacks=_MAP_LACKS),
-    ".dxf": Writer(
-        dxf.write, "ezdxf", lacks=(omissions.settings, omissions.voltage, omissions.spaces)
-    ),
+    ".dxf": Writer(dxf.write, "ezdxf", lacks=(*_DRAWING_LACKS, omissions.spaces)),
     ".yaml": Writer(windio.write, lacks=windio.LACKS),
     ".yml": Writer(windio.write, lacks=windio.LACKS),
-    ".graphml": Writer(graphml.write, lacks=(omissions.settings,)),
+    ".graphml": Writer(graphml.write, lacks=graphml.LACKS),
     ".html": Writer(html_map.write),
     **{suffix: _plot(suffix[1:]) for suffix in PLOT_SUFFIXES},
 }

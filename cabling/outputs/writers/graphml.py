@@ -6,8 +6,11 @@ import json
 import networkx as nx
 
 from cabling.outputs.layers import layers
+from cabling.outputs.writers import omissions
 from instances.model.farm import Farm
 from solvers.core.network import Network
+
+LACKS = omissions.settings, omissions.ground, omissions.obstacle_distances
 
 
 def write(farm: Farm, network: Network) -> bytes:
@@ -24,6 +27,8 @@ def write(farm: Farm, network: Network) -> bytes:
         **{k: json.dumps(v) for k, v in lists.items() if v},
     }
     graph: nx.DiGraph[str] = nx.DiGraph(cost=network.cost)
+    if network.installation_cost is not None:
+        graph.graph["installation_cost"] = network.installation_cost
     graph.graph.update({key: value for key, value in facts.items() if value})
     for node in things["turbine"] + things["substation"]:
         ((x, y),), attributes = node.points.tolist(), dict(node.attributes)

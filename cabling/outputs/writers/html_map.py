@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from cabling.outputs.billing import cable_size, cable_uses
 from cabling.outputs.layers import Thing, colours_of, cost_parts, crossing_in_words, layers
 from cabling.outputs.scenery.web import Backdrop, Element, backdrop_of
-from cabling.outputs.summarising import cable_size, cable_uses, summary
+from cabling.outputs.summarising import summary
 from instances.basics.messages import counted
 from instances.basics.projection import Points
 from instances.model.farm import Farm

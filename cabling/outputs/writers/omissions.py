@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from cabling.checker.routes import trace_routes
 from instances.basics.messages import counted, listed
 from instances.model.farm import Farm
+from instances.model.ground import Ground
 from instances.reading.meanings.quantities import is_blank
 from instances.reading.tables.records import is_removed
 from solvers.core.network import Network
@@ -63,7 +64,31 @@ def settings(farm: Farm, _: Network) -> str | None:
     """The rules, and whatever else only a farm file has a place for."""
     rules = list(farm.rules.model_dump(exclude_defaults=True))
     parts = [f"the rules ({', '.join(rules)})"] * bool(rules)
-    return " and ".join(parts + ["the price of losses"] * bool(farm.losses)) or None
+    parts = [" and ".join(parts + ["the price of losses"] * bool(farm.losses))]
+    if farm.installation and (keys := farm.installation.model_dump(exclude_defaults=True)):
+        parts.append(f"the installation ({', '.join(keys)})")
+    for links, noun in (
+        (farm.candidate_links, "candidate link"),
+        (farm.locked_links, "locked link"),
+    ):
+        parts += [f"the {counted(len(links), noun)}"] * bool(links)
+    return "; ".join(filter(None, parts)) or None
+
+
+def ground_fields(*keys: str) -> Omission:
+    def omission(farm: Farm, _: Network) -> str | None:
+        given = [key for key in keys if farm.ground and getattr(farm.ground, key)]
+        return f"the ground ({', '.join(given)})" if given else None
+
+    return omission
+
+
+ground = ground_fields(*Ground.model_fields)
+
+
+def obstacle_distances(farm: Farm, _: Network) -> str | None:
+    given = any(metres is not None for metres in farm.obstacle_distances)
+    return "the obstacles' own distances" if given else None
 
 
 def spaces(farm: Farm, _: Network) -> str | None:

@@ -2,6 +2,7 @@
 
 import re
 
+from cabling.checker.costs import costs_of
 from cabling.checker.routes import trace_routes
 from cabling.outputs.writers import omissions
 from cabling.outputs.writers.spreadsheets import Rows, csv_file
@@ -12,7 +13,8 @@ from instances.model.farm import Farm, Substation
 from solvers.core.network import Network
 
 _HEADINGS = "id substation_id name latitude longitude string order cable_length bury_speed"
-_BESIDE_ZERO = 1e-9  # degrees or km: ORBIT takes a longitude of 0 for an empty place in a string
+# Degrees or km. To ORBIT, a longitude of 0 is an empty place, and a length of 0 voids them all.
+_BESIDE_ZERO = 1e-9
 # ORBIT reads the file with pandas, which takes these for an empty cell, and those for no text.
 _EMPTY = re.compile(r"#N/A( N/A)?|#NA|1\.#(IND|QNAN)|<NA>|N/A|n/a|NA|NULL|null|NaN|nan|None")
 _NO_TEXT = re.compile(r"\s*((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?|true|false)\s*", re.I)
@@ -27,6 +29,10 @@ def write(farm: Farm, network: Network) -> bytes:
         for node, (x, y) in zip(farm.nodes, points.round(9).tolist(), strict=True)
     }
     routes = trace_routes(farm, network)
+    laid = (costs_of(farm, network).laid.total / 1e3).tolist()
+    kilometres = {
+        r.link.source: round(km, 6) or _BESIDE_ZERO for r, km in zip(routes, laid, strict=True)
+    }
     behind = {route.link.target: route for route in routes}
     fed = [site.id for site in farm.substations if site.id in behind]
     rows: Rows = [[cells[site][0], cells[site][0], *cells[site], "", "", "", ""] for site in fed]
@@ -35,7 +41,7 @@ def write(farm: Farm, network: Network) -> bytes:
         # Each substation's strings count from 0.
         for string, route in enumerate(feeders):
             for order in range(len(routes)):
-                node, length = route.link.source, round(route.length / 1e3, 6)
+                node, length = route.link.source, kilometres[route.link.source]
                 rows.append(
                     [cells[node][0], cells[site][0], *cells[node], string, order, length, 0]
                 )
@@ -115,6 +121,8 @@ LACKS = (
     omissions.ratings,
     omissions.voltage,
     omissions.settings,
+    omissions.ground,
+    omissions.obstacle_distances,
     omissions.spaces,
     omissions.remarks_as_names,
 )

@@ -3,19 +3,23 @@
 import csv
 import io
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from cabling.checker.routes import Route, trace_routes
+from cabling.outputs.billing import cable_size, cable_uses
 from cabling.outputs.layers import layers, users_crs
 from cabling.outputs.paths import spreadsheet_text
-from cabling.outputs.summarising import cable_size, cable_uses
+from cabling.outputs.writers.itemised import bill_columns, schedule_columns
 from instances.basics.projection import parse_crs
 from instances.model.farm import Farm
 from solvers.core.network import Network
 
 Rows = list[list[Any]]
+
+_AMOUNTS = "_m", "cost", "quantity"  # how the headings of lengths and money end
 
 
 class Megawatts(str):
@@ -42,11 +46,17 @@ def schedule(farm: Farm, network: Network) -> Rows:
 
     axes = ("lon", "lat") if degrees else ("x", "y")
     ends = [f"{end}_{axis}" for end in ("from", "to") for axis in axes]
-    rows: Rows = [["substation", "feeder", *cables[0].attributes, *ends, "route_m"]]
+    columns = {key: [cable.attributes[key] for cable in cables] for key in cables[0].attributes}
+    if farm.has_laid_lengths:
+        itemised = schedule_columns(farm, network)
+        kept = [key for key in columns if key not in (*itemised, "installation_cost")]
+        columns = {key: columns[key] for key in kept} | itemised
+    rows: Rows = [["substation", "feeder", *columns, *ends, "route_m"]]
     routes = trace_routes(farm, network)
     for index, feeder in feeder_of.items():
         places = cables[index].points[[0, -1]].round(8 if degrees else 3).ravel().tolist()
-        rows.append([*feeder, *cables[index].attributes.values(), *places, _route(routes[index])])
+        cells = (column[index] for column in columns.values())
+        rows.append([*feeder, *cells, *places, _route(routes[index])])
     return rows
 
 
@@ -58,14 +68,15 @@ def _route(route: Route) -> str:
 
 def materials(farm: Farm, network: Network) -> Rows:
     uses = cable_uses(farm, network)
+    sizes = [cable_size(farm, use.cable) for use in uses]
+    capacities = [int(size) if size.isdigit() else Megawatts(size) for size in sizes]
+    if farm.has_laid_lengths:
+        columns = [[heading, *cells] for heading, cells in bill_columns(farm, network).items()]
+        columns.insert(2, ["capacity", *capacities])
+        return list(map(list, zip_longest(*columns)))
     rows: Rows = [["cable", "capacity", "links", "terminations", "length_m", "cost_per_m", "cost"]]
-    for use in uses:
-        size = cable_size(farm, use.cable)
-        counts = (
-            int(size) if size.isdigit() else Megawatts(size),
-            len(use.routes),
-            2 * len(use.routes),
-        )
+    for use, capacity in zip(uses, capacities, strict=True):
+        counts = capacity, len(use.routes), 2 * len(use.routes)
         rows.append(
             [use.cable.name, *counts, round(use.length, 2), use.cable.cost, round(use.cost, 2)]
         )
@@ -117,7 +128,7 @@ def workbook(farm: Farm, network: Network) -> bytes:
                 if isinstance(value, str):
                     cell.data_type = "s"  # never a formula or an error value
                     cell.number_format = "@"  # so that an id typed over it stays text
-                elif rows[0][column - 1] in ("length_m", "cost", "cost_per_m"):
+                elif isinstance(value, float) and rows[0][column - 1].endswith(_AMOUNTS):
                     cell.number_format = "#,##0.00"
         for column, cells in enumerate(zip(*rows, strict=True), 1):
             sheet.cell(1, column).font = Font(bold=True)

@@ -153,4 +153,6 @@ LACKS = (
     omissions.outlines,
     omissions.voltage,
     omissions.settings,
+    omissions.ground,
+    omissions.obstacle_distances,
 )

@@ -16,7 +16,21 @@ from instances.reading.tables.headers import Layout
 from instances.reading.tables.table import Table
 
 # What our own schedule derives from its links. It is worked out again, not read.
+LENGTH_COLUMNS = "slope_m", "slack_m", "risers_m", "allowances_m", "adjustment_m"
+COST_COLUMNS = (
+    *("ground_cost", "crossing_cost", "candidate_cost", "termination_cost", "feeder_bay_cost"),
+    *("loss_cost", "build_cost"),
+)
 _DERIVED = (
+    *(
+        *LENGTH_COLUMNS,
+        *COST_COLUMNS,
+        "laid_length_m",
+        "total_cost",
+        "zones",
+        "crossings",
+        "locked",
+    ),
     *("substation", "feeder", "load", "length_m", "cost"),
     *(f"{end}_{axis}" for end in ("from", "to") for axis in ("x", "y", "lon", "lat")),
 )

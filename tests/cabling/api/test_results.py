@@ -23,6 +23,7 @@ def test_summary():
         "",
         "Cost    5,300.00",
         "Length  1,900 m",
+        "Spacing 0 m lie within 20 m of another cable, leaving out 100 m around the ends of both",
         "",
         "Cable  Capacity  Links  Length (m)      Cost",
         "c1            1      2       1,400  2,800.00",

@@ -7,11 +7,15 @@ import subprocess
 import time
 from dataclasses import dataclass
 
+import numpy as np
 import psutil
 import pytest
 
 import cabling
+from cabling.api.choice import choose
+from cabling.bench.tasks import plan_tasks
 from cabling.jobs.executors import Line, LocalExecutor, run_all
+from tests.cabling.checker.test_ground import FITTING, ONE, box, having
 from tests.conftest import COMMAND
 from tests.farms import scattered
 from tests.processes import cluster, wait_until
@@ -69,6 +73,50 @@ def test_only_changed_work_is_done_again(run, tmp_path):
     assert to_solve("--solver", "quick") == 1
     left = [(row["instance"][-1], row["solver"]) for row in rows(tmp_path)]
     assert left == [("0", "quick"), ("0", "mst"), ("1", "quick"), ("2", "quick"), ("2", "mst")]
+
+
+def test_the_cost_of_a_run_includes_the_installation(run, tmp_path):
+    farm = having(scattered(0, 12), installation=FITTING, ground={"cost": 5})
+    cabling.save(farm, tmp_path / "set" / "farm0.json")
+    run("bench", "set", "--solver", "ga", "--iterations", 500, "-o", "run")
+    row = rows(tmp_path)[0]
+    record = json.loads((tmp_path / "run" / row["record"]).read_text(encoding="utf-8"))
+    report = cabling.check(farm, cabling.Network(**record["network"]))
+    total = pytest.approx(report.cost + report.installation_cost)
+    assert (float(row["cost"]), record["trace"][-1][1]) == (total, total)
+    assert run("compare", "run").returncode == 0
+    assert f"{report.total_cost:,.0f}" in (tmp_path / "run" / "report.html").read_text("utf-8")
+
+
+def test_the_digest_follows_every_key_of_the_ground():
+    def digest(**keys):
+        farm = having(ONE, **keys)
+        return next(plan_tasks({"farm": farm}, {"mst": choose("mst")}, [0])).cell.farm_digest
+
+    def grid(*values, step=2000):
+        return {"x": -1, "y": -1, "step": step, "values": values}
+
+    missing = grid([1, 2, None], [3, 4, 5])
+    grounds = [
+        {"cost": 1},
+        {"zones": [{"outline": box(0, 0, 9, 9), "cost": 1}]},
+        {"cost_raster": missing},
+        {"elevation": missing},
+        {"elevation": grid([1, 2, 0], [3, 4, 5])},
+        {"elevation": grid([1, 2], [0, 3], [4, 5])},
+        {"elevation": grid([1, 2], [0, 3], [4, 5], step=3000)},
+    ]
+    link = {"from": "A", "to": "S"}
+    farms = [
+        *({}, {"installation": FITTING}, {"rules": {"cable_spacing": 5}}),
+        *({"candidate_links": [link | {"length": 5}]}, {"locked_links": [link | {"cable": "c9"}]}),
+        *({"ground": ground} for ground in grounds),
+    ]
+    assert len({digest(**keys) for keys in farms}) == len(farms)
+    same = missing | {"values": np.asfortranarray([[1, 2, -np.nan], [3, 4, 5]])}
+    assert digest(ground={"elevation": same}) == digest(ground={"elevation": missing})
+    # As released, or every stored run would be solved again.
+    assert digest() == "661d165c7a91879fb0e3"
 
 
 SLOW = ["bench", "set", "--solver", "hybrid", "--time-limit", "0.4", "--seeds", "4", "-o", "run"]

@@ -57,6 +57,15 @@ def seabed(seed, turbines=8):
     return farm, network_of(farm, random_parents(farm, rng), bends)
 
 
+def with_losses(farm):
+    return having(
+        farm,
+        cables=[dict(cable) | {"resistance": 0.01} for cable in farm.cables],
+        electrical={"turbine_mw": 8, "voltage_kv": 66},
+        losses={"energy_price": 65, "discount_rate": 0.06, "years": 25, "loss_factor": 0.4},
+    )
+
+
 def restated(farm, network):
     report = check(farm, network)
     figures = {"cost": report.cost, "installation_cost": report.installation_cost}
@@ -105,7 +114,9 @@ def test_each_crossing_has_its_place_angle_and_price():
     costs = costs_of(*link_on(lines=[gas]))
     found = [(*crossing.point, crossing.angle) for crossing in costs.crossings]
     assert found == [approx((300, 0, 45)), approx((200, 0, 90))]
-    assert costs.charges == [("crossings", "gas", 2, "each", 100)]
+    assert [(c.kind, c.name, c.quantity, c.cost) for c in costs.charges] == [
+        ("crossings", "gas", 2, 100)
+    ]
 
 
 def test_a_crossing_at_a_vertex_of_both_is_paid_once():

@@ -91,6 +91,28 @@ def test_ids_that_pandas_takes_for_something_else(in_orbit, tmp_path, ids):
     assert cabling.load_existing(tmp_path / "a.orbit.csv", farm).links == network.links
 
 
+@pytest.mark.parametrize(
+    ("keys", "metres"),
+    [
+        ({"installation": {"slack": 0.1, "end_length": 25}}, 2300),
+        (
+            {
+                "candidate_links": [
+                    {"from": "A", "to": "S", "length": 0},
+                    {"from": "B", "to": "A", "length": 70},
+                ]
+            },
+            70,
+        ),
+    ],
+)
+def test_orbit_buys_the_laid_length(in_orbit, keys, metres):
+    farm = named({"A": (11, 5), "B": (21, 5), "S": (1, 5)})
+    links = network_of(farm, {"A": "S", "B": "A"}).links
+    network = cabling.Network(cost=0, links=[k.model_copy(update={"cable": "thin"}) for k in links])
+    assert in_orbit(radial(farm, **keys), network).total_cable_cost == pytest.approx(310 * metres)
+
+
 def test_a_cable_that_orbit_would_not_choose_is_named(in_orbit, caplog):
     farm = radial(named({"A": (10, 5), "S": (1, 5)}))
     (link,) = network_of(farm, {"A": "S"}).links
