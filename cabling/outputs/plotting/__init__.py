@@ -97,8 +97,10 @@ def _draw(
 
 
 def _new_axes(farm: Farm) -> Axes:
-    width, height = np.ptp(farm.positions(), axis=0) + 1
-    inches = 10 if farm.ground and farm.ground.varies else 8  # it has more to show
+    points, inches = farm.positions(), 8
+    if farm.ground and farm.ground.varies:  # there is more to show
+        points, inches = np.vstack([points, *filter(None, [farm.border])]), 10
+    width, height = np.ptp(points, axis=0) + 1
     return _Plot(figsize=(inches, np.clip(inches * height / width, 3, 10))).add_subplot()
 
 

@@ -113,7 +113,7 @@ def _zone_look(sign: float, rank: float) -> Look:
     if sign > 0:
         return Look("#8a6a45", 0.5, (), "#a87c4a", round(0.12 + 0.46 * rank**1.5, 2))
     if sign < 0:
-        return Look("#3f7d4e", 0.7, (3, 2), "#f1fce4", round(1 - 0.15 * rank, 2))
+        return Look("#3f7d4e", 0.7, (3, 2), "#e9fbd2", round(0.8 - 0.15 * rank, 2))
     return Look("#7b8794", 0.5, (1, 2), "#ffffff", 0.1)
 
 
