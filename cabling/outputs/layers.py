@@ -12,6 +12,7 @@ from cabling.checker.costs import costs_of
 from cabling.checker.lines import line_crossings
 from cabling.checker.routes import trace_routes
 from cabling.outputs.billing import cable_uses
+from cabling.outputs.summarising import stated_parts
 from instances.basics.projection import Points, converter
 from instances.model.farm import Farm, Substation, Turbine
 from instances.model.ground import Ground, Zone
@@ -104,10 +105,7 @@ def crossing_in_words(facts: dict[str, Any]) -> str:
 
 def cost_parts(farm: Farm, network: Network) -> dict[str, float]:
     """What the total is made of. Only the checker can split the installation."""
-    if farm.has_laid_lengths:
-        return costs_of(farm, network).parts
-    extras = {"losses, present value": network.loss_cost, "substations": network.build_cost}
-    return {"cables": network.cost} | {name: cost for name, cost in extras.items() if cost}
+    return costs_of(farm, network).parts if farm.has_laid_lengths else stated_parts(network)
 
 
 def _given(**attributes: object) -> dict[str, Any]:

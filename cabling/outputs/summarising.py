@@ -47,7 +47,9 @@ def summary(farm: Farm, network: Network) -> str:
     as_stated = math.isclose(total, network.total_cost, rel_tol=ON_A_RASTER, abs_tol=0.01)
     rings = len(network.open_links)
     head = [
-        *_split("Cost", f"{total:,.2f}", rounded_parts(costs) if costs else _stated(network), 2),
+        *_split(
+            "Cost", f"{total:,.2f}", rounded_parts(costs) if costs else stated_parts(network), 2
+        ),
         f"Length  {sum(use.length for use in uses):,.0f} m" + " on the map" * bool(costs),
         *(_laid_lines(costs.laid) if costs else []),
         *[f"Rings   {rings}, each with one normally open link"] * bool(rings),
@@ -85,7 +87,7 @@ def saving(farm: Farm, existing: Network, network: Network) -> str:
     )
 
 
-def _stated(network: Network) -> dict[str, float]:
+def stated_parts(network: Network) -> dict[str, float]:
     extras = {LOSSES: network.loss_cost, "substations": network.build_cost}
     return {"cables": network.cost} | {name: k for name, k in extras.items() if k is not None}
 

@@ -30,7 +30,7 @@ def write(farm: Farm, network: Network) -> bytes:
     parts = cost_parts(farm, network)
     legend = (
         f'<li><i style="background:{colours[use.cable.name]}"></i>{escape(use.cable.name)} '
-        f"<small>up to {cable_size(farm, use.cable)}, {use.length / 1e3:,.1f} km</small></li>"
+        f"<small>up to {cable_size(farm, use.cable)}, {use.laid_length / 1e3:,.1f} km</small></li>"
         for use in cable_uses(farm, network)
     )
     template = Template((files(__package__) / "map.html").read_text(encoding="utf-8"))

@@ -75,6 +75,7 @@ def test_dxf(tmp_path):
 def test_zones_lines_and_distances_read_back(tmp_path, caplog, name):
     farm = seabed()
     cabling.save(NETWORK, tmp_path / name, farm)
+    assert "the ground (cost, elevation)" in caplog.text
     caplog.clear()
     again = cabling.load(tmp_path / name, cables=farm.cables, settings={"ground_cost": 50})
     assert (len(again.turbines), again.obstacle_distances) == (2, (75, None))

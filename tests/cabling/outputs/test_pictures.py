@@ -36,6 +36,7 @@ def test_a_plot_names_the_parts_of_the_cost_and_of_the_ground():
     assert parts in [" ".join(text.get_text().split()) for text in ax.texts]
     legend = [" ".join(text.get_text().split()) for text in ax.get_legend().get_texts()]
     assert {
+        "c (up to 2): 2.2 km",
         "locked",
         "1 crossing",
         f"{ROCK}: 400 per m",
@@ -100,6 +101,7 @@ def test_a_cable_over_missing_data_is_plotted_without_a_price():
     heights[10, 10] = np.nan
     (ax,) = cabling.plot(seabed(elevation=raster([]) | {"values": heights}), NETWORK).axes
     assert ax.get_title("left").endswith("cannot be priced")
+    assert ax.get_legend().get_texts()[0].get_text() == "c (up to 2)"
 
 
 @pytest.fixture(scope="module")
