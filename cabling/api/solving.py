@@ -24,7 +24,7 @@ from instances.model.site import nodes_outside
 from solvers.core.compiled import on_compilation
 from solvers.core.network import Network
 from solvers.core.run import Progress, Run
-from solvers.methods.registry import SOLVERS, load_kernels, require_honoured
+from solvers.methods.registry import SOLVERS, load_kernels, require_honoured, run_solver
 from solvers.methods.result import to_network, with_bounds
 from solvers.methods.spare_kernels import load_spare_kernels
 
@@ -166,7 +166,7 @@ def attempt(
     if limit is not None:
         settings = replace(settings, time_limit=limit - min(limit / 3, _FINISHING * turbines))
 
-    prepare(choice.name, farm.rules.topology == "ring", settings.bound)
+    prepare(choice.name, farm.rules.topology == "ring", settings.bound, uses_ground(farm))
     shown, next_preview = None, 0.0
 
     def report(state: Progress) -> None:
@@ -179,12 +179,7 @@ def attempt(
 
     run = Run(settings, report, cancel, start)
     try:
-        if settings.bound:
-            from solvers.bound.certify import solve_with_bound
-
-            solve_with_bound(farm, run, lambda search: method.solve(farm, search, choice.options))
-        else:
-            method.solve(farm, run, choice.options)
+        run_solver(choice.name, farm, run, choice.options)
     except KeyboardInterrupt:
         if run.best is None or not (method.time_limit or settings.bound):
             raise
@@ -235,9 +230,15 @@ def usable_cores() -> int:
     return min(cores or 1, MAX_WORKERS)
 
 
-def prepare(solver: str, for_rings: bool = False, for_bound: bool = False) -> None:
+def uses_ground(farm: Farm) -> bool:
+    return bool(farm.rules.cable_spacing or (farm.ground and farm.ground.varies))
+
+
+def prepare(
+    solver: str, for_rings: bool = False, for_bound: bool = False, for_ground: bool = False
+) -> None:
     """Get the solver's kernels ready, before any clock starts."""
-    wanted = {"rings": for_rings, "bound": for_bound, solver: True}
+    wanted = {"rings": for_rings, "bound": for_bound, solver: True, "ground": for_ground}
     with announcing_compilation():
         for part in filter(wanted.get, wanted):
             load_kernels(part)

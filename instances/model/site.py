@@ -41,7 +41,11 @@ def cable_area(farm: Farm) -> BaseGeometry | None:
     points = farm.positions() - origin
     border = shapely.Polygon(farm.border - origin) if farm.border else None
     obstacles = [shapely.Polygon(outline - origin) for outline in farm.obstacles]
-    area = _area(points, border, obstacles, rules.buffer, rules.clearance)
+    buffers = np.array(farm.obstacle_buffers())
+    margin = 1e3 + 9 * buffers.max(initial=rules.buffer) + 9 * rules.clearance
+    if farm.ground and farm.ground.varies:  # a cheap route may lead far out
+        margin += 10 * np.ptp(points)
+    area = _area(points, border, np.array(obstacles), buffers, rules.buffer, margin)
     _require_reachable(farm, area, np.asarray(shapely.points(points)))
     return area
 
@@ -49,35 +53,44 @@ def cable_area(farm: Farm) -> BaseGeometry | None:
 def _area(
     points: NDArray[np.float64],
     border: shapely.Polygon | None,
-    holes: list[shapely.Polygon],
-    buffer: float,
-    clearance: float,
+    holes: NDArray[np.object_],
+    buffers: NDArray[np.float64],
+    border_buffer: float,
+    margin: float,
 ) -> BaseGeometry:
     nodes = np.asarray(shapely.points(points))
-    obstacles = shapely.union_all(holes, grid_size=_GRID)
-    if border is None:
-        everything = obstacles.union(shapely.MultiPoint(points))
-        ground: BaseGeometry = everything.envelope.buffer(1e3 + 9 * buffer + 9 * clearance)
-    else:
+    everything = shapely.union_all(holes, grid_size=_GRID).union(shapely.MultiPoint(points))
+    ground: BaseGeometry = everything.envelope.buffer(margin)
+    if border is not None:
         outside = nodes[~shapely.intersects(border, nodes)]
         ground = shapely.union_all(
             [border, *(_approach(border, node) for node in outside)], grid_size=_GRID
         )
-    area: BaseGeometry = _solid(shapely.difference(ground, obstacles, grid_size=_GRID))
-    if buffer:
-        core = area.buffer(-buffer, join_style="mitre", mitre_limit=BUFFER_WAIVED_FOR)
-        # A node within the buffer must still be reached.
-        close = nodes[shapely.dwithin(area.boundary, nodes, BUFFER_WAIVED_FOR * buffer)]
-        exempt = shapely.buffer(close, BUFFER_WAIVED_WITHIN * buffer)
-        area = _solid(
-            shapely.union(core, area.intersection(shapely.union_all(exempt)), grid_size=_GRID)
-        )
+    area = _clear_of(ground, holes[buffers == border_buffer], border_buffer, nodes)
+    for buffer in np.setdiff1d(buffers, border_buffer):
+        beyond = ground.envelope.buffer(9 * buffer + 1, join_style="mitre")
+        own = _clear_of(beyond, holes[buffers == buffer], buffer, nodes)
+        area = _solid(shapely.intersection(area, own, grid_size=_GRID))
     area = area.difference(_plugs(area, points))
     astride = nodes[~shapely.intersects(area, nodes)]
     gaps = shapely.distance(area, astride)
     return shapely.union_all(
         [area, *shapely.buffer(astride, np.minimum(gaps, ON_EDGE) + 0.01, quad_segs=2)]
     )
+
+
+def _clear_of(
+    ground: BaseGeometry, holes: NDArray[np.object_], buffer: float, nodes: NDArray[np.object_]
+) -> BaseGeometry:
+    obstacles = shapely.union_all(holes, grid_size=_GRID)
+    area = _solid(shapely.difference(ground, obstacles, grid_size=_GRID))
+    if not buffer:
+        return area
+    core = area.buffer(-buffer, join_style="mitre", mitre_limit=BUFFER_WAIVED_FOR)
+    # A node within the buffer must still be reached.
+    close = nodes[shapely.dwithin(area.boundary, nodes, BUFFER_WAIVED_FOR * buffer)]
+    exempt = shapely.union_all(shapely.buffer(close, BUFFER_WAIVED_WITHIN * buffer))
+    return _solid(shapely.union(core, area.intersection(exempt), grid_size=_GRID))
 
 
 def _approach(border: shapely.Polygon, node: shapely.Point) -> BaseGeometry:
@@ -114,9 +127,8 @@ def _require_reachable(farm: Farm, area: BaseGeometry, nodes: NDArray[np.object_
     fed = node[np.isin(part, part[node >= len(farm.turbines)])]
     if len(walled := np.setdiff1d(np.arange(len(farm.turbines)), fed)):
         others = f" and {len(walled) - 1} more turbines are" if len(walled) > 1 else " is"
-        walls = (
-            "the border, obstacles and buffer" if farm.rules.buffer else "the border and obstacles"
-        )
+        buffered = farm.rules.buffer or any(farm.obstacle_distances)
+        walls = "the border, obstacles and buffer" if buffered else "the border and obstacles"
         raise InfeasibleError(
             f'"{farm.turbines[walled[0]].id}"{others} walled in: {walls} leave no way out'
         )

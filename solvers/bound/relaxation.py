@@ -18,7 +18,8 @@ from instances.model.remainder import whole_of
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.pricing import Catalogue
 from solvers.core.problem import Problem
-from solvers.graph.building import bare_problem, build_costs, numbered_pairs
+from solvers.graph.building import bare_problem, build_costs
+from solvers.graph.links import numbered_pairs
 from solvers.graph.routes import route_pairs
 from solvers.graph.visibility import Area
 

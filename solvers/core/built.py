@@ -9,6 +9,8 @@ from solvers.core.arrays import Flags, Floats, Ints, Longs
 from solvers.core.pricing import Catalogue
 from solvers.core.problem import Problem
 
+NO_NODE = -1
+
 
 class SidedLinks(NamedTuple):
     """Straight links, or the legs of bent ones, and how they pass the nodes that lie on them."""

@@ -1,6 +1,6 @@
 """From a farm to the problem that solvers search, and a first guess at its solution."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache, partial
 
 import numpy as np
@@ -8,10 +8,9 @@ import numpy as np
 from instances.basics.errors import NoNetworkError
 from instances.model.farm import Farm
 from instances.model.feeders import feeder_count, packing_of
-from instances.model.remainder import Remainder
 from instances.model.site import cable_area, centre_of
 from solvers.core.arrays import Floats, Ints, Longs
-from solvers.core.built import Built, Routes
+from solvers.core.built import Built
 from solvers.core.network import Network
 from solvers.core.pricing import Catalogue, catalogue_of
 from solvers.core.problem import (
@@ -23,14 +22,10 @@ from solvers.core.problem import (
     uplinks_for,
     worth,
 )
-from solvers.graph.candidates import candidate_pairs
 from solvers.graph.costs import end_lengths, link_costs
-from solvers.graph.crossings import find_conflicts
+from solvers.graph.links import conflicts_of, numbered_pairs, pairs_of, routes_of
 from solvers.graph.listed import listing_of
-from solvers.graph.listed_routes import listed_routes
-from solvers.graph.locked import conflicts_beside_locked, routes_beside_locked
 from solvers.graph.packed_start import packed_start
-from solvers.graph.routes import route_pairs, with_side_twins
 from solvers.graph.sweep import sweep, untangled
 from solvers.graph.territories import convex_territories, nearest_territories, share_feeders
 from solvers.graph.visibility import Area
@@ -39,9 +34,6 @@ _WIDENINGS = 3
 _MOST_LINKS = 1_000_000
 DETOURS_PER_FEEDER = 6
 FEW_DETOURS = 2  # for solvers that more would slow down, for a tenth of a per cent
-_MOST_DETOURS = 1_500  # each conflicts with many links, so a large farm's feeders get fewer
-_LENGTH_ROUNDING = 0.009  # metres over the longest link, which is within what `check` allows
-_DETOUR_REACH = 1.4  # in distances to the turbine's home substation
 
 
 def build(
@@ -75,25 +67,12 @@ def build(
     pairs = (
         listing.shortlist(problem, neighbours, wished)
         if listing
-        else candidate_pairs(points, home, neighbours, wished)
+        else pairs_of(farm, area, home, neighbours, wished)
     )
-    route = partial(_routes, problem=problem, home=home, detours_each=detours, thorough=thorough)
-    rest = farm if isinstance(farm, Remainder) else None
-    routes = (
-        routes_beside_locked(rest, area, pairs, route, thorough)
-        if rest
-        else route(farm, area, pairs)
-    )
-    ends = routes.ends
-    conflict_start, conflicts = np.zeros(len(ends) + 1, np.int64), np.zeros(0, np.int32)
-    if farm.rules.crossings == "forbid" and len(ends):
-        conflict_start, conflicts = (
-            conflicts_beside_locked(rest, routes) if rest else find_conflicts(routes)
-        )
-    keys, (laid, fixed) = (
-        pair_keys(ends),
-        listing.costs(ends) if listing else link_costs(farm, routes),
-    )
+    routes = routes_of(farm, area, pairs, problem, home, detours, thorough)
+    ends, (conflict_start, conflicts) = routes.ends, conflicts_of(farm, routes)
+    keys = pair_keys(ends)
+    laid, fixed = listing.costs(ends) if listing else link_costs(farm, routes)
     problem = problem._replace(
         ends=ends,
         length=laid,
@@ -194,43 +173,6 @@ def _sweep(farm: Farm, problem: Problem, convex: bool) -> tuple[Longs, Ints]:
     if len(sites) > 1 and farm.rules.crossings == "forbid" and not problem.fewest_feeders:
         parent = untangled(points, home, parent, problem.max_feeders)
     return home, np.column_stack([np.arange(turbines, dtype=np.int32), parent])
-
-
-def _routes(
-    farm: Farm,
-    area: Area | None,
-    pairs: Ints,
-    problem: Problem,
-    home: Longs,
-    detours_each: int,
-    thorough: bool,
-) -> Routes:
-    """The routes of those pairs that the rules allow. `farm` may have locked turbines, last."""
-    if farm.candidate_links:
-        return listed_routes(farm, pairs)
-    rules, turbines, points = farm.rules, len(farm.turbines), farm.positions() - centre_of(farm)
-    closed = turbines + np.flatnonzero(np.minimum(problem.max_turbines, problem.max_feeders) == 0)
-    forbidden = np.isin(pair_keys(pairs), pair_keys(numbered_pairs(farm, rules.forbidden_links)))
-    pairs = pairs[~forbidden & ~np.isin(pairs[:, 1], closed)]
-
-    detours = np.zeros(len(pairs), np.int32)
-    if rules.detours and rules.crossings == "forbid":
-        direct = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
-        homeward = np.hypot(*(points[: len(home)] - points[turbines + home]).T)[pairs[:, 0]]
-        likely = (pairs[:, 1] >= turbines) & (direct <= _DETOUR_REACH * homeward)
-        detours[likely] = min(detours_each, _MOST_DETOURS // max(1, likely.sum()))
-    routes = route_pairs(points, turbines, pairs, area, rules.clearance, detours, thorough)
-    if rules.max_link_length:
-        routes = routes.take(routes.length <= rules.max_link_length + _LENGTH_ROUNDING)
-    return with_side_twins(routes, len(points)) if rules.crossings == "forbid" else routes
-
-
-def numbered_pairs(farm: Farm, pairs: Iterable[tuple[str, str]]) -> Ints:
-    """The pairs as node numbers, without those that the farm has no link for."""
-    number = {node.id: index for index, node in enumerate(farm.nodes)}
-    known = [(number[a], number[b]) for a, b in pairs if a in number and b in number]
-    numbered = np.array(known, np.int32).reshape(-1, 2)
-    return np.asarray(numbered[numbered.min(axis=1) < len(farm.turbines)])
 
 
 def _require_connected(farm: Farm, tree: Ints, unrouted: Ints) -> None:

@@ -6,13 +6,19 @@ from instances.model.farm import Farm
 from instances.model.ground import Installation
 from solvers.core.arrays import Floats, Ints
 from solvers.core.built import Routes
+from solvers.routing.charting import chart_of
+from solvers.routing.measuring import survey
+from solvers.routing.paths import Paths
 
 
 def link_costs(farm: Farm, routes: Routes) -> tuple[Floats, Floats]:
     """The laid length and the fixed cost of each route."""
     length, fitting = routes.length, farm.installation or Installation()
+    charge = length * (farm.ground.cost if farm.ground else 0)
+    if farm.ground and farm.ground.varies:
+        length, charge = survey(chart_of(farm), Paths.of_routes(routes))
     laid = (1 + fitting.slack) * length + end_lengths(farm)[routes.ends].sum(axis=1)
-    return laid, length * (farm.ground.cost if farm.ground else 0) + fittings(farm, routes.ends)
+    return laid, charge + fittings(farm, routes.ends)
 
 
 def end_lengths(farm: Farm) -> Floats:

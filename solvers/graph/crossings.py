@@ -3,11 +3,10 @@
 import numpy as np
 
 from solvers.core.arrays import Floats, Ints, Longs, wide
-from solvers.core.built import Routes, SidedLinks
+from solvers.core.built import NO_NODE, Routes, SidedLinks
 from solvers.core.compiled import inline, kernel
 from solvers.graph.cells import Cells, index_segments
 from solvers.graph.plane import ON_LINE, along, between, cross
-from solvers.graph.sides import NO_NODE
 
 _PARALLEL = 100 * ON_LINE
 

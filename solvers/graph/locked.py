@@ -18,17 +18,16 @@ from instances.basics.messages import listed
 from instances.model.farm import Farm, Substation, Turbine
 from instances.model.remainder import Remainder
 from instances.model.site import centre_of
-from solvers.core.arrays import Flags, Floats, Ints, Longs
-from solvers.core.built import Routes, SidedLinks
+from solvers.core.arrays import Flags, Ints, Longs
+from solvers.core.built import Routes
 from solvers.core.problem import pair_keys
 from solvers.graph.crossings import find_conflicts
+from solvers.graph.joining import distinct, joined, renumbered
 from solvers.graph.plane import ON_LINE
 from solvers.graph.routes import straight_routes, with_side_twins
-from solvers.graph.sides import NO_NODE
 from solvers.graph.visibility import Area
 from solvers.graph.walls import less_walls, outsides
 
-_SAME_POINT = 0.009  # metres: `check` takes points within a centimetre for one
 _NUDGE = 1e-3  # metres by which a locked bend is moved off a node
 
 Router = Callable[[Farm, Area | None, Ints], Routes]
@@ -77,14 +76,14 @@ def routes_beside_locked(
             walled = Area(less_walls(site, shape, locked, round_sites), nodes)
             if len((more := route(site, walled, lost)).ends):
                 more = more.take(_clear_of(locked, more, len(nodes)))
-                routes = _distinct(_joined(routes, more, len(nodes)))
+                routes = distinct(joined(routes, more, len(nodes)))
                 lost = lost[~np.isin(pair_keys(lost), pair_keys(more.ends))]
         _require_way_out(farm, unhindered, routes.ends)
 
     order = np.r_[
         :free, free + held : len(nodes), free : free + held, len(nodes) : len(routes.points)
     ]
-    return _renumbered(routes, routes.points[order], np.argsort(order))
+    return renumbered(routes, routes.points[order], np.argsort(order))
 
 
 def conflicts_beside_locked(farm: Remainder, routes: Routes) -> tuple[Longs, Ints]:
@@ -127,7 +126,7 @@ def _conflicts(
     owner = np.unique(pair_keys(twins.ends), return_inverse=True)[1]
     twins, owner = twins.take(np.argsort(owner, kind="stable")), np.sort(owner)
 
-    start, entries = find_conflicts(_joined(routes, twins, nodes))
+    start, entries = find_conflicts(joined(routes, twins, nodes))
     count, flags = len(routes.ends), np.ones(len(entries), bool)
     table = csr_array((flags, entries, start), shape=(len(start) - 1,) * 2)
     # A twin that crosses another locked link however that lies is not how the cable lies.
@@ -145,38 +144,6 @@ def _best_is_lost(routes: Routes, clear: Flags) -> Ints:
     _, first, pair = np.unique(pair_keys(routes.ends), return_index=True, return_inverse=True)
     as_good = clear & (routes.length <= routes.length[first][pair] + ON_LINE)
     return routes.ends[first[np.bincount(pair, as_good) == 0]]
-
-
-def _joined(routes: Routes, more: Routes, nodes: int) -> Routes:
-    """Both sets of routes. Bends in one place get one number, or a crossing there is missed."""
-    points = np.vstack([routes.points, more.points[nodes:]])
-    same = np.arange(len(points))
-    for lower, higher in sorted(KDTree(points[nodes:]).query_pairs(_SAME_POINT)):
-        same[nodes + higher] = min(same[nodes + higher], same[nodes + lower])
-    number = np.r_[:nodes, same[len(routes.points) :]]
-    legs = zip(
-        _renumbered(routes, points, same).legs, _renumbered(more, points, number).legs, strict=True
-    )
-    start = np.append(routes.start, routes.start[-1] + more.start[1:])
-    both = SidedLinks(*map(np.concatenate, legs))
-    real = both.ends[:, 0] != both.ends[:, 1]
-    return Routes(
-        points, np.append(0, np.cumsum(real))[start], SidedLinks(*(c[real] for c in both))
-    )
-
-
-def _renumbered(routes: Routes, points: Floats, number: Longs) -> Routes:
-    ends, side, exception = routes.legs
-    exception = np.where(exception == NO_NODE, NO_NODE, number[exception]).astype(np.int32)
-    return Routes(points, routes.start, SidedLinks(number[ends].astype(np.int32), side, exception))
-
-
-def _distinct(routes: Routes) -> Routes:
-    """Each route once, sorted by their ends."""
-    rows = np.split(np.column_stack(routes.legs), routes.start[1:-1])[: len(routes.ends)]
-    first = {legs.tobytes(): link for link, legs in reversed(list(enumerate(rows)))}
-    kept = np.array(sorted(first.values()), np.int64)
-    return routes.take(kept[np.argsort(pair_keys(routes.ends[kept]), kind="stable")])
 
 
 def _require_way_out(farm: Remainder, unhindered: Ints, left: Ints) -> None:

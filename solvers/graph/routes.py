@@ -5,12 +5,14 @@ from itertools import chain
 import numpy as np
 
 from solvers.core.arrays import Floats, Ints, Longs
-from solvers.core.built import Routes, SidedLinks
+from solvers.core.built import NO_NODE, Routes, SidedLinks
 from solvers.core.problem import pair_keys
 from solvers.graph.bends import bend_routes
 from solvers.graph.clearance import Clearance
-from solvers.graph.sides import NO_NODE, with_sides
+from solvers.graph.sides import with_sides
 from solvers.graph.visibility import Area
+
+LENGTH_ROUNDING = 0.009  # metres over the longest link, which is within what `check` allows
 
 
 def straight_routes(nodes: Floats, pairs: Ints) -> Routes:
@@ -44,26 +46,37 @@ def route_pairs(
         corners = len(nodes) + np.fromiter(chain.from_iterable(filter(None, ways)), np.int32)
         between = (2 * np.arange(len(bends)) + 1).repeat(bends)
         track, detours = np.insert(pairs[routed].ravel(), between, corners), detours[routed]
-    plain = len(points)
-    if clearance:
-        points, _, start, track = bend_routes(points, turbines, clearance, (start, track), detours)
-        keeper = Clearance(nodes[:turbines], clearance)
-        start, track = keeper.mended(points, start, track)
-    elif detours.any():
-        points, start, track = _add_detours(points, turbines, start, track, detours)
-
-    routes = _along_tracks(points, start, track)
-    if area and len(points) > plain:  # bending around a turbine may have left the area
-        inside = area.holds(*points[routes.legs.ends.T])
-        routes = routes.take(np.minimum.reduceat(inside, routes.start[:-1]))
+    routes = round_turbines(points, turbines, (start, track), area, clearance, detours)
     if clearance and thorough:
-        routes = _with_rescued(routes, pairs, keeper, area)
+        routes = _with_rescued(routes, pairs, Clearance(nodes[:turbines], clearance), area)
     # Unused bends go: they would only slow the spatial index down.
     in_use: Longs = np.append(np.arange(len(nodes)), routes.legs.ends)
     used, renumbered = np.unique(in_use, return_inverse=True)
     ends = renumbered[len(nodes) :].reshape(-1, 2).astype(np.int32)
     routes = Routes(routes.points[used], routes.start, routes.legs._replace(ends=ends))
     return routes.take(np.lexsort(routes.ends.T[::-1]))
+
+
+def round_turbines(
+    points: Floats,
+    turbines: int,
+    tracks: tuple[Longs, Ints],
+    area: Area | None,
+    clearance: float,
+    detours: Ints,
+) -> Routes:
+    """The tracks as routes that keep the clearance, with `detours[track]` detours each."""
+    plain, (start, track) = len(points), tracks
+    if clearance:
+        points, _, start, track = bend_routes(points, turbines, clearance, tracks, detours)
+        start, track = Clearance(points[:turbines], clearance).mended(points, start, track)
+    elif detours.any():
+        points, start, track = _add_detours(points, turbines, start, track, detours)
+    routes = _along_tracks(points, start, track)
+    if area and len(points) > plain:  # bending around a turbine may have left the area
+        inside = area.holds(*points[routes.legs.ends.T])
+        routes = routes.take(np.minimum.reduceat(inside, routes.start[:-1]))
+    return routes
 
 
 def _along_tracks(points: Floats, start: Longs, track: Ints) -> Routes:

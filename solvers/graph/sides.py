@@ -8,12 +8,11 @@ pairs: the twin that passes on the left conflicts with the cables that leave to 
 import numpy as np
 
 from solvers.core.arrays import Floats, Ints, Longs
-from solvers.core.built import SidedLinks
+from solvers.core.built import NO_NODE, SidedLinks
 from solvers.core.compiled import kernel
 from solvers.graph.cells import Cells, index_segments
 from solvers.graph.plane import ON_LINE, apart, between, cross
 
-NO_NODE = -1
 _WEAVE = 3  # Past up to this many nodes, a side and one exception can describe every way through.
 
 

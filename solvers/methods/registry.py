@@ -8,9 +8,12 @@ from typing import Any
 from instances.basics.errors import InputError
 from instances.model.farm import Farm
 from instances.model.feasibility import require_feasible
+from instances.model.ground import Ground, Zone
 from solvers.bound import capacity_cuts
 from solvers.core import features
 from solvers.core.run import Options, Run, Settings
+from solvers.graph.building import build
+from solvers.graph.links import needs_drawing
 from solvers.lp.loading import require_ortools
 from solvers.methods import mst, quick, rings
 from solvers.methods.ga import solver as ga
@@ -18,6 +21,7 @@ from solvers.methods.ga.options import GaOptions
 from solvers.methods.hybrid import islands
 from solvers.methods.milp import solver as milp
 from solvers.methods.siting import Solve, solve_with_siting
+from solvers.methods.stages import solve_and_draw
 
 
 def time_for_size(turbines: int) -> float:
@@ -65,6 +69,27 @@ SOLVERS = {
 }
 
 
+def run_solver(name: str, farm: Farm, run: Run, options: Options) -> None:
+    """Run a solver, with any bound that is asked for, and draw its routes if they need it."""
+
+    def probe(farm: Farm, run: Run) -> None:
+        SOLVERS["quick"].solve(farm, run, Options())
+
+    def search(farm: Farm, run: Run) -> None:
+        if run.settings.bound:
+            from solvers.bound.certify import solve_with_bound
+
+            solve_with_bound(farm, run, lambda part: SOLVERS[name].solve(farm, part, options))
+        else:
+            SOLVERS[name].solve(farm, run, options)
+
+    if needs_drawing(farm):
+        alone = SOLVERS[name].time_limit is None and not run.settings.bound
+        solve_and_draw(farm, run, search, search if alone else probe, name in ("hybrid", "quick"))
+    else:
+        search(farm, run)
+
+
 def require_honoured(name: str, farm: Farm, has_start: bool = False) -> None:
     """Refuse a rule that the solver would have to ignore."""
     asked = features.features_of(farm) | ({features.START} if has_start else set())
@@ -76,13 +101,20 @@ def require_honoured(name: str, farm: Farm, has_start: bool = False) -> None:
 
 @cache
 def load_kernels(part: str) -> None:
-    """Compile the kernels of a solver, "rings" or "bound", or load them, on a tiny farm."""
+    """Compile the kernels of a solver, "rings", "bound" or "ground", or load them."""
     if part == "bound":
         require_ortools("bound")
     grid = [(500.0 * column, 500.0 * row) for column in range(3) for row in range(1, 3)]
     farm, run = Farm.from_arrays(grid, (0, 0), [(2, 1.0)]), Run(Settings(iterations=1))
     if part == "ga":
         ga.solve(farm, run, GaOptions(start="random"))
+    elif part == "ground":
+        ground = Ground(zones=(Zone(outline=((100, 200), (900, 300), (400, 800)), cost=1),))
+        farm = farm.model_copy(update={"ground": ground})
+        run_solver("quick", farm.with_rules(cable_spacing=20), run, Options())
+        build(
+            farm.model_copy(update={"ground": None}).with_rules(cable_spacing=1, detours=False), 1
+        )
     elif part == "rings":
         rings.solve_quickly(farm.with_rules(topology="ring"), run, Options())
     elif part == "hybrid":

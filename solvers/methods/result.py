@@ -11,6 +11,7 @@ from solvers.core.built import Built
 from solvers.core.network import Link, Network
 from solvers.core.ring_sizing import need_after_fault
 from solvers.core.run import Run, Solution
+from solvers.graph.links import on_varied_ground
 from solvers.graph.listed import listing_of
 from solvers.graph.listed_routes import listed_bends
 from solvers.search.region import feeder_roots
@@ -22,9 +23,7 @@ def to_network(farm: Farm, solution: Solution) -> Network:
     built, turbines = solution.built, len(farm.turbines)
     tree, catalogue = grow_tree(built.problem, solution.uplink), built.catalogue
     ties, no_load = built.problem.ends[solution.ties], np.zeros(len(solution.ties), np.int32)
-    load, behind = (np.append(each[:turbines], no_load) for each in (tree.load, tree.behind))
-    need = _fault_loads(tree, ties) if farm.rules.sized_for_fault else load
-    cables = catalogue.choose(need.clip(min=catalogue.weight.min()), load)[0]
+    behind, cables = np.append(tree.behind[:turbines], no_load), _sized(farm, solution, tree)[0]
 
     ends = np.vstack([np.column_stack([np.arange(turbines), tree.parent]), ties]).tolist()
     routed = np.append(solution.uplink, solution.ties).tolist()
@@ -63,6 +62,18 @@ def to_network(farm: Farm, solution: Solution) -> Network:
         links=tuple(links[:turbines]),
         open_links=tuple(links[turbines:]),
     )
+
+
+def link_prices(farm: Farm, solution: Solution) -> Floats:
+    """The price of a metre of each link, and then of each open link."""
+    return _sized(farm, solution, grow_tree(solution.built.problem, solution.uplink))[1]
+
+
+def _sized(farm: Farm, solution: Solution, tree: Tree) -> tuple[Longs, Floats]:
+    catalogue, ties = solution.built.catalogue, solution.built.problem.ends[solution.ties]
+    load = np.pad(tree.load[: len(farm.turbines)], (0, len(ties)))
+    need = _fault_loads(tree, ties) if farm.rules.sized_for_fault else load
+    return catalogue.choose(need.clip(min=catalogue.weight.min()), load)
 
 
 def with_bounds(farm: Farm, network: Network, run: Run) -> Network:
@@ -125,5 +136,5 @@ def _has_every_link(farm: Farm, built: Built) -> bool:
     pairs = math.comb(len(farm.nodes), 2) - math.comb(len(farm.substations), 2)
     complete = len(ends) == len(np.unique(ends, axis=0)) == pairs
     straight = not (farm.border or farm.obstacles or rules.clearance or farm.mixed_ratings)
-    straight &= not (farm.ground and farm.ground.varies)
+    straight &= not (on_varied_ground(farm) or rules.cable_spacing)
     return complete and straight and (rules.crossings == "allow" or not rules.detours)

@@ -1,0 +1,100 @@
+"""From a solution with thin cables to one whose routes can be laid."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from instances.model.farm import Farm
+from instances.model.ground import Installation
+from instances.model.remainder import Remainder
+from instances.model.site import cable_area
+from solvers.core.arrays import Floats, Ints
+from solvers.core.problem import parents_of
+from solvers.core.run import Solution
+from solvers.drawing.pinches import gates_at
+from solvers.drawing.spreading import Spreader
+from solvers.drawing.tightening import tightened
+from solvers.graph.costs import link_costs
+from solvers.graph.gates import Gate
+from solvers.graph.locked import locked_routes, with_locked_turbines
+from solvers.graph.routes import LENGTH_ROUNDING
+from solvers.routing.charting import chart_of, for_steering
+from solvers.routing.paths import Paths
+
+
+def draw(farm: Farm, solution: Solution, prices: Floats) -> Solution | list[Gate]:
+    """The solution on a graph of its own final routes, or else the gates that it ran into.
+
+    `prices` are those of a metre of each link, then of each open link.
+    """
+    rules, problem, free = farm.rules, solution.built.problem, len(farm.turbines)
+    site = with_locked_turbines(farm) if isinstance(farm, Remainder) else farm
+    chart, links = for_steering(chart_of(site, cable_area(farm))), _links(solution)
+    paths = own = _directed(solution, links)
+    if isinstance(farm, Remainder):
+        ends = np.where(own.ends < free, own.ends, own.ends + len(site.turbines) - free)
+        locked = Paths.of_routes(locked_routes(farm.whole, site.nodes))
+        paths = Paths.join(own._replace(ends=ends.astype(np.int32)), locked)
+    movable, ids = np.arange(len(paths.ends)) < len(links), [node.id for node in site.nodes]
+    longest = (rules.max_link_length or np.inf) + LENGTH_ROUNDING
+
+    spacing = rules.cable_spacing if rules.cable_spacing or rules.crossings == "forbid" else None
+    if spacing is not None:
+        spreader = Spreader(chart, paths, movable, spacing)
+        if len((narrow := spreader.spread()).gap):
+            # A feeder with few turbines, which tends to be the cheapest, is the easiest to spare.
+            rank = np.full(len(movable), np.inf)
+            rank[movable] = np.where(problem.pinned[links], np.inf, _loads(solution))
+            return gates_at(spreader.paths, narrow, spacing, rank, ids)
+        paths = spreader.paths
+    steering = np.zeros(len(movable))
+    steering[movable] = prices * (1 + (farm.installation or Installation()).slack)
+    paths = tightened(chart, paths, steering, movable, spacing, longest).take(movable)
+    if len(too_long := paths.ends[paths.lengths() > longest].tolist()):
+        return [Gate(None, (), tuple((ids[one], ids[other]) for one, other in too_long))]
+    return _on_routes(farm, solution, paths._replace(ends=own.ends), prices)
+
+
+def _links(solution: Solution) -> Ints:
+    return np.append(solution.uplink, solution.ties)
+
+
+def _loads(solution: Solution) -> Floats:
+    """The turbines behind each link."""
+    parent = parents_of(solution.built.problem, solution.uplink)
+    loads, nodes = np.zeros(len(_links(solution))), np.arange(len(parent))
+    while len(nodes := nodes[nodes < len(parent)]):
+        np.add.at(loads, nodes, 1)
+        nodes = parent[nodes]
+    return loads
+
+
+def _directed(solution: Solution, links: Ints) -> Paths:
+    """The paths as the network states them, from each turbine towards its substation."""
+    paths = Paths.of_routes(solution.built.routes.take(links.astype(np.int64)))
+    tails = np.append(np.arange(len(solution.uplink)), paths.ends[len(solution.uplink) :, 0])
+    turned = paths.ends[:, 0] != tails
+    each = [path[::-1] if turn else path for path, turn in zip(paths.unpack(), turned, strict=True)]
+    return Paths.pack(np.where(turned[:, None], paths.ends[:, ::-1], paths.ends), each)
+
+
+def _on_routes(farm: Farm, solution: Solution, paths: Paths, prices: Floats) -> Solution:
+    built, links = solution.built, _links(solution)
+    problem, count = built.problem, len(links)
+    laid, fixed = link_costs(farm, paths.routes(problem.points))
+    ends, each = problem.ends[links], paths.unpack()
+    turned = paths.ends[:, 0] != ends[:, 0]
+    each = [path[::-1] if turn else path for path, turn in zip(each, turned, strict=True)]
+    drawn = problem._replace(
+        ends=ends,
+        length=laid,
+        fixed=fixed,
+        pinned=problem.pinned[links],
+        blocked=np.zeros(count, np.int32),
+        conflict_start=np.zeros(count + 1, np.int64),
+        conflicts=np.zeros(0, np.int32),
+    )
+    uplink, ties = np.split(np.arange(count, dtype=np.int32), [problem.turbines])
+    routes = Paths.pack(ends, each).routes(problem.points)
+    cost = float(prices @ laid + fixed.sum()) + built.opening_cost(solution.uplink)
+    return Solution(replace(built, problem=drawn, routes=routes, guess=uplink), uplink, cost, ties)

@@ -1,0 +1,107 @@
+"""Searching with thin cables, drawing them, and searching again where they did not fit.
+
+With a spacing, `quick` goes first. It finds most of the pinches in a fraction of the time, and
+shows how long a drawing takes.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from instances.basics.errors import NoNetworkError
+from instances.model.farm import Farm
+from solvers.core.run import Run, Solution
+from solvers.drawing.network import draw
+from solvers.graph.gates import Gate, gates_of, with_gates
+from solvers.methods.result import link_prices, to_network
+
+Search = Callable[[Farm, Run], None]
+
+_MOST_ROUNDS = 25  # of finding gates, in one stage
+_DRAWING = 1.5e-3  # seconds for a turbine, until one drawing has been timed
+_AMONG_GATES = 0.7  # of the time that is left, for a search whose network may well not fit
+
+
+def solve_and_draw(farm: Farm, run: Run, search: Search, probe: Search, mixes: bool) -> None:
+    """Leave the run with a drawn solution, or none.
+
+    If `mixes`, the result may come from `probe`, and each search starts from the network before.
+    """
+    stages = _Stages(farm, run, mixes)
+    try:
+        if farm.rules.cable_spacing and probe is not search:
+            stages.until_drawn(probe, quick=True)
+            stages.best = stages.best if mixes else None
+        if not stages.until_drawn(search, quick=probe is search) and mixes and probe is not search:
+            stages.until_drawn(probe, quick=True)
+    finally:
+        run.best, run.before_report = stages.best, None
+    if run.best is None and stages.evicted:
+        one, other = stages.evicted
+        raise NoNetworkError(
+            "no network was found whose cables fit: there is too little room for "
+            f'"{one}" to "{other}" beside its neighbours. Allow more time, or loosen '
+            + ("cable_spacing" if farm.rules.cable_spacing else "the rules")
+        )
+
+
+class _Stages:
+    def __init__(self, farm: Farm, run: Run, mixes: bool) -> None:
+        # Cables that keep a spacing could cross only at a node, which gains next to nothing.
+        self._farm = farm
+        if farm.rules.cable_spacing:
+            rules = farm.rules.model_copy(update={"crossings": "forbid"})
+            self._farm = farm.model_copy(update={"rules": rules})
+        self._run, self._mixes, self._start = run, mixes, run.start
+        self._drawing_seconds = _DRAWING * len(farm.turbines)
+        self.best: Solution | None = None
+        self.evicted: tuple[str, str] | None = None
+
+    def until_drawn(self, search: Search, quick: bool) -> bool:
+        """Search and draw, with new gates each time, until a network fits or none is found."""
+        for attempt in range(_MOST_ROUNDS):
+            if self._run.stopped() and (self.best if quick else attempt or self.best):
+                break
+            stage = self._stage(quick)
+            try:
+                # Gates are guesses, so they may leave no network where there is one.
+                with suppress(*[NoNetworkError] * bool(gates_of(self._farm))):
+                    search(self._farm, stage)
+            finally:  # also after Ctrl-C
+                self._take_over(stage)
+                fits = stage.best is not None and self._draw(stage.best)
+            if fits or stage.best is None:
+                return fits
+        return False
+
+    def _stage(self, quick: bool) -> Run:
+        run, limit, share = self._run, self._run.settings.time_limit, 1.0
+        if limit is not None and not quick:
+            left = max(limit - run.seconds, 1e-3)
+            share = _AMONG_GATES if gates_of(self._farm) else 1.0
+            share = max(0.5, min(share, 1 - 1.5 * self._drawing_seconds / left))
+        stage = run.part(share, iterations=not quick)
+        stage.start = self._start
+        run.before_report = lambda: self._take_over(stage)
+        return stage
+
+    def _take_over(self, stage: Run) -> None:
+        run = self._run
+        run.iteration, run.rejected = stage.iteration, stage.rejected
+        run.bound = max(filter(None, (run.bound, stage.bound)), default=None)
+        run.graph_bound = None if gates_of(self._farm) else stage.graph_bound
+
+    def _draw(self, thin: Solution) -> bool:
+        farm, began = self._farm, self._run.seconds
+        drawn = draw(farm, thin, link_prices(farm, thin))
+        self._drawing_seconds = self._run.seconds - began
+        if self._mixes:
+            self._start = to_network(farm, thin)
+        if isinstance(drawn, Solution):
+            self.best = drawn if self.best is None or drawn.cost < self.best.cost else self.best
+            return True
+        self.evicted = drawn[0].evicted[0]
+        # A link that is evicted again has slipped past its gate.
+        before = {frozenset(pair) for gate in gates_of(farm) for pair in gate.evicted}
+        again = tuple(pair for gate in drawn for pair in gate.evicted if frozenset(pair) in before)
+        self._farm = with_gates(farm, [*drawn, Gate(None, (), again)])
+        return False

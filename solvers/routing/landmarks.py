@@ -1,0 +1,33 @@
+"""Points that mark what a cable goes round, beside the turbines."""
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from instances.model.farm import Farm
+from instances.model.ground import Ground
+from instances.model.site import centre_of
+from solvers.core.arrays import Floats
+from solvers.routing.charting import barred_cells
+
+_MOST_PATCHES = 2_000
+
+
+def landmarks(farm: Farm) -> Floats:
+    """A point in each obstacle, dear zone and patch of barred cells, and the ends of each line.
+
+    A route that passes one of them on one side cannot be drawn over to the other for free.
+    """
+    ground = farm.ground or Ground()
+    shapes = [shapely.Polygon(outline) for outline in farm.obstacles]
+    shapes += [zone.shape() for zone in ground.zones if zone.cost > ground.cost and zone.outline]
+    found = [shapely.get_coordinates(shapely.point_on_surface(shapes))]
+    found += [np.array([line.path[0], line.path[-1]]) for line in ground.lines]
+    for raster in ground.rasters.values():
+        if (barred := barred_cells(ground, raster)).any():
+            cells = np.argwhere(barred)
+            patches = np.asarray(ndimage.label(barred)[0])[barred]
+            _, first, sizes = np.unique(patches, return_index=True, return_counts=True)
+            largest = cells[first[np.argsort(-sizes, kind="stable")[:_MOST_PATCHES]]]
+            found.append(raster.step * (largest[:, ::-1] + 0.5) + [raster.x, raster.y])
+    return np.asarray(np.vstack(found) - centre_of(farm))
