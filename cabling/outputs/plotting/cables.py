@@ -1,6 +1,5 @@
 """Draws the cables of a plot, and where they cross lines."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -49,9 +48,8 @@ def draw_cables(
             path_effects=edge,
         )
         ax.add_collection(lines)
-        label = f"{use.cable.name} (up to {cable_size(farm, use.cable)})"
-        if math.isfinite(use.laid_length):  # over missing data, it has none
-            label += f": {use.laid_length / 1e3:,.1f} km"
+        size = cable_size(farm, use.cable)
+        label = f"{use.cable.name} (up to {size}): {use.laid_length / 1e3:,.1f} km"
         entries.append((Line2D([], [], color=colour, lw=width, path_effects=sample_edge), label))
     if network and network.open_links:
         entries.append((Line2D([], [], color=INK, linestyle=_OPEN), "normally open"))

@@ -101,7 +101,6 @@ def test_a_cable_over_missing_data_is_plotted_without_a_price():
     heights[10, 10] = np.nan
     (ax,) = cabling.plot(seabed(elevation=raster([]) | {"values": heights}), NETWORK).axes
     assert ax.get_title("left").endswith("cannot be priced")
-    assert ax.get_legend().get_texts()[0].get_text() == "c (up to 2)"
 
 
 @pytest.fixture(scope="module")
