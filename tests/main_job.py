@@ -8,6 +8,7 @@ import signal
 from importlib.metadata import version
 from pathlib import Path
 
+import h5py
 import numpy as np
 import osmium
 import pytest
@@ -87,6 +88,18 @@ def test_a_raster(tmp_path):
         file.write(np.full((1, 9, 9), 120, "float32"))
     terrain = read_terrain(tmp_path / "a.tif", None, shapely.box(0, 0, 900, 900), Frame(None, None))
     assert terrain.mean_elevation == pytest.approx(120)
+
+
+def test_netcdf(tmp_path):
+    with h5py.File(tmp_path / "a.nc", "w") as file:
+        file["depth"] = np.full((2, 2), 31.0)
+        for axis, name in enumerate("yx"):
+            file[name] = [-1e4, 1e4]
+            file[name].make_scale()
+            file["depth"].dims[axis].attach_scale(file[name])
+    cabling.save(scattered(0, 8), tmp_path / "a.json")
+    farm = cabling.load(tmp_path / "a.json", depth=tmp_path / "a.nc")
+    assert farm.ground.elevation.at(farm.positions()) == pytest.approx(-31)
 
 
 def test_openstreetmap(tmp_path):

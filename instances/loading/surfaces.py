@@ -31,6 +31,7 @@ Surface = Literal["elevation", "depth", "cost_raster"]
 # Marks of missing data that files often fail to declare. No ground lies at these heights.
 _MARKS = (-9999, 9999, -32767, -32768, 32767, 65535, -99999, 99999)
 _HIGHEST = 11_000  # metres, above or below the sea
+_FILLED = 0.05  # of the cells
 _SHALLOW = 100  # metres: heights up to this could as well be a wind farm's depths
 _DEPTHS = r"\b(depths?|bathy\w*|\w*tiefen?|profondeur|profundidad|\w*dybde|\w*diepte|seabed)\b"
 _LAND = r"\b(elev\w*|heights?|altitude|topo\w*|terrain|d[egts]m|srtm|\w*hohen?|mnt|hoogte)\b"
@@ -87,8 +88,24 @@ def _as_metres(values: Points, first: Points, grid: Grid) -> int:
         values[marked] = np.nan
     metres = metres_a_unit(grid)
     _refuse_value(np.abs(values) * metres > _HIGHEST, values, first, grid, "no height or depth")
+    _warn_of_filling(values, grid)
     values *= metres
     return 3
+
+
+def _warn_of_filling(values: Points, grid: Grid) -> None:
+    """Some surveys put one number wherever they did not measure, which makes a cliff all round."""
+    known = values[np.isfinite(values)]
+    for extreme in (known.min(), known.max()) if known.size else ():
+        rest = known[known != extreme]
+        share = 1 - rest.size / known.size
+        if rest.size and share > _FILLED and np.abs(rest - extreme).min() > np.ptp(rest) / 2 > 0:
+            warn(
+                grid.source,
+                f"{extreme:g} fills {share:.0%} of it around the site, and is far from the other "
+                f"values, {rest.min():g} to {rest.max():g}. It is read as real ground. If it marks "
+                "missing data, nodes and routes beside it get a wrong height",
+            )
 
 
 def _as_costs(values: Points, first: Points, grid: Grid, draft: Draft) -> int:

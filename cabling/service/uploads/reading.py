@@ -49,7 +49,7 @@ def read_upload(upload: Upload[Any], _: Line) -> ReadFarm:
             files = sort_files(sent, hints)
         single: dict[str, Any] = {use: files.only(use) for use in _SINGLE}
         design = files.only("lock")
-        faults = [(sent[path], message) for path, message in files.refusals.items()]
+        faults: list[tuple[str, str]] = [(sent[path], message) for path, message in files.refusals.items()]
         try:
             with collected_warnings() as warnings:
                 farm = cabling.load(
@@ -64,7 +64,7 @@ def read_upload(upload: Upload[Any], _: Line) -> ReadFarm:
                     **fields.model_dump(include=_AS_THEY_ARE),
                 )
         except InputError as error:
-            faults.append(("file", str(error)))
+            faults.append(("set" if str(error).startswith("--set") else "file", str(error)))
         if not faults:
             farm = _with_rules(farm, fields)
         if not faults and (design or fields.lock_feeder):

@@ -241,3 +241,37 @@ def test_the_form_is_documented(api):
     body = api.get("/openapi.json").json()["paths"]["/v1/uploads"]["post"]["requestBody"]
     fields = body["content"]["multipart/form-data"]["schema"]["properties"]
     assert {"file", "site", "rule", "time_limit"} <= fields.keys()
+
+
+SEABED = "ncols 2\nnrows 2\nxllcenter -500\nyllcenter -500\ncellsize 5000\n30 30\n30 30\n"
+ROCK = geojson(("Polygon", [[*CORNERS, CORNERS[0]]], {"type": "rock"}))
+OFFERS = "from,to,length\nT1,S,1100\nT2,T1,1100\nT3,T2,1100\nT4,T3,1100\n"
+
+
+@pytest.mark.parametrize("by_field", [True, False])
+def test_ground_rasters_and_links_by_their_field_or_their_content(api, by_field):
+    sent = [("ground", "a.json", ROCK), ("depth", "Bathymetry.asc", SEABED)]
+    sent += [("candidate_links", "b.csv", OFFERS)]
+    files = [(field if by_field else "others", *rest) for field, *rest in sent]
+    answer = read(api, FARM + files, set=["slack=2%", "rock=450"], cable_spacing=20)
+    assert all(answer["files"][name] == field for field, name, _ in sent)
+    farm = cabling.Farm.model_validate(answer["farm"])
+    assert (farm.ground.zones[0].cost, farm.ground.elevation.array.max()) == (450, -30)
+    assert (farm.installation.slack, farm.rules.cable_spacing) == (0.02, 20)
+    assert len(farm.candidate_links) == 4
+
+
+def test_a_raster_must_say_what_it_is_and_a_setting_must_be_plain(api):
+    _, message = refusal(send(api, [*FARM, ("others", "a.asc", SEABED)]))
+    assert "a.asc: does not say what its values are" in message
+    twice = [("depth", name, SEABED) for name in ("a.asc", "b.asc")]
+    assert refusal(send(api, FARM + twice))[0] == "depth"
+    assert refusal(send(api, FARM, set="slack"))[0] == "set"
+    assert refusal(send(api, FARM, set="slack=2"))[0] == "set"
+
+
+def test_a_design_is_locked(api):
+    design = ("lock", "built.csv", "from,to\nT1,S\nT2,T1\nT3,S\n")
+    answer = read(api, [*FARM, design], lock_feeder="T2")
+    assert {link["from"] for link in answer["farm"]["locked_links"]} == {"T1", "T2"}
+    assert refusal(send(api, [*FARM, design], lock_feeder="T4"))[0] == "lock"
