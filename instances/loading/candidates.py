@@ -34,7 +34,7 @@ def candidate_links(offers: Draft, farm: Draft, source: object) -> list[dict[str
                 if ends[0] == ends[1] or nodes.sites.issuperset(ends):
                     remarks["left out, as they join no turbine to another node"].append(place)
                     continue
-                link = {"from": ends[0], "to": ends[1], "path": path}
+                link: dict[str, Any] = {"from": ends[0], "to": ends[1], "path": path}
                 link |= _figures(offer, path, is_priced)
                 if "length" not in offer.values:
                     remarks["no length is given, so it is that on the map"].append(place)

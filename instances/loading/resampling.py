@@ -16,6 +16,7 @@ MOST_KEPT = 4_000_000  # cells, which leaves the farm file within the size that 
 # is taken if the first would hold too many cells.
 _MARGINS = ((0.5, 1_000.0), (0.1, 200.0))
 _EXACT = 1e-5  # cells
+_PROBES = 50  # each way, by which the source's part is found
 _CHUNK = 250_000  # points that are projected at once
 
 
@@ -47,7 +48,7 @@ def patch_around(grid: Grid, frame: Frame, site: Points, nodes: Points) -> Patch
     for share, least in _MARGINS:
         margin = max(share * (high - low).max(), least, 2 * step)
         size = high - low + 2 * margin
-        probes = low - margin + size * np.indices((21, 21)).reshape(2, -1).T / 20
+        probes = low - margin + size * np.indices([_PROBES + 1] * 2).reshape(2, -1).T / _PROBES
         under = places_on(grid, probes, frame)
         cells = cells_in(grid.window(under))
         wanted = cells * step**-2 / abs(np.linalg.det(per_metre))
@@ -56,10 +57,8 @@ def patch_around(grid: Grid, frame: Frame, site: Points, nodes: Points) -> Patch
     values, first = grid.values_under(under)
 
     # Only the part of the margin that the raster covers is of use.
-    ends = first + np.array([(-2, -2, 1, 1), (-2, 1, -2, 1)])
-    ends += np.array([(0, 0, 1, 1), (0, 1, 0, 1)]) * np.array(values.shape)[:, None]
-    covered = middle + np.linalg.solve(per_metre, ends - places[:, :1]).T
-    slip = 0.0 if is_aligned else 0.05 * size.max()  # as the projection is not linear
+    is_on = ((under > -1) & (under < np.array(grid.shape)[:, None])).all(axis=0)
+    covered, slip = np.vstack([probes[is_on], nodes]), size / _PROBES + 2 * step
     start = np.maximum(low - margin, covered.min(axis=0) - slip)
     end = np.minimum(high + margin, covered.max(axis=0) + slip)
     merged = max(1, math.ceil(math.sqrt((end - start).clip(0).prod() / step**2 / MOST_KEPT)))
@@ -99,7 +98,7 @@ def resampled(patch: Patch) -> tuple[Points, Points]:
     if min(len(across), len(up)) < 2:
         raise InputError(f"{patch.grid.source}: has no values around the site")
     corner = patch.corner + patch.step * np.array([across[0], up[0]])
-    return corner, grid[up[0] : up[-1] + 1, across[0] : across[-1] + 1]
+    return corner.round(6), grid[up[0] : up[-1] + 1, across[0] : across[-1] + 1]
 
 
 def _averaged(values: Points, merged: int) -> Points:

@@ -111,6 +111,8 @@ def _warn_of_filling(values: Points, grid: Grid) -> None:
 def _as_costs(values: Points, first: Points, grid: Grid, draft: Draft) -> int:
     """Convert in place, and return the decimals that are worth keeping."""
     _refuse_value(values < 0, values, first, grid, "a negative cost")
+    if (free := np.count_nonzero(values == 0) / values.size) > _FILLED:
+        warn(grid.source, f"is 0 in {free:.0%} of it around the site, which is read as free ground")
     if grid.unit not in ("", "1", "-"):
         unit = named_unit(re.sub(r"[ .](k?m|ft)\^?-1$", r"/\1", grid.unit))
         if not unit or not PRICE.accepts(unit) or not unit.per:

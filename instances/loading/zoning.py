@@ -4,20 +4,19 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import shapely
 
 from instances.basics.errors import InputError
 from instances.basics.messages import listed, warn
 from instances.formats.gis.ground import points_of
 from instances.loading.settings import Settings
+from instances.loading.vicinity import near_the_site
 from instances.reading.drafts.draft import Draft
 from instances.reading.drafts.shapes import Point, Shape, Traits
 from instances.reading.files.faults import Faults
 
 Entries = dict[str, list[dict[str, Any]]]
 
-_REACH = 10_000.0  # metres from the site, or its size if that is more: no route goes farther
 _SPOT = 0.25  # metres: half the width of the outline that stands for a point or a line
 _LINE_KEYS = ("crossing_cost", "distance", "min_angle")
 
@@ -26,7 +25,7 @@ def settle_shapes(draft: Draft, settings: Settings) -> Entries:
     """The zones and the lines. Shapes that are obstacles join the draft's."""
     zoning = _Zoning(draft, settings)
     with Faults() as faults:
-        for shape in _near_the_site(draft, settings):
+        for shape in near_the_site(draft, settings):
             with faults.caught():
                 zoning.add(shape)
         for (source, fault), places in zoning.faults.items():
@@ -50,34 +49,10 @@ def obstacle_distances(draft: Draft, settings: Settings) -> list[float | None]:
 
 
 def _source_and_place(traits: Traits) -> tuple[str, str]:
-    source, _, place = traits.place.partition(": ")
-    return source, place + f" ({traits.name})" * bool(traits.name and traits.name not in place)
-
-
-def _near_the_site(draft: Draft, settings: Settings) -> list[Shape]:
-    """A map of a whole sea holds much that no route comes near, and that needs no cost."""
-    site = np.vstack([[(node.x, node.y) for node in draft.nodes], *draft.borders])
-    low, high = site.min(axis=0), site.max(axis=0)
-    reach = max(_REACH, float((high - low).max()))
-    near, gaps = [], defaultdict(list)
-    for shape in draft.shapes:
-        points = np.array(shape.rings[0])
-        gap = float(np.maximum(points.min(axis=0) - high, low - points.max(axis=0)).max())
-        if shape.traits.origin != "own":
-            gaps[_source_and_place(shape.traits)[0]].append(gap)
-        if gap <= reach or shape.traits.origin == "own":
-            near.append(shape)
-        else:
-            settings.excuse(shape.traits)
-    for source, each in gaps.items():
-        if min(each) > reach:
-            raise InputError(
-                f"{source}: its nearest zone or line is {min(each) / 1e3:,.0f} km from the site. "
-                "Is it in other coordinates?"
-            )
-        if far := sum(gap > reach for gap in each):
-            warn(source, f"left out, as over {reach / 1e3:,.0f} km from the site: {far:,} shapes")
-    return near
+    place = traits.place.removeprefix(f"{traits.source}: ")
+    return traits.source, place + f" ({traits.name})" * bool(
+        traits.name and traits.name not in place
+    )
 
 
 class _Zoning:
@@ -174,8 +149,8 @@ class _Zoning:
             return [list(shape.rings)]
         if (polygon := shapely.Polygon(shape.rings[0], shape.rings[1:])).is_valid:
             return [[ring[:-1] for ring in shape.rings]]
-        parts = shapely.get_parts(shapely.make_valid(polygon, method="structure"))
-        parts = [part for part in parts if part.area > 0]
+        mended = shapely.make_valid(polygon, method="structure")
+        parts = [part for part in shapely.get_parts(mended) if part.area > 0]
         fate = "mended, as they cross themselves" if parts else "left out, as they have no area"
         self._remark(shape.traits, fate)
         return [[points_of(ring)[:-1] for ring in shapely.get_rings(part)] for part in parts]

@@ -49,7 +49,9 @@ def read_upload(upload: Upload[Any], _: Line) -> ReadFarm:
             files = sort_files(sent, hints)
         single: dict[str, Any] = {use: files.only(use) for use in _SINGLE}
         design = files.only("lock")
-        faults: list[tuple[str, str]] = [(sent[path], message) for path, message in files.refusals.items()]
+        faults: list[tuple[str, str]] = [
+            (sent[path], message) for path, message in files.refusals.items()
+        ]
         try:
             with collected_warnings() as warnings:
                 farm = cabling.load(

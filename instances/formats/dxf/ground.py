@@ -4,6 +4,7 @@ from collections import defaultdict
 from functools import reduce
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from instances.formats.dxf.entities import Content, Line
 from instances.formats.gis.properties import Feature
@@ -47,15 +48,17 @@ def _is_ground(line: Line, hints: Hints) -> bool:
     if hints.role == "ground":
         return is_named or line.kind not in ("turbine", "substation", "border", "obstacle")
     is_usual = plain(line.layer) in ("zones", "lines")
-    return line.kind is None and is_named and (is_usual or hints.holds_ground)
+    return is_named and (is_usual or hints.holds_ground)
 
 
-def _shapes(lines: list[Line], metres: float) -> list[tuple[str, shapely.Geometry]]:
+def _shapes(lines: list[Line], metres: float) -> list[tuple[str, BaseGeometry]]:
     """Hatches less their islands; then the curves, joined, but for the hatches' own outlines."""
-    loops = defaultdict(list)
+    loops: dict[str, list[BaseGeometry]] = defaultdict(list)
     for line in (line for line in lines if line.is_fill and line.is_closed):
         loops[line.place].append(shapely.Polygon(line.points).buffer(0))
-    fills = {place: reduce(shapely.symmetric_difference, each) for place, each in loops.items()}
+    fills = {
+        place: reduce(BaseGeometry.symmetric_difference, each) for place, each in loops.items()
+    }
     edges = shapely.union_all([fill.boundary.buffer(_ON_EDGE / metres) for fill in fills.values()])
     drawn = [line for line in lines if not line.is_fill]
     curves = [(k.place, shapely.LinearRing(k.points)) for k in drawn if k.is_closed]

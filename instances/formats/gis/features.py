@@ -94,7 +94,7 @@ def _add(feature: Feature, properties: Properties, draft: Draft, hints: Hints) -
     # A pipeline may say where it runs from and to as well.
     is_link = is_cable and (hints.role != "ground" or "open" in known)
     if not is_link and is_ground(feature, properties, hints):
-        return add_ground(feature, properties, draft)
+        return add_ground(feature, properties, draft, hints)
     if is_cable:
         # A line in parts was cut at the antimeridian, which is no bend.
         bends = tuple(points_of(geometry)[1:-1]) if isinstance(geometry, shapely.LineString) else ()

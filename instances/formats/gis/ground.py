@@ -12,7 +12,7 @@ from instances.reading.drafts.draft import Draft, Hints
 from instances.reading.drafts.shapes import Form, GroundKind, Offer, Point, Shape, Traits
 from instances.reading.meanings.ground_words import CANDIDATES, GROUND, LINK_NUMBERS
 from instances.reading.meanings.headings import plain
-from instances.reading.meanings.kinds import kind_in, kind_of_layer, kind_of_type
+from instances.reading.meanings.kinds import Kind, kind_in, kind_of_layer, kind_of_type
 
 _KINDS: dict[str, GroundKind] = {"zone": "zone", "zones": "zone", "line": "line", "lines": "line"}
 _PRICED = ("cost", "crossing_cost")
@@ -36,7 +36,7 @@ def traits_of(
     return Traits(
         feature.place,
         name and name[:200],
-        tuple(filter(None, (*labels, feature.layer, *folders, file))),
+        (*filter(None, (*labels, feature.layer, *folders)), file),
         properties.amounts(feature, GROUND, keys),
         "drawing" if feature.is_drawn else "map",
     )
@@ -46,26 +46,27 @@ def is_ground(feature: Feature, properties: Properties, hints: Hints) -> bool:
     """In a file that was given for something else, a zone or line must plainly be one."""
     if hints.role not in ("farm", "site") or shapely.get_dimensions(feature.geometry) == 0:
         return hints.role == "ground"
-    known = properties.texts(feature)
-    if not _stated_kind(feature, properties) and (
-        not hints.holds_ground
-        or kind_of_type(known.get("kind", ""))
-        or kind_of_layer(feature.layer)
-    ):
+    if not (hints.holds_ground or _stated_kind(feature, properties)):
         return False
-    labels = traits_of(feature, properties, ()).labels
-    is_named = not hints.names.isdisjoint(map(plain, labels))
-    return is_named or properties.has_any(feature, GROUND)
+    is_free = _stated_kind(feature, properties) or _other_kind(feature, properties) in (
+        None,
+        "other",
+    )
+    return _is_named(feature, properties, hints) or bool(
+        is_free and properties.has_any(feature, GROUND)
+    )
 
 
-def add_ground(feature: Feature, properties: Properties, draft: Draft) -> str | None:
+def add_ground(feature: Feature, properties: Properties, draft: Draft, hints: Hints) -> str | None:
     """Returns the reason, if the feature is left out."""
     assert feature.geometry is not None
     known, kind = properties.texts(feature), _stated_kind(feature, properties)
     traits = traits_of(feature, properties)
     if not kind and not traits.values.keys() & _PRICED:
-        other = kind_of_type(known.get("kind", "")) or kind_of_layer(feature.layer)
-        if other in ("turbine", "substation", "border"):
+        other = _other_kind(feature, properties)
+        if other in ("turbine", "substation", "border") and not _is_named(
+            feature, properties, hints
+        ):
             return "they are turbines, substations or borders, and no ground"
         kind = "obstacle" if (other or kind_in(known.get("id"))) == "obstacle" else None
     parts = shapely.get_parts(shapely.get_parts(feature.geometry))
@@ -100,6 +101,15 @@ def add_offer(feature: Feature, properties: Properties, draft: Draft) -> str | N
     draft.offers.append(Offer(feature.place, ends, values, len(draft.paths)))
     draft.paths.append(points_of(line))
     return None
+
+
+def _is_named(feature: Feature, properties: Properties, hints: Hints) -> bool:
+    """Whether a setting means it, and not just its file. "Rock outline" is then no border."""
+    return not hints.names.isdisjoint(map(plain, traits_of(feature, properties, ()).labels[:-1]))
+
+
+def _other_kind(feature: Feature, properties: Properties) -> Kind | None:
+    return kind_of_type(properties.texts(feature).get("kind", "")) or kind_of_layer(feature.layer)
 
 
 def _stated_kind(feature: Feature, properties: Properties) -> GroundKind | None:

@@ -22,6 +22,10 @@ class Traits:
     # Our own file's stay as they are. A drawing holds much else, which is no fault without a cost.
     origin: Literal["map", "drawing", "own"] = "map"
 
+    @property
+    def source(self) -> str:
+        return self.place.partition(": ")[0]
+
 
 @dataclass(frozen=True)
 class Shape:

@@ -122,6 +122,18 @@ def test_what_is_mended_left_out_or_free_is_named(load, read):
         assert words in read.said
 
 
+def test_a_class_that_sounds_like_a_border_or_is_a_number(load):
+    features = (ROCK, {"type": "Rock outline"}), (SAND, {"code": 1})
+    ground = load(*features, columns={"kind": "code"}, settings={"rock outline": 4, "1": 5}).ground
+    assert [zone.cost for zone in ground.zones] == [4, 5]
+
+
+def test_a_polygon_of_a_whole_sea_is_cut_to_the_sites_surroundings(load):
+    sea = shapely.box(1e5, 5e6, 401_000, 7e6).segmentize(500)
+    (zone,) = load((sea, {"cost": 5})).ground.zones
+    assert zone.shape().bounds == pytest.approx((390_000, 5_975_000, 401_000, 5_997_000), abs=0.01)
+
+
 def test_one_attribute_for_zones_and_crossings(load):
     features = (ROCK, {"cost": 450}), (PIPE, {"cost": 9e4})
     ground = load(*features, columns={"crossing_cost": "cost"}).ground
@@ -276,7 +288,7 @@ def test_our_own_file_in_degrees_is_projected_whole(read):
     bends = np.array([back(*path[1]) for path in paths])
     assert bends == pytest.approx(np.array([PIPE.coords[1], *[(400_100, 5_985_300)] * 2]), abs=0.01)
     assert farm.ground.zones[0].shape().area == pytest.approx(ROCK.area, rel=1e-3)
-    with pytest.raises(InputError, match="ground.elevation: is a grid in metres"):
+    with pytest.raises(InputError, match=r"ground.elevation: is a grid in metres"):
         read(own_file("EPSG:4326", elevation=GRID | {"x": 7, "y": 54}), "a.json")
 
 

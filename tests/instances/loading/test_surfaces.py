@@ -135,8 +135,19 @@ def test_netcdf_with_a_grid_mapping_kilometres_uneven_steps_and_a_choice(load, t
     variables = {"a": (values * 2, {}), "b": (values, {"grid_mapping": "m"}), "m": (0, mapping)}
     path = netcdf(tmp_path / "a.nc", axes, variables)
     assert_is_the_seabed(load(depth=f"{path}:b"))
-    with pytest.raises(InputError, match="has the variables a, b. Choose one as FILE:a"):
+    with pytest.raises(InputError, match=r"has the variables a, b. Choose one as FILE:a"):
         load(depth=path)
+
+
+def test_a_grid_that_is_fine_only_in_its_middle(load, tmp_path):
+    xs, ys = (
+        np.r_[a[0], middle + np.arange(-200, 201, 50), a[-1]]
+        for a, middle in ((XS, 400_900), (YS, 5_986_000))
+    )
+    values = {"z": (depth(*np.meshgrid(xs, ys)), {})}
+    assert_is_the_seabed(
+        load(depth=netcdf(tmp_path / "a.nc", {"y": (ys, {}), "x": (xs, {})}, values))
+    )
 
 
 def test_netcdf_that_is_damaged_or_leads_to_another_file(load, read, tmp_path):
@@ -241,6 +252,8 @@ def test_a_cost_raster(load, read, tmp_path):
     expected = depth(*POINTS.T) * 1e4 / 1609.344
     assert farm.ground.cost_raster.at(POINTS) == pytest.approx(expected, rel=1e-4)
     assert "--cost-raster replaces the ground's cost of 5" in read.said
+    load(cost_raster=tiff(tmp_path / "a.tif", change=lambda v: v * (v > 30)))
+    assert "which is read as free ground" in read.said
     with pytest.raises(InputError, match=r"a.tif: row 30, column 21: -5 is a negative cost"):
         load(cost_raster=tiff(tmp_path / "a.tif", change=holed(-5)))
     with pytest.raises(InputError, match='are in "m", but a price by length'):
@@ -257,8 +270,8 @@ def test_too_many_cells_are_averaged_and_far_too_many_are_refused(
     assert_is_the_seabed(load(depth=path))
     assert "its cells of 10 m are averaged to 40 m" in read.said
     monkeypatch.setattr(grid, "MOST_CELLS", 5_000)
-    with pytest.raises(InputError, match="a.tif: has over the limit of 5,000 cells"):
+    with pytest.raises(InputError, match=r"a.tif: has over the limit of 5,000 cells"):
         load(depth=path)
     monkeypatch.setattr(reader, "MAX_RASTER_BYTES", 2**20)
-    with pytest.raises(InputError, match="a.tif: is over the limit of 1 MB"):
+    with pytest.raises(InputError, match=r"a.tif: is over the limit of 1 MB"):
         load(depth=path)
