@@ -92,7 +92,8 @@ def _priced(farm: Farm, network: Network, source: object) -> Network:
 
 
 def _as_given(farm: Farm, edges: list[Edge]) -> list[Edge]:
-    drawn = {ends_of(k): k for k in (*farm.candidate_links, *farm.locked_links) if k.path}
+    given = farm.candidate_links + farm.locked_links
+    drawn = {ends_of(link): link for link in given if link.path}
     cables = {ends_of(link): link.cable for link in farm.locked_links}
     completed = []
     for edge in edges:

@@ -62,7 +62,9 @@ class Legs(NamedTuple):
         order = np.lexsort((share, leg))
         leg, share = leg[order], share[order]
         first = np.flatnonzero((leg[:-1] == leg[1:]) & (share[:-1] < share[1:]))
-        return leg[first], self.take(leg[first]).between(share[first], share[first + 1])
+        pieces = self.take(leg[first]).between(share[first], share[first + 1])
+        has_length = pieces.lengths > 0
+        return leg[first][has_length], pieces.take(has_length)
 
 
 def legs_of(paths: Sequence[Sequence[Point]] | Sequence[Floats]) -> Legs:

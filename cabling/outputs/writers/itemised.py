@@ -45,10 +45,10 @@ def schedule_columns(farm: Farm, network: Network) -> Columns:
 
 
 def bill_columns(farm: Farm, network: Network) -> Columns:
-    """A row for each cable type in use and each other item, then the total. None is a subtotal."""
+    """A row for each cable type in use and each other item, then the total."""
     costs, uses = costs_of(farm, network), cable_uses(farm, network)
     items = items_of(costs, uses)
-    by_cable = LaidLengths(*np.array([np.sum(use.laid, axis=1) for use in uses]).reshape(-1, 6).T)
+    by_cable = LaidLengths(*np.column_stack([np.sum(use.laid, axis=1) for use in uses]))
     lengths = _lengths(by_cable, np.array([use.length for use in uses]))
     links, gap = [len(use.routes) for use in uses], [None] * (len(items) - len(uses))
     return {

@@ -49,6 +49,7 @@ def test_only_candidate_links_are_laid_and_on_their_routes():
         ({}, BENDS, []),
         ({}, {"B": [(15, -2.00005)]}, []),
         ({}, {"B": [(15, -2.01)]}, ["the locked link B → A has left its route"]),
+        ({}, {"B": [(15, -2), (20, 0), (15, -2)]}, ["the locked link B → A has left its route"]),
         ({"C": "A"}, BENDS, ["C → A joins a locked feeder at A"]),
         (
             {"B": "C", "A": "B"},
@@ -63,7 +64,8 @@ def test_only_candidate_links_are_laid_and_on_their_routes():
 )
 def test_nothing_changes_or_joins_a_locked_feeder(parents, bends, expected):
     farm = having(FARM, locked_links=LOCKED)
-    assert faults(farm, network_of(farm, PARENTS | parents, bends)) == expected
+    network = network_of(farm, PARENTS | parents, bends)
+    assert faults(farm.with_rules(crossings="allow"), network) == expected
 
 
 def test_a_locked_link_keeps_its_cable():

@@ -163,6 +163,21 @@ def test_every_stated_figure_is_verified():
     ]
 
 
+@pytest.mark.parametrize(
+    ("ground", "leeway"),
+    [
+        ({"cost": 500}, 1e-6),
+        ({"zones": [{"outline": box(-9, -9, 1009, 9), "cost": 500}]}, 1e-4),
+        ({"cost_raster": raster(lambda x, y: 500)}, 1e-3),
+    ],
+)
+def test_a_stated_installation_cost_has_the_leeway_of_its_ground(ground, leeway):
+    farm, network = link_on(**ground)
+    for share, valid in ((0.9, True), (1.1, False)):
+        stated = {"installation_cost": 5e5 * (1 + share * leeway)}
+        assert check(farm, network.model_copy(update=stated)).valid == valid
+
+
 @pytest.mark.parametrize("key", ["elevation", "cost_raster"])
 def test_a_route_without_data_is_a_fault_and_has_no_price(key):
     holed = {key: raster(lambda x, y: np.where((x == 500) & (y == 300), np.nan, 5))}
