@@ -7,6 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from instances.basics.errors import InputError
+from instances.basics.messages import CONTROL
 from instances.formats.gis.properties import Feature, Properties
 from instances.reading.drafts.draft import Draft, Hints
 from instances.reading.drafts.shapes import Form, GroundKind, Offer, Point, Shape, Traits
@@ -35,7 +36,7 @@ def traits_of(
     name = next((n for n in telling if not n.isdecimal() and plain(n) not in _KINDS), None)
     return Traits(
         feature.place,
-        name and name[:200],
+        CONTROL.sub("", name or "").strip()[:200] or None,
         (*filter(None, (*labels, feature.layer, *folders)), file),
         properties.amounts(feature, GROUND, keys),
         "drawing" if feature.is_drawn else "map",

@@ -93,7 +93,11 @@ def make_column(
 ) -> Column:
     """A unit that the heading lacks is sought in titles and notes, then in the values' size."""
     quantity = meaning.quantity
-    column = Column(match.column, str(match.heading), quantity, match.unit, decimal, match.is_guess)
+    is_vague = match.rank[:1] != (-1,) and not re.search(
+        meaning.plainly, str(match.heading).lower()
+    )
+    is_guess = match.is_guess or is_vague
+    column = Column(match.column, str(match.heading), quantity, match.unit, decimal, is_guess)
     if quantity is VOLTAGE and match.unit and match.unit.name == "v":  # LandBOSSE's sheet has this
         numbers = [split_number(cell)[0] for cell in cells if not is_blank(cell)]
         if numbers and all(re.fullmatch(r"\d\d([.,]\d)?", number) for number in numbers):

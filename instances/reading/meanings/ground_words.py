@@ -7,6 +7,8 @@ from instances.reading.meanings.vocabulary import COST, LAYING, SCHEDULE, SUPPLY
 _CROSSING = "crossing crossings cross xing kreuzung kreuzungs querung querungs croisement cruce"
 _NOT_MONEY = r"factor|faktor|multiplier|index|class|rank|score|weight|ratio|year|date|loss(es)?"
 _NOT_LAYING = f"{_NOT_MONEY}|depth|method|speed|time|{SUPPLY.replace(' ', '|')}"
+# A link's bare "cost" may include its cable, which would then be paid twice.
+_IS_LAYING = LAYING.replace(" ", "|")
 _LENGTH = "length len lange laenge longueur longitud laengde lengte"
 
 GROUND: Vocabulary = {
@@ -61,8 +63,11 @@ CANDIDATES: Vocabulary = {
         q.MONEY,
         never=f"{_NOT_LAYING}|cables?|kabel|termination",
         beside=f"{COST} {LAYING} route link total ground civil",
+        plainly=_IS_LAYING,
     ),
-    "installation_rate": Meaning("", q.PRICE, with_unit=f"{LAYING} {COST} rate", never=_NOT_LAYING),
+    "installation_rate": Meaning(
+        "", q.PRICE, with_unit=f"{LAYING} {COST} rate", never=_NOT_LAYING, plainly=_IS_LAYING
+    ),
     "route": SCHEDULE["route"],
 }
 LINK_NUMBERS = ("length", "installation_cost", "installation_rate")

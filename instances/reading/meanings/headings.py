@@ -38,6 +38,7 @@ class Meaning:
     by_unit: bool = False  # the unit alone is enough, as with EUR/m
     never: str = ""  # a pattern of words that make it something else
     beside: str = ""  # more words that are harmless here
+    plainly: str = ""  # a pattern, without which a heading may well mean something else
 
     @cached_property
     def ranks(self) -> dict[str, int]:

@@ -1,6 +1,7 @@
 """Finds a farm's ids and names as another file has them."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -20,7 +21,9 @@ def matching_names(names: Iterable[str], known: list[str]) -> dict[str, str]:
 
 
 def tidied(name: str) -> str:
-    return "".join(filter(str.isprintable, " ".join(name.split()))).lstrip("'")
+    """Composed too, since a Mac may save Å as an A and a ring."""
+    text = unicodedata.normalize("NFC", " ".join(name.split()))
+    return "".join(filter(str.isprintable, text)).lstrip("'")
 
 
 def _without_underscores(name: str) -> str:

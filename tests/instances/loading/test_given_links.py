@@ -51,7 +51,18 @@ def test_a_workbook_and_our_own_json(links, read, tmp_path):
     assert links(json.dumps([found[0].model_dump(by_alias=True)]), "a.json") == found
 
 
+def test_an_id_with_an_accent_as_a_mac_saves_it(read):
+    path = read.write("links.csv", "from,to,length\nA\u030a1,OSS,1500")
+    assert (
+        read(lines().replace("A01", "Å1"), candidate_links=path).candidate_links[0].source == "Å1"
+    )
+
+
 def test_assumptions_are_named(links, read):
+    links("from,to,length,total cost\nA01,OSS,1500,9")
+    assert '"total cost" is read as installation_cost' in read.said
+    links("from,to,length,laying cost\nA01,OSS,1500,9")
+    assert not read.said
     assert figures(links("from,to,length\nA01,OSS,1.5\nOSS,A01,1.501")) == [
         ("A01", "OSS", 1.501, 0)
     ]

@@ -53,7 +53,7 @@ def assert_same(found, truth):
 
 def test_geojson_with_units_holes_and_parts(load, read):
     ground = load(
-        (shapely.MultiPolygon([ROCK, SAND]), {"name": "rock", "Cost (k€/km)": 450}),
+        (shapely.MultiPolygon([ROCK, SAND]), {"name": "rock\0", "Cost (k€/km)": 450}),
         (PIPE, {"name": "gas", "crossing_cost": "0.5 M€", "setback_ft": 100, "Min. angle": "60°"}),
         (PIPE, {"name": "verge", "width": 8, "cost": "30.48 EUR/ft"}),
     ).ground
