@@ -21,12 +21,8 @@ Command = Callable[..., None]
 FarmArgument = Annotated[Path, typer.Argument(metavar="FARM", help="The farm, in any format.")]
 
 
-def option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
-def ground_option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel="Ground and links")
+def option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text)
 
 
 _GROUND_FILES = ("elevation", "depth", "cost_raster", "candidate_links")
@@ -69,20 +65,18 @@ class Reading:
         str | None, typer.Option("--farm", metavar="NAME", help="One of a windIO file's farms.")
     ] = None
     ground: Annotated[
-        list[Path] | None, ground_option("FILE", "Add zones and lines, as GIS or DXF. Repeatable.")
+        list[Path] | None, option("FILE", "Add zones and lines, as GIS or DXF. Repeatable.")
     ] = None
     elevation: Annotated[
-        Path | None, ground_option("RASTER", "The ground's height, negative under water.")
+        Path | None, option("RASTER", "The ground's height, negative under water.")
     ] = None
     depth: Annotated[
-        Path | None, ground_option("RASTER", "The water depth, positive; or a windIO site with it.")
+        Path | None, option("RASTER", "The water depth, positive; or a windIO site with it.")
     ] = None
-    cost_raster: Annotated[
-        Path | None, ground_option("RASTER", "The cost of a metre of route.")
-    ] = None
+    cost_raster: Annotated[Path | None, option("RASTER", "The cost of a metre of route.")] = None
     settings: Annotated[
         list[str] | None,
-        ground_option(
+        option(
             "KEY=VALUE",
             "slack=2%, end_length, termination_cost, feeder_bay_cost, ground_cost or max_slope. "
             "For the zones, lines or obstacles of a name, class or layer: rock=450, or NAME.cost, "
@@ -91,13 +85,13 @@ class Reading:
         ),
     ] = None
     candidate_links: Annotated[
-        Path | None, ground_option("FILE", "The only links that may be laid, with their costs.")
+        Path | None, option("FILE", "The only links that may be laid, with their costs.")
     ] = None
-    lock: Annotated[
-        Path | None, ground_option("NETWORK", "Keep this design's feeders as they are.")
-    ] = None
+    lock: Annotated[Path | None, option("NETWORK", "Keep this design's feeders as they are.")] = (
+        None
+    )
     lock_feeder: Annotated[
-        list[str] | None, ground_option("ID", "Lock only the feeder of this turbine. Repeatable.")
+        list[str] | None, option("ID", "Lock only the feeder of this turbine. Repeatable.")
     ] = None
 
     def load(
