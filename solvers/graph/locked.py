@@ -10,11 +10,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import shapely
 from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from instances.basics.errors import NoNetworkError
-from instances.basics.messages import listed
 from instances.model.farm import Farm, Substation, Turbine
 from instances.model.remainder import Remainder
 from instances.model.site import centre_of
@@ -24,6 +21,7 @@ from solvers.core.problem import pair_keys
 from solvers.graph.crossings import find_conflicts
 from solvers.graph.joining import distinct, joined, renumbered
 from solvers.graph.plane import ON_LINE
+from solvers.graph.pockets import require_way_out
 from solvers.graph.routes import straight_routes, with_side_twins
 from solvers.graph.visibility import Area
 from solvers.graph.walls import less_walls, outsides
@@ -78,7 +76,8 @@ def routes_beside_locked(
                 more = more.take(_clear_of(locked, more, len(nodes)))
                 routes = distinct(joined(routes, more, len(nodes)))
                 lost = lost[~np.isin(pair_keys(lost), pair_keys(more.ends))]
-        _require_way_out(farm, unhindered, routes.ends)
+        or_bend = "" if _goes_round(farm) or farm.candidate_links else ", or allow detours"
+        require_way_out(farm, unhindered, routes.ends, f"Unlock a string{or_bend}")
 
     order = np.r_[
         :free, free + held : len(nodes), free : free + held, len(nodes) : len(routes.points)
@@ -144,19 +143,3 @@ def _best_is_lost(routes: Routes, clear: Flags) -> Ints:
     _, first, pair = np.unique(pair_keys(routes.ends), return_index=True, return_inverse=True)
     as_good = clear & (routes.length <= routes.length[first][pair] + ON_LINE)
     return routes.ends[first[np.bincount(pair, as_good) == 0]]
-
-
-def _require_way_out(farm: Remainder, unhindered: Ints, left: Ints) -> None:
-    def reached(ends: Ints) -> Flags:
-        root = len(farm.turbines)
-        graph = coo_array((np.ones(len(ends)), tuple(ends.clip(max=root).T)), (root + 1,) * 2)
-        piece = connected_components(graph, directed=False)[1]
-        return np.asarray(piece[:root] == piece[root])
-
-    if len(fenced := np.flatnonzero(reached(unhindered) & ~reached(left))):
-        names = listed([f'"{farm.turbines[turbine].id}"' for turbine in fenced])
-        hint = "" if _goes_round(farm) or farm.candidate_links else ", or allow detours"
-        raise NoNetworkError(
-            f"locked strings fence in {names}: every way that was found to a substation with "
-            f"room crosses a locked cable. Unlock a string{hint}"
-        )
