@@ -199,8 +199,8 @@ def _attempt_beside_locked(
     start: Network | None,
     preview: Callable[[Network], None] | None,
 ) -> Attempt:
-    require_counts(farm)
     parts, nothing_left = split(farm), Network(cost=0, links=(), lower_bound=0)
+    require_counts(farm)
     found = Attempt(nothing_left, (), None, 0.0, 0, stopped=False)
     if parts.rest.turbines:
         told = progress and (lambda state: progress(parts.progress(state)))

@@ -24,7 +24,7 @@ from solvers.graph.plane import ON_LINE
 from solvers.graph.pockets import require_way_out
 from solvers.graph.routes import straight_routes, with_side_twins
 from solvers.graph.visibility import Area
-from solvers.graph.walls import less_walls, outsides
+from solvers.graph.walls import outsides, walled_area
 
 _NUDGE = 1e-3  # metres by which a locked bend is moved off a node
 
@@ -71,7 +71,7 @@ def routes_beside_locked(
         for round_sites in (False, True)[: _goes_round(farm) * (1 + thorough)]:
             if not len(lost):
                 break
-            walled = Area(less_walls(site, shape, locked, round_sites), nodes)
+            walled = walled_area(site, shape, locked, round_sites)
             if len((more := route(site, walled, lost)).ends):
                 more = more.take(_clear_of(locked, more, len(nodes)))
                 routes = distinct(joined(routes, more, len(nodes)))

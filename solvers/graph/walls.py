@@ -3,24 +3,42 @@
 The walls only suggest routes. Whether a route crosses a locked cable is decided exactly afterwards.
 """
 
+import math
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from instances.model.farm import Farm
-from solvers.core.arrays import Floats, Longs
+from solvers.core.arrays import Flags, Floats, Longs
 from solvers.core.built import Routes
 from solvers.graph.bands import SIDES
 from solvers.graph.bends import polygons_around
+from solvers.graph.visibility import Area
 
 _HALF_WIDTH = 0.25  # metres
 _PASSING = 1.0  # Without a clearance, a route goes round a locked node at this many metres.
+_STRAIGHT_ON = 1e-6  # radians
 _MARGIN = 1e3  # metres of open ground beyond everything, on a farm without outlines
 
 
-def less_walls(
+class _WalledArea(Area):
+    def __init__(self, shape: BaseGeometry, walls: BaseGeometry, nodes: Floats) -> None:
+        super().__init__(shape.difference(walls), nodes)
+        self._cores = walls.buffer(-_HALF_WIDTH / 10, join_style="mitre")
+        shapely.prepare(self._cores)
+
+    def holds(self, starts: Floats, ends: Floats) -> Flags:
+        """Most lines run into a wall, which is far quicker to tell than that one stays inside."""
+        lines = shapely.linestrings(np.stack([starts, ends], axis=1))
+        held = ~np.asarray(shapely.intersects(self._cores, lines))
+        held[held] = super().holds(starts[held], ends[held])
+        return held
+
+
+def walled_area(
     farm: Farm, shape: BaseGeometry | None, locked: Routes, round_sites: bool = False
-) -> BaseGeometry:
+) -> Area:
     """The cable area less the locked routes, whose points begin with the farm's nodes.
 
     A wall ends in a tip at its substation, which other feeders can then reach. With `round_sites`,
@@ -29,20 +47,21 @@ def less_walls(
     points, turbines, clearance = locked.points, len(farm.turbines), farm.rules.clearance
     ends = np.unique(locked.ends)
     held, sites = ends[ends < turbines], ends[ends >= turbines]
-    parts = [*_strips(locked, sites), *_posts(points[held], clearance)]
-    walls = shapely.union_all([*parts, *(_posts(points[sites], 0) if round_sites else ())])
+    tips, closed = (sites[:0], sites) if round_sites else (sites, sites[:0])
+    parts = [*_strips(locked, tips), *_half_posts(locked, held, clearance)]
+    walls = shapely.union_all([*parts, *_posts(points[closed])])
 
     # A locked cable may run through another node, which must stay within reach.
-    others = np.delete(points[: len(farm.nodes)], ends if round_sites else held, axis=0)
+    others = np.delete(points[: len(farm.nodes)], np.append(held, closed), axis=0)
     buried = others[shapely.contains_xy(walls.buffer(-1e-3), others)]
-    walls = walls.difference(shapely.union_all(_posts(buried, 0)))
+    walls = walls.difference(shapely.union_all(_posts(buried)))
     if shape is None:
         margin = _MARGIN + 9 * clearance
         shape = shapely.box(*points.min(axis=0) - margin, *points.max(axis=0) + margin)
-    return shape.difference(walls)
+    return _WalledArea(shape, walls, points[: len(farm.nodes)])
 
 
-def _strips(locked: Routes, sites: Longs) -> list[BaseGeometry]:
+def _strips(locked: Routes, tips: Longs) -> list[BaseGeometry]:
     """A thin strip along each leg, and a knot in each bend.
 
     They lie on the outside of bends, since a locked cable often hugs a corner that others must
@@ -54,7 +73,7 @@ def _strips(locked: Routes, sites: Longs) -> list[BaseGeometry]:
     legs[bend, 1] = legs[bend + 1, 0] = legs[bend, 1] + 2 * _HALF_WIDTH * outward
     ahead = legs[:, 1] - legs[:, 0]
     across = ahead[:, ::-1] * [1, -1] / np.hypot(*ahead.T)[:, None]
-    aside = across[:, None] * np.where(np.isin(ends, sites), 0, _HALF_WIDTH)[..., None]
+    aside = across[:, None] * np.where(np.isin(ends, tips), 0, _HALF_WIDTH)[..., None]
     strips = shapely.convex_hull(shapely.multipoints(np.hstack([legs + aside, legs - aside])))
     knots = shapely.buffer(shapely.points(legs[bend, 1]), 1.5 * _HALF_WIDTH, quad_segs=1)
     return [*np.asarray(strips), *np.asarray(knots)]
@@ -68,8 +87,26 @@ def outsides(routes: Routes) -> tuple[Longs, Floats]:
     return bend, outward / np.hypot(*outward.T).clip(min=1e-300)[:, None]
 
 
-def _posts(nodes: Floats, clearance: float) -> list[BaseGeometry]:
-    """The polygons at whose vertices routes pass these nodes."""
-    vertices = polygons_around(nodes, max(clearance, _PASSING))
-    # Way-finding slows with the square of the corners, and at a metre four will do.
-    return list(np.asarray(shapely.polygons(vertices[:, :: 1 if clearance else SIDES // 4])))
+def _posts(nodes: Floats) -> list[BaseGeometry]:
+    return list(np.asarray(shapely.polygons(polygons_around(nodes, _PASSING)[:, :: SIDES // 4])))
+
+
+def _half_posts(locked: Routes, turbines: Longs, clearance: float) -> list[BaseGeometry]:
+    """Of the polygon around each turbine, the part that a route round its string can touch.
+
+    That lies where the turbine's cables leave more than half a turn free. Way-finding slows with
+    the square of the corners, so the rest is left out.
+    """
+    points, legs = locked.points, np.vstack([locked.legs.ends, locked.legs.ends[:, ::-1]])
+    bearing = np.arctan2(*np.diff(points[legs], axis=1)[:, 0].T[::-1])
+    step, posts = 1 if clearance else SIDES // 4, []
+    polygons = polygons_around(points[turbines], max(clearance, _PASSING))[:, ::step]
+    angles = np.arange(0, SIDES, step) * math.tau / SIDES
+    for turbine, polygon in zip(turbines, polygons, strict=True):
+        cables = np.sort(bearing[legs[:, 0] == turbine])
+        gaps = np.diff(cables, append=cables[0] + math.tau)
+        if (spare := gaps.max() - math.pi) > _STRAIGHT_ON:
+            middle = cables[gaps.argmax()] + gaps.max() / 2
+            facing = np.cos(angles - middle) > math.cos(min(math.pi, spare / 2 + 1.001 * angles[1]))
+            posts.append(shapely.MultiPoint([points[turbine], *polygon[facing]]).convex_hull)
+    return posts
