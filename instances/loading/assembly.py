@@ -105,6 +105,8 @@ def gather(
     for file in more.ground:
         if not is_among(Path(file), [path, *more.site]):
             add_layer(draft, Path(file), "ground", frame, more)
+        elif not (draft.shapes or draft.ground or draft.obstacles):
+            raise InputError(f"{file}: is given as --ground, but holds no zone or line with a cost")
     settle_ids(draft, path)
     if fields or len(draft.nodes) > own:
         check_strays(draft.nodes, in_degrees=False, is_strict=not fields)

@@ -110,6 +110,9 @@ def _warn_of_filling(values: Points, grid: Grid) -> None:
 
 def _as_costs(values: Points, first: Points, grid: Grid, draft: Draft) -> int:
     """Convert in place, and return the decimals that are worth keeping."""
+    label = " ".join(tokens(grid.label))
+    if re.search(f"{_DEPTHS}|{_LAND}", label) and not re.search("cost|price", label):
+        raise InputError(f'{grid.source}: calls its values "{grid.label[:40]}", which is no cost')
     _refuse_value(values < 0, values, first, grid, "a negative cost")
     if (free := np.count_nonzero(values == 0) / values.size) > _FILLED:
         warn(grid.source, f"is 0 in {free:.0%} of it around the site, which is read as free ground")

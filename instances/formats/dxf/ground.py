@@ -40,7 +40,7 @@ def typed_facts(line: Line) -> dict[str, object]:
 
 
 def _is_ground(line: Line, hints: Hints) -> bool:
-    if line.is_link or hints.role not in ("farm", "site", "ground"):
+    if line.is_link or hints.role == "substations":
         return False
     is_named = plain(line.layer) in hints.names
     if line.facts.get("kind") in ("zone", "line"):

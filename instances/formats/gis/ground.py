@@ -45,17 +45,16 @@ def traits_of(
 
 def is_ground(feature: Feature, properties: Properties, hints: Hints) -> bool:
     """In a file that was given for something else, a zone or line must plainly be one."""
-    if hints.role not in ("farm", "site") or shapely.get_dimensions(feature.geometry) == 0:
+    if hints.role in ("ground", "substations") or shapely.get_dimensions(feature.geometry) == 0:
         return hints.role == "ground"
-    if not (hints.holds_ground or _stated_kind(feature, properties)):
+    if not ((kind := _stated_kind(feature, properties)) or hints.holds_ground):
         return False
-    is_free = _stated_kind(feature, properties) or _other_kind(feature, properties) in (
-        None,
-        "other",
-    )
-    return _is_named(feature, properties, hints) or bool(
-        is_free and properties.has_any(feature, GROUND)
-    )
+    if _is_named(feature, properties, hints):
+        return True
+    keys = properties.meanings(feature, GROUND)
+    if not hints.holds_ground:
+        return ("cost" if kind == "zone" else "crossing_cost") in keys
+    return bool(keys and (kind or _other_kind(feature, properties) in (None, "other")))
 
 
 def add_ground(feature: Feature, properties: Properties, draft: Draft, hints: Hints) -> str | None:
@@ -97,6 +96,8 @@ def add_offer(feature: Feature, properties: Properties, draft: Draft) -> str | N
     if not isinstance(line, shapely.LineString):
         return "they are no lines"
     ids = properties.cells(feature, CANDIDATES, ("from", "to"))
+    if not ids and properties.meanings(feature, GROUND) & {"crossing_cost", "width"}:
+        return "they are zones and lines of the ground"
     ends = (ids["from"], ids["to"]) if len(ids) == 2 else None
     values = properties.amounts(feature, CANDIDATES, LINK_NUMBERS)
     draft.offers.append(Offer(feature.place, ends, values, len(draft.paths)))

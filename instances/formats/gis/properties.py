@@ -79,8 +79,8 @@ class Properties:
                 found += [cell] * (is_named or not (named or key.startswith(_EXPECTED)))
         return found
 
-    def has_any(self, feature: Feature, vocabulary: Vocabulary) -> bool:
-        return bool(self._matches_in(feature, vocabulary))
+    def meanings(self, feature: Feature, vocabulary: Vocabulary) -> set[str]:
+        return set(self._matches_in(feature, vocabulary))
 
     def cells(
         self, feature: Feature, vocabulary: Vocabulary, keys: Collection[str]

@@ -10,7 +10,7 @@ import shapely
 import cabling
 from cabling import InputError
 from cabling.cli.inputs import Reading
-from tests.instances.loading.test_ground import UTM, geojson
+from tests.instances.loading.test_ground import PIPE, UTM, geojson
 from tests.reading import NODES, lines
 
 
@@ -90,7 +90,9 @@ def test_lines_on_a_map_by_their_ids_or_their_ends(links, read):
     drawn = shapely.LineString([np.add(NODES["OSS"], 20), bend, NODES["A01"]])
     bare = shapely.LineString([NODES["A02"], NODES["OSS"]])
     said = {"from": "A01", "to": "OSS", "length_km": 1.7, "installation cost": 5}
-    found = links(geojson((drawn, said), (bare, {"cost": 6})), "a.geojson")
+    found = links(
+        geojson((drawn, said), (bare, {"cost": 6}), (PIPE, {"crossing_cost": 1})), "a.geojson"
+    )
     length = pytest.approx(np.hypot(50, 1100))
     assert figures(found) == [("A01", "OSS", 1700, 5), ("A02", "OSS", length, 6)]
     assert np.array(found[0].path) == pytest.approx(

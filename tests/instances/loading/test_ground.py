@@ -215,6 +215,10 @@ def test_one_file_for_the_farm_and_its_ground(read, tmp_path):
     farm = read(text, "a.geojson", ground=tmp_path / "a.geojson")
     assert ([zone.cost for zone in farm.ground.zones], len(farm.obstacles)) == ([450, 1], 0)
     assert farm.border
+    text = geojson(*nodes, border, (SAND, {"kind": "zone", "buffer": 9}))
+    assert read(text, "a.geojson").obstacle_distances == (9,)
+    with pytest.raises(InputError, match="holds no zone or line with a cost"):
+        read(geojson(*nodes, (SAND, {})), "a.geojson", ground=tmp_path / "a.geojson")
 
 
 def test_planar_geojson_shares_the_farms_coordinates(read):

@@ -256,6 +256,8 @@ def test_a_cost_raster(load, read, tmp_path):
     assert "which is read as free ground" in read.said
     with pytest.raises(InputError, match=r"a.tif: row 30, column 21: -5 is a negative cost"):
         load(cost_raster=tiff(tmp_path / "a.tif", change=holed(-5)))
+    with pytest.raises(InputError, match='calls its values "depth", which is no cost'):
+        load(cost_raster=tiff(tmp_path / "a.tif", descriptions=("depth",)))
     with pytest.raises(InputError, match='are in "m", but a price by length'):
         load(cost_raster=tiff(tmp_path / "a.tif", units=("m",)))
 
