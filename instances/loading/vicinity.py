@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from instances.basics.errors import InputError
 from instances.basics.messages import warn
@@ -22,6 +23,7 @@ def near_the_site(draft: Draft, settings: Settings) -> list[Shape]:
     site = np.vstack([[(node.x, node.y) for node in draft.nodes], *draft.borders])
     low, high = site.min(axis=0), site.max(axis=0)
     reach = max(_REACH, float((high - low).max()))
+    box = shapely.MultiPoint([low - reach, high + reach]).envelope
     near, gaps = [], defaultdict(list)
     for shape in draft.shapes:
         points = np.array(shape.rings[0])
@@ -29,7 +31,7 @@ def near_the_site(draft: Draft, settings: Settings) -> list[Shape]:
         if shape.traits.origin != "own":
             gaps[shape.traits.source].append(gap)
         if gap <= reach or shape.traits.origin == "own":
-            near += _clipped(shape, (*(low - reach), *(high + reach)))
+            near += _clipped(shape, box)
         else:
             settings.excuse(shape.traits)
     for source, each in gaps.items():
@@ -43,14 +45,14 @@ def near_the_site(draft: Draft, settings: Settings) -> list[Shape]:
     return near
 
 
-def _clipped(shape: Shape, bounds: tuple[float, ...]) -> list[Shape]:
+def _clipped(shape: Shape, box: BaseGeometry) -> list[Shape]:
     """One polygon of such a map may have more vertices than a farm can hold."""
     is_large = sum(map(len, shape.rings)) > _MANY_VERTICES
     if not is_large or shape.traits.origin == "own" or shape.form == "loop":
         return [shape]
     is_area, (points, *holes) = shape.form == "area", shape.rings
     whole = shapely.Polygon(points, holes) if is_area else shapely.LineString(points)
-    if (box := shapely.box(*bounds)).contains(whole.envelope):
+    if box.contains(whole.envelope):
         return [shape]
     inside = box.intersection(shapely.make_valid(whole, method="structure"))
     return [

@@ -75,7 +75,7 @@ def add_ground(feature: Feature, properties: Properties, draft: Draft, hints: Hi
         paths = list(shapely.get_parts(shapely.line_merge(shapely.MultiLineString(paths))))
     for part in [*(part for part in parts if not isinstance(part, shapely.LineString)), *paths]:
         form: Form = "path" if isinstance(part, shapely.LineString) else "point"
-        rings = (points_of(part),)
+        rings: tuple[list[Point], ...] = (points_of(part),)
         if isinstance(part, shapely.Polygon):
             form, rings = "area", tuple(map(points_of, shapely.get_rings(part)))
         elif form == "path" and feature.is_drawn and part.is_closed:

@@ -55,7 +55,7 @@ def _grid(raster: Any, transform: Any, band: int, path: Path) -> Grid:
     def locate(points: Points) -> Points:
         x, y = points.T
         x = wrapped(x, middle) if crs and parse_crs(crs).is_geographic else x
-        return np.array([d * x + e * y + f, a * x + b * y + c]) - 0.5
+        return np.array([d * x + e * y + f - 0.5, a * x + b * y + c - 0.5])
 
     def read(window: Window) -> Points:
         spans = tuple((part.start, part.stop) for part in window)
