@@ -18,7 +18,7 @@ from instances.loading.additions import Additions, StrPath, draft_of
 from instances.model.links import CandidateLink
 from instances.reading.drafts.draft import Draft, Hints, Node, Point, Role, Unit
 from instances.reading.drafts.placing import all_points, metres_in, project, settle_system
-from instances.reading.drafts.shapes import Offer
+from instances.reading.drafts.shapes import Offer, Traits
 from instances.reading.meanings.kinds import kind_in, kind_of_layer
 
 
@@ -35,10 +35,16 @@ def add_layer(draft: Draft, path: Path, role: Role, frame: Frame, more: Addition
     """Add a second file's substations, outlines or ground."""
     layer = read_layer(draft, path, role, frame, more)
     draft.circles += [len(draft.borders) + index for index in layer.circles]
-    draft.obstacle_traits |= {len(draft.obstacles) + i: t for i, t in layer.obstacle_traits.items()}
-    if shared := draft.ground.keys() & layer.ground.keys():
+    # A farm that was made from this file has its obstacles already.
+    held = enumerate(draft.obstacles if role == "ground" else ())
+    own = [(outline, draft.obstacle_traits.get(i, Traits())) for i, outline in held]
+    for index, outline in enumerate(layer.obstacles):
+        traits = layer.obstacle_traits.get(index, Traits())
+        if not any(np.array_equal(outline, o) and traits.values == t.values for o, t in own):
+            draft.add_obstacle(outline, traits)
+    if shared := [key for key, new in layer.ground.items() if draft.ground.get(key, new) != new]:
         warn(path, f"its ground replaces the earlier {listed(sorted(shared))}")
-    for key in ("nodes", "borders", "obstacles", "areas", "shapes"):
+    for key in ("nodes", "borders", "areas", "shapes"):
         getattr(draft, key).extend(getattr(layer, key))
     draft.ground |= layer.ground
     draft.currencies |= layer.currencies

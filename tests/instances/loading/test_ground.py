@@ -283,6 +283,10 @@ def test_our_own_file_keeps_its_keys_when_options_add_to_it(read):
     assert (farm.ground.max_slope, farm.ground.elevation) == (45, plain.ground.elevation)
     assert "--set slack replaces the file's 0.02" in read.said
     assert read(lines(), crs=UTM, ground=read.folder / "a.json").ground == plain.ground
+    bare = json.dumps(json.loads(text) | {"ground": {"cost": 200}})
+    again = read(bare, "b.json", ground=read.folder / "a.json")
+    assert (again.obstacles, again.ground) == (plain.obstacles, plain.ground)
+    assert "replaces the earlier" not in read.said
 
 
 def test_our_own_file_in_degrees_is_projected_whole(read):

@@ -187,7 +187,7 @@ def test_the_iea_740_site(data, caplog):
             np.abs(file[k][:] - at[:, None]).argmin(1)
             for k, at in zip("xy", farm.positions().T, strict=True)
         ]
-        nearest = file["depth"][:][cells[1], cells[0]]
+        nearest = np.asarray(file["depth"])[cells[1], cells[0]]
     assert np.median(np.abs(farm.ground.elevation.at(farm.positions()) + nearest)) < 0.1
     assert re.search(r"70 fills \d+% of it around the site", caplog.text)
 
