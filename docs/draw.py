@@ -3,7 +3,6 @@
 import json
 import sys
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 
 import matplotlib
@@ -58,10 +57,6 @@ def panels(name: str, farms: dict[str, cabling.Farm]) -> None:
     figure.savefig(IMAGES / f"{name}.svg", bbox_inches="tight", metadata={"Date": None})
 
 
-def settings(keys: Mapping[str, object]) -> str:
-    return ", ".join(f"{key}: {json.dumps(value)}" for key, value in keys.items()) or "default"
-
-
 def rules() -> None:
     layout = 700.0 * np.indices((5, 3)).reshape(2, -1).T
     layout += np.random.default_rng(1).uniform(-120, 120, layout.shape).round()
@@ -70,7 +65,11 @@ def rules() -> None:
     farm = cabling.Farm.from_arrays(layout, (1000, -600), cables)
 
     def variants(base: cabling.Farm, *changes: dict[str, object]) -> dict[str, cabling.Farm]:
-        return {settings(each): base.with_rules(**each) for each in changes}
+        return {
+            ", ".join(f"{k}: {json.dumps(v)}" for k, v in each.items())
+            or "default": base.with_rules(**each)
+            for each in changes
+        }
 
     border = [
         (-400, -900),
@@ -129,10 +128,12 @@ def sketch(turbines: Points, substation: tuple[float, float], **keys: object) ->
 
 
 def spacing() -> None:
-    turbines = [(x, y) for x in (1750, 2200) for y in (200, 550, 900)]
+    turbines = [(x, y) for x in (1750, 2200) for y in (150, 550, 950)]
     wall = [(900, 0), (1400, 0), (1400, 1150), (900, 1150)]
-    farm = sketch(turbines, (250, 300), obstacles=[wall])
-    panels("spacing", {"default": farm, "cable_spacing: 70": farm.with_rules(cable_spacing=70)})
+    farm = sketch(turbines, (250, 300), obstacles=[wall], rules={"clearance": 100})
+    panels(
+        "spacing", {"without spacing": farm, "cable_spacing: 70": farm.with_rules(cable_spacing=70)}
+    )
 
 
 def zones() -> None:
@@ -140,7 +141,7 @@ def zones() -> None:
         return sketch([(2200, 1500)], (200, 300), ground={"cost": 200, "zones": [zone]})
 
     rock = [(750, 650), (1100, 350), (1650, 500), (1750, 1000), (1350, 1250), (850, 1100)]
-    strip = [(800, 0), (1600, 0), (1600, 1800), (800, 1800)]
+    strip = [(800, -200), (1600, -200), (1600, 2000), (800, 2000)]
     road = [(0, 650), (700, 650), (1200, 1250), (2400, 1250)]
     farms = {
         "round dear ground": one_link(name="rock", outline=rock, cost=1500),
@@ -152,12 +153,16 @@ def zones() -> None:
 
 def lines() -> None:
     def beside(**line: float) -> cabling.Farm:
-        pipe = {"name": "pipeline", "path": [(0, 620), (2400, 1100)], **line}
-        turbines = [(1400, 1300), (2200, 1450), (1300, 450), (2100, 600)]
-        return sketch(turbines, (200, 300), ground={"lines": [pipe]})
+        path = [(-200, 1000), (800, 1000), (1300, 520), (1800, 900), (2600, 900)]
+        ground = {"lines": [{"name": "pipeline", "path": path, **line}]}
+        turbines = [(200, 1450), (1750, 1350), (2150, 450)]
+        return sketch(turbines, (750, 450), ground=ground)
 
-    cases = {}, {"crossing_cost": 500_000}, {"distance": 200}, {"distance": 200, "min_angle": 80}
-    panels("lines", {settings(line): beside(**line) for line in cases})
+    farms, line = {"a line alone": beside()}, {}
+    for key, value in {"crossing_cost": 500_000, "distance": 250, "min_angle": 85}.items():
+        line[key] = value
+        farms[f"+ {key}: {value}"] = beside(**line)
+    panels("lines", farms)
 
 
 def locked() -> None:
