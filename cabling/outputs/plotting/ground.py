@@ -15,9 +15,8 @@ from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 from shapely.geometry.base import BaseGeometry
 
-from cabling.outputs.scenery.relief import Relief
 from cabling.outputs.scenery.scene import Scene
-from cabling.outputs.scenery.shapes import Look, Shape
+from cabling.outputs.scenery.shapes import Look, Relief, Shape
 
 _DETAIL = 3000  # Outlines are simplified to one part in this many of the picture.
 

@@ -1,7 +1,5 @@
 """Rasters as one small picture, in bands of colour like a chart's."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import shapely
 from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgba_array
@@ -9,11 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from cabling.outputs.scenery.shapes import Look, Overlay, Shape, figure
+from cabling.outputs.scenery.shapes import Box, Look, Overlay, Relief, Scale, Shape, figure
 from instances.model.ground import Ground
 from instances.model.raster import Raster
 
-Box = tuple[float, float, float, float]  # the least x and y, and the greatest
 Grid = NDArray[np.float64]
 
 _PIXELS = 900  # along the longer side, however many cells there are
@@ -26,25 +23,10 @@ _COST = LinearSegmentedColormap.from_list("cost", ["#fcfcfd", "#b9b7c4"])
 _MISSING, _STEEP = ("#9aa0a6", "#c4c8cc"), ("#c98585", "#f5dcdc")
 
 
-@dataclass(frozen=True)
-class Scale:
-    title: str
-    colours: list[str]  # of the bands
-    ticks: list[str]  # at their edges, so one more than there are colours
-
-
-@dataclass(frozen=True)
-class Relief:
-    pixels: NDArray[np.uint8]  # RGBA, with the northern row first
-    box: Box
-    scale: Scale
-    overlay: Overlay  # contours, and the legend of the stripes
-
-
-def relief_of(ground: Ground | None, window: Box) -> Relief | None:
+def relief_of(ground: Ground, window: Box) -> Relief:
     """The cost raster, with the elevation as contours; or else the elevation."""
-    if not ground or not (shown := ground.cost_raster or ground.elevation):
-        return None
+    shown = ground.cost_raster or ground.elevation
+    assert shown is not None
     box = shapely.box(*window).intersection(shapely.box(*shown.bounds)).bounds
     xs, ys = _edges(box, _PIXELS)
     values = _sampled(shown, _middles(xs), _middles(ys))

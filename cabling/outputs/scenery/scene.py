@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cabling.outputs.scenery.relief import Box, Relief, relief_of
-from cabling.outputs.scenery.shapes import Overlay, overlay_of
+from cabling.outputs.scenery.shapes import Box, Overlay, Relief, overlay_of
 from instances.model.farm import Farm
 from solvers.core.network import Network
 
@@ -28,5 +27,10 @@ def scene_of(farm: Farm, network: Network | None, margin: float) -> Scene:
     room = margin * np.ptp(points, axis=0).max()
     (west, south), (east, north) = points.min(axis=0) - room, points.max(axis=0) + room
     window = float(west), float(south), float(east), float(north)
-    relief, overlay = relief_of(farm.ground, window), overlay_of(farm)
-    return Scene(window, relief, relief.overlay + overlay if relief else overlay)
+    overlay = overlay_of(farm)
+    if not (farm.ground and farm.ground.rasters):
+        return Scene(window, None, overlay)
+    from cabling.outputs.scenery.relief import relief_of  # matplotlib is slow to import
+
+    relief = relief_of(farm.ground, window)
+    return Scene(window, relief, relief.overlay + overlay)

@@ -9,11 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from instances.basics.messages import counted
 from instances.model.farm import Farm
 from instances.model.ground import Ground, Line
+
+Box = tuple[float, float, float, float]  # the least x and y, and the greatest
 
 _MOST_IN_LEGEND = 6  # of zones, and of lines
 _LINE_INK = "#6a3d7c"
@@ -44,6 +47,21 @@ class Overlay:
 
     def __add__(self, above: "Overlay") -> "Overlay":
         return Overlay(self.shapes + above.shapes, self.legend + above.legend)
+
+
+@dataclass(frozen=True)
+class Scale:
+    title: str
+    colours: list[str]  # of the bands
+    ticks: list[str]  # at their edges, so one more than there are colours
+
+
+@dataclass(frozen=True)
+class Relief:
+    pixels: NDArray[np.uint8]  # RGBA, with the northern row first
+    box: Box
+    scale: Scale
+    overlay: Overlay  # contours, and the legend of the stripes
 
 
 def overlay_of(farm: Farm) -> Overlay:

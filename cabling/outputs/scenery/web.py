@@ -6,14 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from matplotlib.image import imsave
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
-from cabling.outputs.scenery.relief import Relief, Scale
 from cabling.outputs.scenery.scene import scene_of
-from cabling.outputs.scenery.shapes import Look
+from cabling.outputs.scenery.shapes import Look, Relief, Scale
 from instances.model.farm import Farm
 from solvers.core.network import Network
 
@@ -65,6 +63,8 @@ def backdrop_of(farm: Farm, network: Network | None = None) -> Backdrop:
 
 
 def _image(relief: Relief, corner: tuple[float, float]) -> Element:
+    from matplotlib.image import imsave
+
     png, (west, south, east, north) = io.BytesIO(), relief.box
     imsave(png, relief.pixels, format="png")
     place = {"x": west - corner[0], "y": corner[1] - north}
