@@ -3,7 +3,7 @@
 A listed link that breaks a rule of the site must be among the farm's forbidden links by now.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class Listing:
     length: Floats
     fixed: Floats
     may_cross: bool
+    _ranked: dict[float, Longs] = field(default_factory=dict)
 
     def costs(self, ends: Ints) -> tuple[Floats, Floats]:
         """The laid length and the fixed cost of these links, which must be listed."""
@@ -41,10 +42,10 @@ class Listing:
         those with cheap links are near each other, and regions and first guesses follow the costs.
         """
         whole = self._within(bare)
-        bare = bare._replace(overhead=_overhead(whole))
+        cheap = self._ranks_at(whole, whole.price[1]) < _SPREAD_RANK
+        bare = bare._replace(overhead=_overhead(whole, cheap))
         if not self.may_cross:
             return bare
-        cheap = _ranks(whole, worth(whole)) < _SPREAD_RANK
         cheap[_cheapest_tree(whole)] = True
         metres = worth(whole)[cheap] - bare.overhead / bare.price[1]
         return bare._replace(points=embedded(len(bare.points), self.ends[cheap], metres))
@@ -60,13 +61,18 @@ class Listing:
             is_feeder, max(_FEEDER_SUBSTATIONS, neighbours // 2), _LINKS_PER_NEIGHBOUR * neighbours
         )
         for price in np.unique(bare.price[[1, bare.capacity]]):
-            kept |= _ranks(whole, self.length * price + self.fixed) < most
+            kept |= self._ranks_at(whole, price) < most
         rank = _ranks_within(self.ends[is_feeder, 1], worth(whole)[is_feeder])
         if not self.may_cross:
             kept[is_feeder] &= rank % (1 + rank // (_FEEDERS_PER_NEIGHBOUR * neighbours)) == 0
         kept[is_feeder] |= rank < neighbours
         kept[_cheapest_tree(whole)] = True
         return self.ends[kept | np.isin(pair_keys(self.ends), pair_keys(wished))]
+
+    def _ranks_at(self, whole: Problem, price: float) -> Longs:
+        if price not in self._ranked:
+            self._ranked[price] = _ranks(whole, self.length * price + self.fixed)
+        return self._ranked[price]
 
     def _within(self, bare: Problem) -> Problem:
         """The problem with all these links, for their ends and costs alone."""
@@ -115,7 +121,7 @@ def _ranks(whole: Problem, costs: Floats) -> Longs:
     return ranks
 
 
-def _overhead(whole: Problem) -> float:
+def _overhead(whole: Problem, cheap: Flags) -> float:
     """What all links pay alike. A listed cost may include such a sum, like a vessel's fee.
 
     It shows as a least fixed cost that is high beside the spread of each turbine's cheap links.
@@ -123,6 +129,5 @@ def _overhead(whole: Problem) -> float:
     if not len(whole.ends):
         return 0.0
     costs = worth(whole) * whole.price[1]
-    cheap = _ranks(whole, costs) < _SPREAD_RANK
     spread = np.ptp(np.quantile(costs[cheap], [0.1, 0.7]))
     return float(max(0.0, whole.fixed.min() - _SPREADS * spread))

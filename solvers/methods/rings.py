@@ -5,9 +5,9 @@ from copy import deepcopy
 import numpy as np
 
 from instances.model.farm import Farm
-from solvers.core.arrays import Ints
+from solvers.core.arrays import Flags, Ints
 from solvers.core.built import Built
-from solvers.core.problem import parents_of, required_count
+from solvers.core.problem import NO_LINK, parents_of, required_count
 from solvers.core.ring_sizing import sizing_of
 from solvers.core.run import Options, Run
 from solvers.exhaustive.search import search_exhaustively
@@ -23,6 +23,8 @@ MAX_TURBINES = 1_000
 _FIRST = Schedule(hot=0.4, cold=0.03, stages=200)
 _TRIES = 3  # for a first valid solution on one graph, each four times as long
 _REHEAT, _COLD, _MOST_STAGES = (0.12, 0.6), 0.02, 3_000
+_MENDING_HEAT, _MENDING_PENALTY = 2.0, 12.0  # in typical link costs
+_MENDING_SLICE = 1_000  # turbines × stages between two looks at where the faults are
 _SLICE = 5_000  # turbines × stages between two looks at the clock
 
 
@@ -54,6 +56,13 @@ def _cost(rings: Rings) -> float:
     return float(rings.cost[:-2].sum())
 
 
+def _faulty(rings: Rings) -> Flags:
+    """Mark the rows whose ring is overloaded, lacks a link or is crossed."""
+    in_use = np.arange(rings.links.shape[1]) < np.where(rings.size > 2, rings.size - 1, 0)[:, None]
+    at_fault = (rings.links == NO_LINK) | (rings.crossed[rings.links] > 0)
+    return np.asarray((rings.overload > 0) | (in_use & at_fault).any(axis=1))
+
+
 class _Search:
     def __init__(self, built: Built, for_fault: bool, run: Run) -> None:
         problem, self.built, self.run = built.problem, built, run
@@ -81,6 +90,26 @@ class _Search:
                 best = deepcopy(rings)
         return best
 
+    def mend(self, rings: Rings, rounds: int, rng: np.random.Generator) -> None:
+        """Stir the rings around their faults, in place, until they are valid or the rounds end.
+
+        Among few links, annealing freezes with some faults left, as its penalties soar. Here they
+        stay a few times the temperature, so that faults wander until they find room.
+        """
+        problem, draws = self.built.problem, self.arcs.draws
+        scale = penalty_scale(problem, FAULT_KINDS, OVERLOAD)
+        heat = np.full(max(1, _MENDING_SLICE // problem.turbines), _MENDING_HEAT * self.unit)
+        for _ in range(rounds):
+            if not rings.faults.any() or self.run.stopped():
+                return
+            row = rings.ring[draws[:, 1:].clip(max=problem.turbines - 1)]
+            row[:, 1] = np.where(draws[:, 2] < problem.turbines, row[:, 1], row[:, 0])
+            near = _faulty(rings)[row].any(axis=1)
+            penalty = _MENDING_PENALTY * self.unit * scale
+            state = self.sizing, draws[near] if near.any() else draws, rings, penalty, scale
+            run_stages(problem, *state, heat, self.cap_unit, new_seed(rng), np.inf)
+            self.run.report()
+
     def offer(self, rings: Rings) -> None:
         uplink, ties = strings_of(self.built.problem, rings)
         self.run.offer(self.built, uplink, _cost(rings), ties)
@@ -94,6 +123,13 @@ def _first_rings(farm: Farm, run: Run) -> tuple[_Search, Rings] | None:
         for number in range(_TRIES):
             schedule = _FIRST._replace(stages=_FIRST.stages * 4**number)
             valid += filter(None, [search.anneal(rings, schedule, run.rng)])
+            if not valid and farm.has_laid_lengths:
+                search.mend(rings, len(farm.turbines) * 4**number, run.rng)
+                if not rings.faults.any():
+                    valid = [
+                        deepcopy(rings),
+                        *filter(None, [search.anneal(rings, _FIRST, run.rng)]),
+                    ]
             if valid:
                 search.offer(best := min(valid, key=_cost))
                 return search, best

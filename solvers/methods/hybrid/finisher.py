@@ -20,13 +20,20 @@ _WORK = 14_000  # rounds × turbines², which take about as long as an iteration
 _WITHOUT_PROOF = "warning: the search goes on without branch and cut, and may miss the optimum: %s"
 
 
+def _is_loose(farm: Farm) -> bool:
+    """Whether the relaxation's solutions are seldom networks at its price."""
+    rules, varied = farm.rules, farm.ground and farm.ground.varies
+    routed = varied or rules.clearance or rules.buffer or any(farm.obstacle_distances)
+    return bool(farm.mixed_ratings or rules.cable_spacing or (routed and not farm.candidate_links))
+
+
 class Finisher:
     def __init__(self, farm: Farm, run: Run) -> None:
         self._farm, self._run, self._started = farm, run, False
         self._cost, self._improved = float("inf"), 0
-        # With these, the relaxation's solutions are seldom networks at its price.
-        loose = farm.mixed_ratings or farm.rules.clearance or farm.rules.buffer
-        self._useful = len(farm.turbines) <= _LARGEST and not (loose or run.settings.bound)
+        self._useful = len(farm.turbines) <= _LARGEST and not (
+            _is_loose(farm) or run.settings.bound
+        )
 
     @cached_property
     def _prover(self) -> "Prover":
