@@ -13,7 +13,7 @@ from instances.model.outlines import ON_EDGE
 from instances.model.remainder import whole_of
 from instances.model.site import centre_of
 from solvers.bound.ellipses import Barriers, class_limits, least_rates
-from solvers.bound.rates import LeastRates, lowest_rate
+from solvers.bound.rates import Departures, LeastRates, lowest_rate
 from solvers.core.arrays import Floats, Longs
 from solvers.graph.costs import end_lengths, fittings
 from solvers.graph.links import numbered_pairs
@@ -72,6 +72,7 @@ def _studied(
     """Batches of pairs, each with the cost of its cheapest class of routes at every price."""
     points, longest = farm.positions(), (farm.rules.max_link_length or np.inf) + _TOUCH
     rates, barriers = LeastRates(ground, points), Barriers(ground.lines)
+    departures = Departures(rates, points)
     for rows, slabs in _batches(len(farm.turbines), pairs, shortest):
         ends = points[pairs[rows]]
         straight = np.linalg.norm(np.diff(ends, axis=1), axis=2)
@@ -93,7 +94,9 @@ def _studied(
         costs = np.full((len(prices), len(rows)), np.inf)
         lengths = least, np.where(further < np.inf, further, least)
         for length, toll in zip(lengths, tolls, strict=True):
-            fixed = np.where(least <= most, mean * straight + lowest * (length - straight), np.inf)
+            across = mean * straight + lowest * (length - straight)
+            fixed = np.maximum(across, departures.least(pairs[rows], length))
+            fixed[least > most] = np.inf
             offers = prices[:, None, None] * _laid(farm, pairs[rows], length) + fixed + toll
             costs = np.minimum(costs, offers.min(axis=2))
         yield rows, costs

@@ -11,9 +11,11 @@ from instances.model.ground import BESIDE, Ground
 from instances.model.raster import Raster
 from solvers.core.arrays import Flags, Floats, Longs
 
-_CELLS_PER_NODE, _FEWEST_CELLS, _MOST_CELLS = 100, 300, 1_500  # along one side
-_MARGIN = 0.2  # of the farm's size, on each side. Beyond it, the lowest rate of all counts.
-_WIDEST = 4  # cells to each side that are searched. A wider search takes a coarser grid.
+_CELLS_PER_NODE, _FEWEST_CELLS, _MOST_CELLS = 100, 500, 1_500  # along one side
+# The grid reaches beyond the nodes by a share of the farm's size, or by some of their spacings.
+_MARGIN, _MARGIN_SPACINGS = 0.2, 2.5
+_RADII = np.geomspace(1e-3, 4, 80)  # in sizes of the farm
+_WIDEST = 6  # cells to each side that are searched. A wider search takes a coarser grid.
 
 
 def lowest_rate(ground: Ground | None) -> float:
@@ -30,9 +32,10 @@ class LeastRates:
     def __init__(self, ground: Ground, nodes: Floats) -> None:
         size, self.lowest = float(np.ptp(nodes, axis=0).max()), lowest_rate(ground)
         side = np.clip(_CELLS_PER_NODE * math.sqrt(len(nodes)), _FEWEST_CELLS, _MOST_CELLS)
-        self._corner = nodes.min(axis=0) - _MARGIN * size
-        self._step = max(100 * BESIDE, (1 + 2 * _MARGIN) * size / float(side))
-        counts = np.ceil((np.ptp(nodes, axis=0) + 2 * _MARGIN * size) / self._step).astype(int) + 2
+        margin = size * max(_MARGIN, _MARGIN_SPACINGS / math.sqrt(len(nodes)))
+        self._corner = nodes.min(axis=0) - margin
+        self._step = max(100 * BESIDE, (size + 2 * margin) / float(side))
+        counts = np.ceil((np.ptp(nodes, axis=0) + 2 * margin) / self._step).astype(int) + 2
         grid = np.full(counts, ground.cost, float)
         if raster := ground.cost_raster:
             grid = self._under(raster, counts)
@@ -101,6 +104,29 @@ class LeastRates:
         window[on_edge] = window[on_edge].clip(max=cost)
 
 
+class Departures:
+    """What the first metres of a route pay: after s metres, it is within s of its node."""
+
+    def __init__(self, rates: LeastRates, nodes: Floats) -> None:
+        radii = np.ptp(nodes, axis=0).max() * _RADII
+        x, y = (np.tile(along, (len(radii), 1)) for along in nodes.T)
+        self._rates = np.vstack([rates.within(x, y, radii), np.full(len(nodes), rates.lowest)])
+        self._begins = np.append(0, radii)
+        paid = np.cumsum(self._rates[:-1] * np.diff(self._begins)[:, None], axis=0)
+        self._paid = np.pad(paid, ((1, 0), (0, 0)))
+
+    def least(self, pairs: Longs, length: Floats) -> Floats:
+        """The least that a route pays, for each pair's row of lengths that it has at least."""
+        one, other = pairs[:, :1], pairs[:, 1:]
+        shares = np.linspace(0, 1, 5)[:, None, None]
+        paid = self._first(one, shares * length) + self._first(other, (1 - shares) * length)
+        return np.asarray(paid.max(axis=0))
+
+    def _first(self, node: Longs, metres: Floats) -> Floats:
+        ring = np.searchsorted(self._begins, metres, side="right") - 1
+        return self._paid[ring, node] + self._rates[ring, node] * (metres - self._begins[ring])
+
+
 def _cuts(a: Floats, b: Floats, count: int, shift: float) -> tuple[Longs, Floats]:
     """Where edges from a to b meet the lines x = k + shift, for k below `count`: k, and y."""
     first, beyond = np.ceil(np.sort([a[:, 0], b[:, 0]], axis=0) - shift).clip(0, count).astype(int)
@@ -119,9 +145,9 @@ def _enclosed(a: Floats, b: Floats, shape: tuple[int, ...]) -> Flags:
 
 
 def _touched(a: Floats, b: Floats, shape: tuple[int, ...]) -> Flags:
-    """Mark the cells that the edges pass through, or miss by a fiftieth of a cell.
+    """Mark the cells that the edges pass through, or miss by a hundredth of a cell.
 
-    An edge comes that near only if one of its ends does, or one of its cuts with the grid's lines.
+    An edge comes that near only if an end, or a cut with the grid's lines, comes within a fiftieth.
     """
     across, up = _cuts(a, b, shape[0] + 1, 0.0), _cuts(a[:, ::-1], b[:, ::-1], shape[1] + 1, 0.0)
     points = np.vstack([a, np.column_stack(across), np.column_stack(up[::-1])])

@@ -9,6 +9,7 @@ from cabling import Link, Network
 from cabling.checker.crossings import crossing_faults
 from cabling.checker.routes import trace_routes
 from tests.combinations.designs import forests, rings
+from tests.combinations.ground import link_tables, path_between
 from tests.combinations.judging import CAPACITIES, CHOICES, STRAIGHT
 from tests.combinations.pricing import priced
 
@@ -30,7 +31,7 @@ def brute_force(farm):
             kept = keeps(farm, designs)
             invalid += [_network(farm, designs[[row]]) for row in np.flatnonzero(~kept)[-1:]]
             designs = designs[kept]
-    floor = priced(farm, designs).total.min() if len(designs) else math.inf
+    floor = priced(farm, designs, at_best=True).total.min() if len(designs) else math.inf
     for keeps in STRAIGHT:
         designs = designs[keeps(farm, designs)]
 
@@ -43,18 +44,24 @@ def brute_force(farm):
             break
     detours = farm.rules.detours and farm.rules.crossings == "forbid"
     may_bend = detours or farm.rules.clearance or farm.border or farm.obstacles
-    return Truth(floor if may_bend else ceiling, ceiling, best, invalid)
+    may_bend = may_bend and not farm.candidate_links
+    strict = farm.border or farm.obstacles or farm.rules.cable_spacing
+    unsure = may_bend or strict or (farm.ground and farm.ground.varies)
+    return Truth(floor if unsure else ceiling, ceiling, best, invalid)
 
 
 def _network(farm, design):
     _, cables, open_cables = priced(farm, design)
-    nodes, points, links, cost = farm.nodes, farm.positions(), ([], []), 0.0
+    nodes, (laid, fixed), links, cost, installation = farm.nodes, link_tables(farm), ([], []), 0, 0
     for turbine, load in enumerate(design.behind[0, : design.turbines].tolist()):
         uses = [(design.parent[0, turbine], cables[0, turbine], load)]
         if design.partner[0, turbine] > turbine:
             uses.append((design.partner[0, turbine], open_cables[0, turbine], 0))
         for group, (node, size, carried) in zip(links, uses, strict=False):
             ends = {"source": nodes[turbine].id, "target": nodes[node].id}
-            group.append(Link(**ends, cable=farm.cables[size].name, load=carried))
-            cost += farm.cables[size].cost * math.dist(points[turbine], points[node])
-    return Network(cost=cost, links=links[0], open_links=links[1])
+            path = path_between(farm, **ends)
+            group.append(Link(**ends, path=path, cable=farm.cables[size].name, load=carried))
+            cost += farm.cables[size].cost * laid[turbine, node]
+            installation += fixed[turbine, node]
+    stated = installation if farm.charges_installation else None
+    return Network(cost=cost, installation_cost=stated, links=links[0], open_links=links[1])

@@ -9,18 +9,18 @@ from cabling import Farm
 _FEATURES = []
 
 
-def feature(chance):
+def feature(chance, features=_FEATURES):
     def register(add):
-        _FEATURES.append((chance, add))
+        features.append((chance, add))
         return add
 
     return register
 
 
-def draw_farm(seed, turbines=None):
+def draw_farm(seed, turbines=None, more=()):
     """Each feature has its own random stream, so a new one leaves the rest of a farm as it was."""
     fields = _layout(np.random.default_rng(seed), turbines)
-    for chance, add in _FEATURES:
+    for chance, add in (*_FEATURES, *more):
         rng = np.random.default_rng([seed, *add.__name__.encode()])
         if rng.random() < chance:
             add(rng, fields)
@@ -51,7 +51,7 @@ def _layout(rng, turbines):
     }
 
 
-def _points(fields):
+def points_of(fields):
     return np.array([(node["x"], node["y"]) for node in fields["turbines"] + fields["substations"]])
 
 
@@ -143,7 +143,7 @@ def losses(rng, fields):
 @feature(0.2)
 def max_link_length(rng, fields):
     """Exactly the length of some link, which is where rounding matters."""
-    points = _points(fields)
+    points = points_of(fields)
     lengths = [math.dist(a, b) for i, a in enumerate(points) for b in points[:i]]
     limit = np.quantile(lengths, rng.uniform(0.35, 0.9), method="higher")
     fields["rules"]["max_link_length"] = float(limit)
@@ -168,7 +168,7 @@ def clearance(rng, fields):
 
 @feature(0.12)
 def border(rng, fields):
-    points, margin = _points(fields), rng.choice([20, 150, 600])
+    points, margin = points_of(fields), rng.choice([20, 150, 600])
     (left, low), (right, high) = points.min(axis=0) - margin, points.max(axis=0) + margin
     fields["border"] = [(left, low), (right, low), (right, high), (left, high)]
 

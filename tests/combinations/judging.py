@@ -8,6 +8,7 @@ import itertools
 import numpy as np
 import shapely
 
+from tests.combinations.ground import lines_of, listed
 from tests.combinations.pricing import locked_cables, priced
 
 CAPACITIES = []  # which decide what the fewest feeders are
@@ -26,13 +27,6 @@ def rule(stage):
 def _pairs(farm, links):
     ids = [node.id for node in farm.nodes]
     return [(ids.index(one), ids.index(other)) for one, other in links]
-
-
-def _lines(farm):
-    """The straight line of each possible link."""
-    points = farm.positions()
-    pairs = itertools.combinations(range(len(points)), 2)
-    return {p: shapely.LineString(points[list(p)]) for p in pairs if p[0] < len(farm.turbines)}
 
 
 def _without(designs, pairs):
@@ -91,9 +85,16 @@ def named_links(farm, designs):
 
 
 @rule(CHOICES)
+def listed_links(farm, designs):
+    return _without(designs, lines_of(farm).keys() - (listed(farm) or lines_of(farm)).keys())
+
+
+@rule(CHOICES)
 def longest_link(farm, designs):
     longest = (farm.rules.max_link_length or np.inf) + 1e-6
-    return _without(designs, [pair for pair, line in _lines(farm).items() if line.length > longest])
+    return _without(
+        designs, [pair for pair, line in lines_of(farm).items() if line.length > longest]
+    )
 
 
 @rule(STRAIGHT)
@@ -101,7 +102,7 @@ def clearance(farm, designs):
     turbines = shapely.points(farm.positions()[: designs.turbines])
     near = [
         pair
-        for pair, line in _lines(farm).items()
+        for pair, line in lines_of(farm).items()
         for turbine, point in enumerate(turbines)
         if turbine not in pair and line.distance(point) < farm.rules.clearance
     ]
@@ -113,16 +114,49 @@ def outlines(farm, designs):
     """Strictly: no buffer is waived, and its corners are square. The borders are convex."""
     walls = [shapely.Polygon(outline) for outline in farm.obstacles]
     walls += [shapely.LinearRing(farm.border)] if farm.border else []
-    wall = shapely.union_all(shapely.buffer(walls, farm.rules.buffer + 0.1, join_style="mitre"))
-    return _without(designs, [pair for pair, line in _lines(farm).items() if line.intersects(wall)])
+    widths = [*farm.obstacle_distances, *[None] * len(walls)][: len(walls)]
+    widths = [(farm.rules.buffer if width is None else width) + 0.1 for width in widths]
+    wall = shapely.union_all(shapely.buffer(walls, widths, join_style="mitre"))
+    return _without(
+        designs, [pair for pair, line in lines_of(farm).items() if line.intersects(wall)]
+    )
 
 
 @rule(STRAIGHT)
 def open_crossings(farm, designs):
     """Cables that only touch are left to the checker, which has tests of its own for them."""
-    lines, keeps = _lines(farm), np.ones(len(designs), bool)
+    lines, keeps = lines_of(farm), np.ones(len(designs), bool)
     laid = {pair: designs.lays(*pair) for pair in lines}
     for one, other in itertools.combinations(lines if farm.rules.crossings == "forbid" else (), 2):
         if lines[one].crosses(lines[other]):
             keeps &= ~(laid[one] & laid[other])
+    return keeps
+
+
+@rule(STRAIGHT)
+def ground_lines(farm, designs):
+    """Strictly: a link that comes near a line is straight, and crosses it. Lines are straight."""
+    barred = []
+    for each in farm.ground.lines if farm.ground else ():
+        way = shapely.LineString(each.path)
+        for pair, line in lines_of(farm).items():
+            if line.distance(way) <= each.distance and (each.distance or each.min_angle):
+                turn = np.angle(_heading(line) / _heading(way), deg=True) % 180
+                steep = min(turn, 180 - turn) >= each.min_angle
+                barred += [pair] * (not (steep and len(line.coords) == 2 and line.crosses(way)))
+    return _without(designs, barred)
+
+
+def _heading(line):
+    return complex(*line.coords[-1]) - complex(*line.coords[0])
+
+
+@rule(STRAIGHT)
+def cable_spacing(farm, designs):
+    lines, spacing, keeps = lines_of(farm), farm.rules.cable_spacing, np.ones(len(designs), bool)
+    discs = shapely.buffer(shapely.points(farm.positions()), 5 * spacing)
+    for one, other in itertools.combinations(lines if spacing else (), 2):
+        waived = shapely.union_all(discs[[*one, *other]])
+        if (lines[one] - waived).distance(lines[other] - waived) < spacing:
+            keeps &= ~(designs.lays(*one) & designs.lays(*other))
     return keeps

@@ -5,14 +5,15 @@ import numpy as np
 from cabling import Farm
 from tests.combinations.designs import forests, rings
 from tests.combinations.drawing import draw_farm
+from tests.combinations.ground import path_between
 from tests.combinations.judging import CAPACITIES, CHOICES, STRAIGHT
 from tests.combinations.pricing import priced
 
 
-def draw_locked_farm(seed):
+def draw_locked_farm(seed, draw=draw_farm):
     """A farm with locked feeders, or None if the farm drawn has no design to take them from."""
     rng = np.random.default_rng([seed, *b"locked"])
-    farm = draw_farm(seed, turbines=int(rng.integers(4, 7)))
+    farm = draw(seed, turbines=int(rng.integers(4, 7)))
     every = rings if farm.rules.topology == "ring" else forests
     designs = every(len(farm.turbines), len(farm.substations))
     designs = designs[rng.permutation(len(designs))[:3_000]]
@@ -40,4 +41,6 @@ def draw_locked_farm(seed):
             source, target = rng.permutation([farm.nodes[turbine].id, farm.nodes[node].id]).tolist()
             cable = largest if rng.random() < 0.3 else farm.cables[cheapest]
             links.append({"from": source, "to": target, "cable": cable.name, "open": is_open})
+            if path := path_between(farm, source, target):
+                links[-1]["path"] = path
     return Farm(**{**dict(farm), "locked_links": links})

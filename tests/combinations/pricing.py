@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from tests.combinations.designs import NONE
+from tests.combinations.ground import link_tables
 
 
 class Priced(NamedTuple):
@@ -15,7 +15,7 @@ class Priced(NamedTuple):
     open_cables: np.ndarray  # and for its open link
 
 
-def priced(farm, designs):
+def priced(farm, designs, at_best=False):
     turbines, each = designs.turbines, np.arange(designs.turbines)
     power = np.array([turbine.rating_mw or _default_mw(farm) for turbine in farm.turbines])
     load = designs.upstream[:, :turbines] @ power
@@ -29,10 +29,11 @@ def priced(farm, designs):
     )
     open_cables, open_price = _cheapest(farm, open_need, 0 * load, locked_open)
 
-    length = cdist(farm.positions(), farm.positions())
-    total = (length[each, designs.parent] * price).sum(axis=1)
+    length, fixed = link_tables(farm, at_best)
+    total = (length[each, designs.parent] * price + fixed[each, designs.parent]).sum(axis=1)
     counted_here = designs.partner > each
     total += (length[each, designs.partner] * np.where(counted_here, open_price, 0)).sum(axis=1)
+    total += (fixed[each, designs.partner] * counted_here).sum(axis=1)
     build_costs = np.array([site.build_cost or 0 for site in farm.substations])
     return Priced(total + (designs.entering[:, turbines:] > 0) @ build_costs, cables, open_cables)
 

@@ -7,8 +7,10 @@ from itertools import count
 import pytest
 
 from cabling import InfeasibleError, InputError, NoNetworkError, Rules, check, solve
+from solvers.bound.floor import floor_bound
 from tests.combinations.brute_force import brute_force
 from tests.combinations.drawing import draw_farm
+from tests.combinations.grounding import draw_grounded_farm
 from tests.combinations.locking import draw_locked_farm
 
 FARMS = int(os.environ.get("CABLING_FARMS", 120))
@@ -16,7 +18,9 @@ ROUNDING = 1e-7
 
 
 def test_every_rule_is_drawn():
-    drawn = [draw_farm(seed).rules.model_dump(exclude_defaults=True) for seed in range(100)]
+    drawn = [
+        draw_grounded_farm(seed).rules.model_dump(exclude_defaults=True) for seed in range(100)
+    ]
     assert set().union(*drawn) == set(Rules.model_fields)
 
 
@@ -53,6 +57,22 @@ def test_locked_strings_in_combination(seed):
         judge_the_baselines(farm)
 
 
+@pytest.mark.parametrize("seed", range(FARMS // 2))
+def test_ground_and_listed_links_in_combination(seed):
+    judge_the_search(draw_grounded_farm(seed), seed)
+
+
+@pytest.mark.parametrize("seed", range(FARMS // 20))
+def test_the_baselines_on_ground_and_listed_links(seed):
+    judge_the_baselines(draw_grounded_farm(seed))
+
+
+@pytest.mark.parametrize("seed", range(FARMS // 10))
+def test_locked_strings_on_ground_and_listed_links(seed):
+    farms = (draw_locked_farm(each, draw_grounded_farm) for each in count(1_000 * seed))
+    judge_the_search(next(filter(None, farms)), seed)
+
+
 def judge_the_search(farm, seed):
     truth = brute_force(farm)
     assert not any(check(farm, network) for network in truth.invalid)
@@ -60,12 +80,15 @@ def judge_the_search(farm, seed):
         report = check(farm, truth.best)
         assert report.faults == ()
         assert report.total_cost == pytest.approx(truth.ceiling, rel=ROUNDING)
+        assert farm.locked_links or floor_bound(farm) <= truth.ceiling * (1 + ROUNDING)
 
     first = network_of(farm, truth, "quick")
     network = network_of(farm, truth, "hybrid", iterations=2, bound=seed % 4 == 0)
     assert (first is None) == (network is None)
     if network:
-        assert network.total_cost <= truth.ceiling * (1 + ROUNDING)
+        # A route is the cheapest for one price per metre, and may not be for the cable on it.
+        leeway = 1e-3 if farm.ground and farm.ground.varies else ROUNDING
+        assert network.total_cost <= truth.ceiling * (1 + leeway)
         assert (network.total_bound or network.lower_bound or 0) <= truth.ceiling * (1 + ROUNDING)
 
 
