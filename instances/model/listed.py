@@ -47,6 +47,6 @@ def require_listed(farm: Farm) -> None:
     sizes, most = np.bincount(piece), packing_of(farm).cable_turbines
     for full in np.flatnonzero(sizes > feeders * most)[:1]:
         raise InfeasibleError(
-            f"the {kind} give {counted(sizes[full], 'turbine')} ({names(piece == full)}) only "
-            f"{counted(feeders[full], 'feeder')}, and a cable carries {most}"
+            f"the {kind} give {counted(int(sizes[full]), 'turbine')} ({names(piece == full)}) only "
+            f"{counted(int(feeders[full]), 'feeder')}, and a cable carries {most}"
         )
