@@ -5,9 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from solvers.core.arrays import Flags, Floats
+from solvers.core.problem import pair_keys
 from solvers.drawing.contacts import Contacts, cable_contacts, position, size, unit
 from solvers.drawing.fixtures import Fixtures
 from solvers.drawing.shifting import Wish, least_shift
+from solvers.graph.spacing import near_links
 from solvers.routing.chart import Chart
 from solvers.routing.gaps import HAIR
 from solvers.routing.measuring import TURBINES, survey
@@ -19,6 +21,7 @@ _TRUST = (0.2, 30.0)  # Metres that a bend may move in one step: the upper is ra
 _MARGIN = 0.04  # of the step, kept from fixed things since the program is only linear
 _STRAIGHT_STIFFNESS = 3.0  # A cable that is bent already gives way first.
 _CABLE_WEIGHT, _FIXED_WEIGHT, _CHEAP_SIDE_WEIGHT = 1e4, 3e4, (5.0, 2e3)
+_NEARLY = 0.97  # of the gap that a contact needs
 _SHORTEST_LEG = 5.0  # metres, or half the spacing, between bends that are added
 
 
@@ -48,7 +51,17 @@ class Spreader:
                 break
             self._step(contacts, float(np.clip(1.2 * lack.max(), _TRUST[0], widest)))
         contacts = self._contacts(HAIR)
-        return contacts.take(contacts.gap < contacts.need)
+        return self._truly_narrow(contacts.take(contacts.gap < contacts.need))
+
+    def _truly_narrow(self, narrow: Contacts) -> Contacts:
+        """Contacts ask a little more than the rule, which a locked cable need not have left."""
+        cables = self.paths.owners()[narrow.places.astype(int)]
+        doubtful = ~self._movable[cables].all(axis=1) & (narrow.gap > _NEARLY * narrow.need)
+        if not (doubtful := doubtful & (narrow.need > HAIR)).any():
+            return narrow
+        routes = self.paths.routes(self._chart.nodes)
+        near = pair_keys(near_links(routes, routes, self._spacing))
+        return narrow.take(~doubtful | np.isin(pair_keys(cables), near))
 
     def _contacts(self, reach: float) -> Contacts:
         return cable_contacts(self.paths, self._movable, self._spacing, reach)
