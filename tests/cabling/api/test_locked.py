@@ -199,3 +199,30 @@ def test_a_design_is_revised_around_its_locked_feeders(rules, referee):
     assert [link.path for link in kept[0]] == [link.path for link in kept[1]]
     assert [link.load for link in kept[0]] == [link.load for link in kept[1]]
     assert not referee(farm, after)
+
+
+def test_a_cable_keeps_its_spacing_all_round_a_locked_string(referee):
+    network = solve(farm := hook(cable_spacing=30), "quick")
+    assert link_from(network, "B").path == ((1000, 1000), (1000, 0))
+    assert ROUND_B < link_from(network, "C").length < ROUND_B + 60
+    assert not referee(farm, network)
+
+
+def test_a_cable_fits_between_locked_ones_that_leave_it_just_the_spacing(referee):
+    """A gap of 30 m where the waiver ends, 150 m out, is an angle of 2 asin(0.1)."""
+    x, y = 20 * math.cos(turn := 2 * math.asin(0.1)), 20 * math.sin(turn)
+    farm = named({"S": (0, 0), "A": (x, y), "B": (x, -y), "C": (10, 0)}, CABLES, cable_spacing=30)
+    network = solve(farm := locking(farm, "A S c1, B S c1"), "quick")
+    assert link_from(network, "C").length == pytest.approx(1000, abs=0.1)
+    assert not referee(farm, network)
+
+
+def test_locked_and_free_cables_are_priced_on_the_ground(referee):
+    """The locked feeder stays in dear ground for 200 m, and the free one goes round it."""
+    zone = {"outline": [(400, -100), (600, -100), (600, 600), (400, 600)], "cost": 50}
+    farm = changed(hook(), ground={"cost": 1, "zones": [zone]})
+    network = solve(farm, "quick")
+    free = link_from(network, "C").length
+    assert network.installation_cost == pytest.approx(1800 + 200 * 50 + free, rel=1e-4)
+    assert free == pytest.approx(math.hypot(200, 200) + 2 * math.hypot(600, 400), abs=4)
+    assert not referee(farm, network)
