@@ -18,6 +18,7 @@ _COLUMNS_PER_TURBINE = 25  # beyond these, the dearest leave the program
 _PATIENCE = 2  # rounds that a slack cut stays
 _NEAR = 0.2  # of the gap
 _TINY = 1e-6
+_HOPELESS = 100  # times the known network's cost: a dearer choice would only upset the solver
 
 
 @dataclass
@@ -49,11 +50,12 @@ class Node:
         cheapest = costs.min(axis=0)
         near = cheapest <= np.sort(cheapest, axis=1)[:, :_FIRST_HEADS][:, -1:]
         near[np.arange(turbines), turbines + cheapest[:, turbines:].argmin(axis=1)] = True
-        columns = np.union1d(np.flatnonzero(near & (costs < np.inf)), known)
+        usable = costs < _HOPELESS * cost
+        columns = np.union1d(np.flatnonzero(near & usable), known)
         rows, extra = rule_rows(relaxation), 1 + len(relaxation.build_cost)
         status = np.full(extra + len(columns), AT_LOWER), np.full(len(rows.lower), BASIC)
         vertex = Vertex(np.zeros(len(status[0])), np.zeros(len(status[1])), *status)
-        allowed, idle = np.flatnonzero(costs < np.inf), np.zeros(len(rows.lower), np.int64)
+        allowed, idle = np.flatnonzero(usable), np.zeros(len(rows.lower), np.int64)
         return cls(relaxation, cost / turbines, 2 * cost, allowed, columns, rows, idle, vertex)
 
     @property

@@ -57,11 +57,18 @@ def to_proto(program: Program) -> model_pb2.ModelProto:
     return proto
 
 
+def _unit_of(costs: Floats) -> float:
+    """The mean cost, unless some vast ones would make it hide what the cheap ones differ by."""
+    if not costs.any():
+        return 1.0
+    return float(min(costs.mean(), 1e3 * np.quantile(costs[costs > 0], 0.02)))
+
+
 class Relaxation:
     """A program's linear relaxation. Each solve starts from the last one, so changes are cheap."""
 
     def __init__(self, program: Program) -> None:
-        self._scale = program.cost.mean()  # GLOP's tolerances are absolute
+        self._scale = _unit_of(program.cost)  # GLOP's tolerances are absolute
         builder = model_builder_helper.ModelBuilderHelper()
         builder.fill_model_from_sparse_data(
             np.zeros(len(program.cost)),

@@ -192,3 +192,13 @@ def test_a_list_that_cannot_serve_the_farm_is_explained(links, rules, message):
     farm = listing(SQUARE, [(*pair, 1) for pair in links.split()], capacity=2, rules=rules)
     with pytest.raises(InfeasibleError, match=message):
         solve(farm)
+
+
+def test_prohibitive_costs_do_not_stall_the_proof():
+    rng = np.random.default_rng(0)
+    costs = np.where(rng.random(78) < 0.4, rng.integers(1, 20, 78), 1e12).tolist()
+    links = [(*pair, cost) for pair, cost in zip(combinations(range(13), 2), costs, strict=True)]
+    farm = listing([(0, 0)] * 13, links, capacity=6, rules={"crossings": "allow"})
+    network = solve(farm, "quick", iterations=300, bound=True)
+    assert network.cost < 1e3
+    assert network.lower_bound == pytest.approx(network.cost, rel=1e-6)
