@@ -126,4 +126,4 @@ def _sideways(path: Floats, places: Longs) -> Floats:
     """At these bends, a small step that halves the angle on the path's left."""
     behind, ahead = (np.arctan2(*(path[places + k] - path[places]).T[::-1]) for k in (-1, 1))
     bearing = ahead + (behind - ahead) % (2 * np.pi) / 2
-    return _SIDESTEP * np.column_stack([np.cos(bearing), np.sin(bearing)])
+    return np.asarray(_SIDESTEP * np.column_stack([np.cos(bearing), np.sin(bearing)]))
