@@ -99,7 +99,8 @@ def cable_contacts(paths: Paths, movable: Flags, spacing: float, reach: float) -
     order = np.lexsort((size(way), owner[its], probe))
     nearest = np.ones(len(order), bool)
     nearest[order[1:]] = (np.diff(probe[order]) != 0) | (np.diff(owner[its][order]) != 0)
-    return contacts.take(np.where(wrong, nearest, contacts.gap < need + reach))
+    squarely = (foot > 0) & (foot < 1) & ~wrong
+    return contacts.take((nearest | squarely) & (contacts.gap < need + reach))
 
 
 def _nodes_of(paths: Paths, own: Longs, its: Longs) -> Floats:

@@ -1,5 +1,6 @@
 """From a solution with thin cables to one whose routes can be laid."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,8 @@ from instances.model.site import cable_area
 from solvers.core.arrays import Floats, Ints
 from solvers.core.problem import parents_of
 from solvers.core.run import Solution
-from solvers.drawing.pinches import gates_at
+from solvers.drawing.narrows import overfull_gaps
+from solvers.drawing.pinches import gates_at, pinches_at
 from solvers.drawing.spreading import Spreader
 from solvers.drawing.tightening import tightened
 from solvers.graph.costs import link_costs
@@ -22,7 +24,9 @@ from solvers.routing.charting import chart_of, for_steering
 from solvers.routing.paths import Paths
 
 
-def draw(farm: Farm, solution: Solution, prices: Floats) -> Solution | list[Gate]:
+def draw(
+    farm: Farm, solution: Solution, prices: Floats, stopped: Callable[[], bool]
+) -> Solution | list[Gate]:
     """The solution on a graph of its own final routes, or else the gates that it ran into.
 
     `prices` are those of a metre of each link, then of each open link.
@@ -40,13 +44,15 @@ def draw(farm: Farm, solution: Solution, prices: Floats) -> Solution | list[Gate
 
     spacing = rules.cable_spacing if rules.cable_spacing or rules.crossings == "forbid" else None
     if spacing is not None:
-        spreader = Spreader(chart, paths, movable, spacing)
-        if len((narrow := spreader.spread()).gap):
-            # A feeder with few turbines, which tends to be the cheapest, is the easiest to spare.
+        pinches = list(overfull_gaps(chart, paths, spacing)) if spacing else []
+        if not pinches:
+            paths, narrow = Spreader(chart, paths, movable, spacing).spread(stopped)
+            pinches = list(pinches_at(paths, narrow, spacing))
+        if pinches:
+            # The link with the fewest turbines behind it is the easiest to do without.
             rank = np.full(len(movable), np.inf)
             rank[movable] = np.where(problem.pinned[links], np.inf, _loads(solution))
-            return gates_at(spreader.paths, narrow, spacing, rank, ids)
-        paths = spreader.paths
+            return gates_at(pinches, paths.ends, rank, ids)
     steering = np.zeros(len(movable))
     steering[movable] = prices * (1 + (farm.installation or Installation()).slack)
     paths = tightened(chart, paths, steering, movable, spacing, longest).take(movable)

@@ -1,41 +1,55 @@
 """Turns the places where a bundle did not fit into gates."""
 
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
 import numpy as np
 
-from solvers.core.arrays import Floats, Longs
-from solvers.drawing.contacts import Contacts, cross, dot, position, size
+from solvers.core.arrays import Floats, Ints, Longs
+from solvers.drawing.contacts import Contacts, cross, dot, position
 from solvers.graph.gates import Gate
 from solvers.routing.paths import Paths
 
 _LEAST_WIDTH = 2.0  # metres that stand in for the spacing, where there is none
 _TOGETHER = 1.3  # Cables within this many spacings of each other are one bundle.
-_SAME_PLACE = 8  # spacings
 
 
-def gates_at(
-    paths: Paths, narrow: Contacts, spacing: float, rank: Floats, ids: list[str]
-) -> list[Gate]:
-    """A gate across each pinched bundle, for as many of its cables as fit: the highest in rank."""
-    width, owner = max(spacing, _LEAST_WIDTH), paths.owners()
-    order = np.argsort(narrow.gap - narrow.need, kind="stable")
-    spots, cables = position(paths, narrow.places[:, 0]), owner[narrow.places.astype(int)]
-    gates, evicted = list[Gate](), set[int]()
-    done = np.zeros(len(order), bool)
-    for contact in order.tolist():
-        if done[contact] or evicted.intersection(cables[contact].tolist()):
+class Pinch(NamedTuple):
+    cut: Floats  # the two ends of a segment across the bundle
+    cables: Longs
+    room: int  # for so many of them
+
+
+def gates_at(pinches: Iterable[Pinch], ends: Ints, rank: Floats, ids: list[str]) -> list[Gate]:
+    """A gate at each pinch that the others do not relieve, open to the cables of highest rank."""
+    gates, evicted = list[Gate](), np.zeros(len(ends), bool)
+    for cut, cables, room in pinches:
+        if (~evicted[cables]).sum() <= room:
             continue
-        done |= size(spots - spots[contact]) < _SAME_PLACE * width
-        spot, across = spots[contact], narrow.directions[contact, 1]
-        bundle, offsets = _bundle(paths, spot, across, width, abs(narrow.gap[contact]))
-        bundle = np.union1d(bundle, cables[contact])
-        fitting = min(len(bundle) - 1, int(np.ptp(offsets) / width) + 1)
-        out, kept = np.split(bundle[np.argsort(rank[bundle], kind="stable")], [-fitting])
-        evicted.update(out.tolist())
-        ends = spot + np.outer([offsets.min() - width / 2, offsets.max() + width / 2], across)
-        pairs = tuple((ids[one], ids[other]) for one, other in paths.ends[kept].tolist())
-        shut = tuple((ids[one], ids[other]) for one, other in paths.ends[out].tolist())
-        gates.append(Gate(tuple(ends.ravel().tolist()), pairs, shut))
+        order = cables[np.lexsort((rank[cables], ~evicted[cables]))]
+        evicted[order[:-room]] = True
+        shut, kept = (
+            tuple((ids[one], ids[other]) for one, other in ends[some].tolist())
+            for some in np.split(order, [-room])
+        )
+        gates.append(Gate(tuple(cut.ravel().tolist()), kept, shut))
     return gates
+
+
+def pinches_at(paths: Paths, narrow: Contacts, spacing: float) -> Iterator[Pinch]:
+    """The bundles at the contacts that spreading could not open, the narrowest first."""
+    width, owner = max(spacing, _LEAST_WIDTH), paths.owners()
+    spots, done = position(paths, narrow.places[:, 0]), np.zeros(len(narrow.gap), bool)
+    for contact in np.argsort(narrow.gap - narrow.need, kind="stable").tolist():
+        if done[contact]:
+            continue
+        spot, across = spots[contact], narrow.directions[contact, 1] * np.sign(narrow.gap[contact])
+        bundle, offsets = _bundle(paths, spot, across, width, abs(narrow.gap[contact]))
+        bundle = np.union1d(bundle, owner[narrow.places[contact].astype(int)])
+        # The rest of this bundle's trouble may have spread from here.
+        done |= np.isin(owner[narrow.places.astype(int)], bundle).any(axis=1)
+        cut = spot + np.outer([offsets.min() - width / 2, offsets.max() + width / 2], across)
+        yield Pinch(cut, bundle, min(len(bundle) - 1, int(np.ptp(offsets) / width) + 1))
 
 
 def _bundle(

@@ -1,12 +1,13 @@
 """Moves cables apart, step by step, until every contact has the gap that it needs."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from solvers.core.arrays import Flags, Floats
 from solvers.core.problem import pair_keys
-from solvers.drawing.contacts import Contacts, cable_contacts, position, size, unit
+from solvers.drawing.contacts import Contacts, cable_contacts, nearest_on, position, size, unit
 from solvers.drawing.fixtures import Fixtures
 from solvers.drawing.shifting import Wish, least_shift
 from solvers.graph.spacing import near_links
@@ -16,13 +17,15 @@ from solvers.routing.measuring import TURBINES, survey
 from solvers.routing.paths import Paths
 from solvers.routing.winding import windings
 
-_MOST_STEPS, _PATIENCE = 80, 8  # It gives up after so many steps in a row that gain little.
+# It gives up after a number of steps in a row without progress, or when the bends have multiplied.
+_MOST_STEPS, _PATIENCE, _PROGRESS, _CRUMPLED = 80, 5, 0.95, 4
 _TRUST = (0.2, 30.0)  # Metres that a bend may move in one step: the upper is raised to the spacing.
-_MARGIN = 0.04  # of the step, kept from fixed things since the program is only linear
+_REACH = 2.0  # steps: contacts with more room than this are left out
+_MARGIN = 0.07  # of the step, kept from fixed things since the program is only linear
 _STRAIGHT_STIFFNESS = 3.0  # A cable that is bent already gives way first.
 _CABLE_WEIGHT, _FIXED_WEIGHT, _CHEAP_SIDE_WEIGHT = 1e4, 3e4, (5.0, 2e3)
 _NEARLY = 0.97  # of the gap that a contact needs
-_SHORTEST_LEG = 5.0  # metres, or half the spacing, between bends that are added
+_IDLE = 0.01  # of the step: how far a bend must stand out of the straight line
 
 
 class Spreader:
@@ -32,53 +35,67 @@ class Spreader:
         self._stiffness = np.where(movable, np.where(straight, _STRAIGHT_STIFFNESS, 1.0), np.inf)
         self._valid = survey(chart, paths, TURBINES)[1] < np.inf
         self._windings = windings(chart.pegs, paths)
-        self.paths = paths
+        self._paths = paths
         self._move(paths.jittered().points - paths.points, keep_sides=False)
-        self._windings = windings(chart.pegs, self.paths)
+        self._windings = windings(chart.pegs, self._paths)
 
     @cached_property
     def _fixtures(self) -> Fixtures:
         return Fixtures(self._chart)
 
-    def spread(self) -> Contacts:
-        """Move `paths`, and return the contacts that are still too narrow."""
+    def spread(self, stopped: Callable[[], bool]) -> tuple[Paths, Contacts]:
+        """The paths when they came nearest to fitting, and the contacts that were too narrow."""
         least, idle, widest = np.inf, 0, max(_TRUST[1], self._spacing)
+        most_points = _CRUMPLED * len(self._paths.points) + 100
         for _ in range(_MOST_STEPS):
             contacts = self._contacts(widest / 10)
-            lack = (contacts.need - contacts.gap).clip(min=0)
-            least, idle = (lack.sum(), 0) if lack.sum() < 0.97 * least else (least, idle + 1)
-            if not lack.any() or idle > _PATIENCE:
+            lack, idle = self._lack(contacts), idle + 1
+            if lack.sum() < _PROGRESS * least:
+                least, idle = lack.sum(), 0
+                best = self._paths, contacts.take(contacts.gap < contacts.need)
+            if not least or idle > _PATIENCE or len(self._paths.points) > most_points or stopped():
                 break
-            self._step(contacts, float(np.clip(1.2 * lack.max(), _TRUST[0], widest)))
-        contacts = self._contacts(HAIR)
-        return self._truly_narrow(contacts.take(contacts.gap < contacts.need))
+            trust = float(np.clip(1.2 * lack.max(), _TRUST[0], widest))
+            self._step(contacts, trust)
+            if trust > self._spacing / 4:
+                self._drop_idle_bends(trust)
+        self._paths, narrow = best
+        return self._paths, self._truly_narrow(narrow)
 
     def _truly_narrow(self, narrow: Contacts) -> Contacts:
         """Contacts ask a little more than the rule, which a locked cable need not have left."""
-        cables = self.paths.owners()[narrow.places.astype(int)]
+        cables = self._paths.owners()[narrow.places.astype(int)]
         doubtful = ~self._movable[cables].all(axis=1) & (narrow.gap > _NEARLY * narrow.need)
         if not (doubtful := doubtful & (narrow.need > HAIR)).any():
             return narrow
-        routes = self.paths.routes(self._chart.nodes)
+        routes = self._paths.routes(self._chart.nodes)
         near = pair_keys(near_links(routes, routes, self._spacing))
         return narrow.take(~doubtful | np.isin(pair_keys(cables), near))
 
     def _contacts(self, reach: float) -> Contacts:
-        return cable_contacts(self.paths, self._movable, self._spacing, reach)
+        return cable_contacts(self._paths, self._movable, self._spacing, reach)
+
+    def _lack(self, contacts: Contacts) -> Floats:
+        """For each two cables, by how much their narrowest contact is too narrow."""
+        cables = np.sort(self._paths.owners()[contacts.places.astype(int)], axis=1)
+        pairs, pair = np.unique(pair_keys(cables), return_inverse=True)
+        lack = np.zeros(len(pairs))
+        np.maximum.at(lack, pair, contacts.need - contacts.gap)
+        return lack
 
     def _step(self, contacts: Contacts, trust: float) -> None:
-        margin, reach = _MARGIN * trust, 3 * trust
+        margin, reach = _MARGIN * trust, _REACH * trust
         tight = contacts.take(contacts.gap < _target(contacts.need) + HAIR)
         pressed = np.zeros(len(self._movable), bool)
-        pressed[self.paths.owners()[tight.places.astype(int)]] = True
+        pressed[self._paths.owners()[tight.places.astype(int)]] = True
         pressed &= self._movable
-        fixed = self._fixtures.contacts(self.paths, pressed, 1.1 * margin)[0]
-        self._add_bends(np.append(tight.places, fixed.places[:, 0]))
+        fixed = self._fixtures.contacts(self._paths, pressed, 1.1 * margin)[0]
+        self._add_bends(np.append(tight.places, fixed.places[:, 0]), trust)
 
         contacts = self._contacts(reach)
-        distances, angles, sides = self._fixtures.contacts(self.paths, self._movable, reach)
+        distances, angles, sides = self._fixtures.contacts(self._paths, self._movable, reach)
         # A cable that nothing presses need not make room for the errors of a step.
-        eager = pressed[self.paths.owners()[distances.places[:, 0].astype(int)]]
+        eager = pressed[self._paths.owners()[distances.places[:, 0].astype(int)]]
         room = np.minimum(distances.need + margin, np.where(eager, np.inf, distances.gap))
         followed = size(sides.directions[:, 0]).clip(*_CHEAP_SIDE_WEIGHT)
         sides = sides._replace(directions=unit(sides.directions))
@@ -88,11 +105,11 @@ class Spreader:
             Wish(angles, angles.gap.clip(max=0), _FIXED_WEIGHT),
             Wish(sides, sides.gap.clip(max=0), followed, firm=False),
         ]
-        self._move(least_shift(self.paths, self._stiffness, wishes, trust))
+        self._move(least_shift(self._paths, self._stiffness, wishes, trust))
 
-    def _add_bends(self, places: Floats) -> None:
+    def _add_bends(self, places: Floats, trust: float) -> None:
         """Give the cables a bend at each of these places that has none nearby."""
-        paths, apart = self.paths, max(_SHORTEST_LEG, self._spacing / 2)
+        paths, apart = self._paths, max(trust, self._spacing) / 2
         places = np.unique(places[places % 1 > 0])
         places = places[self._movable[paths.owners()[places.astype(int)]]]
         places = places[self._fixtures.may_bend_at(position(paths, places))]
@@ -106,16 +123,31 @@ class Spreader:
         after = np.array(kept).astype(int) + 1
         points = np.insert(paths.points, after, position(paths, np.array(kept)), axis=0)
         start = paths.start + np.searchsorted(after, paths.start)
-        self.paths = Paths(paths.ends, start, points)
+        self._paths = Paths(paths.ends, start, points)
+
+    def _drop_idle_bends(self, trust: float) -> None:
+        """Drop those that hardly turn, and those that the inside of a curve has pushed together."""
+        paths, at, bends = self._paths, self._paths.points, self._paths.bends()
+        off = size(nearest_on(at[bends - 1], at[bends + 1] - at[bends - 1], at[bends])[1])
+        idle = (off < _IDLE * trust) | (size(at[bends] - at[bends - 1]) < trust / 4)
+        bends = bends[idle & self._movable[paths.owners()[bends]]]
+        bends = bends[~np.isin(bends - 1, bends)]
+        ends, count = paths.ends[paths.owners()[bends]], np.arange(len(bends) + 1)
+        before = Paths(ends, 3 * count, paths.points[bends[:, None] + [-1, 0, 1]].reshape(-1, 2))
+        after = Paths(ends, 2 * count, paths.points[bends[:, None] + [-1, 1]].reshape(-1, 2))
+        spare = survey(self._chart, after, TURBINES)[1] < np.inf
+        spare &= windings(self._chart.pegs, before) == windings(self._chart.pegs, after)
+        start = paths.start - np.searchsorted(bends[spare], paths.start)
+        self._paths = Paths(paths.ends, start, np.delete(paths.points, bends[spare], axis=0))
 
     def _move(self, shift: Floats, keep_sides: bool = True) -> None:
         """Shift the points, but less on a path that would then break a rule or jump over a node."""
-        paths, scale = self.paths, 1.0 * self._movable
+        paths, scale = self._paths, 1.0 * self._movable
         for factor in (0.5, 0.5, 0.25, 0.0, 0.0):
-            self.paths = paths._replace(points=paths.points + scale[paths.owners(), None] * shift)
-            broken = self._valid & (survey(self._chart, self.paths, TURBINES)[1] == np.inf)
+            self._paths = paths._replace(points=paths.points + scale[paths.owners(), None] * shift)
+            broken = self._valid & (survey(self._chart, self._paths, TURBINES)[1] == np.inf)
             if keep_sides:
-                broken |= windings(self._chart.pegs, self.paths) != self._windings
+                broken |= windings(self._chart.pegs, self._paths) != self._windings
             if not broken.any():
                 return
             scale[broken] *= factor

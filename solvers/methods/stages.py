@@ -18,6 +18,7 @@ Search = Callable[[Farm, Run], None]
 
 _MOST_ROUNDS = 25  # of finding gates, in one stage
 _DRAWING = 1.5e-3  # seconds for a turbine, until one drawing has been timed
+_OVERRUN = 1.1
 _AMONG_GATES = 0.7  # of the time that is left, for a search whose network may well not fit
 
 
@@ -90,9 +91,14 @@ class _Stages:
         run.bound = max(filter(None, (run.bound, stage.bound)), default=None)
         run.graph_bound = None if gates_of(self._farm) else stage.graph_bound
 
+    def _too_late(self) -> bool:
+        """A drawing may run over the time limit, but not by much if there is another to return."""
+        limit = self._run.settings.time_limit
+        return bool(self.best and limit and self._run.seconds > _OVERRUN * limit + 0.5)
+
     def _draw(self, thin: Solution) -> bool:
         farm, began = self._farm, self._run.seconds
-        drawn = draw(farm, thin, link_prices(farm, thin))
+        drawn = draw(farm, thin, link_prices(farm, thin), self._too_late)
         self._drawing_seconds = self._run.seconds - began
         if self._mixes:
             self._start = to_network(farm, thin)
