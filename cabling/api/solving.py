@@ -14,6 +14,7 @@ from cabling.api.locking import split
 from cabling.api.screening import screened
 from cabling.checker import check
 from cabling.checker.buffer import buffer_waivers
+from cabling.checker.rims import rim_notes
 from cabling.checker.routes import trace_routes
 from instances.basics.errors import InputError, NoNetworkError
 from instances.basics.messages import listed, warn
@@ -118,10 +119,19 @@ def solve(
     found = attempt(farm, choice, progress, cancel, start)
     rival = None if found.faults else found.network
     network = (start and _if_still_best(farm, start, rival)) or _valid_network(farm, choice, found)
-    if farm.rules.buffer and (waivers := buffer_waivers(farm, trace_routes(farm, network))):
-        nodes, buffer = listed([waiver.node for waiver in waivers]), farm.rules.buffer
-        warn(nodes, f"too near an outline, so the buffer of {buffer:g} m is waived there")
+    if farm.border or farm.obstacles:
+        _warn_of_outlines(farm, network)
     return network
+
+
+def _warn_of_outlines(farm: Farm, network: Network) -> None:
+    routes = trace_routes(farm, network)
+    waivers = buffer_waivers(farm, routes)
+    for width in sorted({waiver.width for waiver in waivers}):
+        nodes = listed([waiver.node for waiver in waivers if waiver.width == width])
+        warn(nodes, f"too near an outline, so the buffer of {width:g} m is waived there")
+    for note in rim_notes(farm, routes):
+        warn("ground.zones", note)
 
 
 def _valid_network(farm: Farm, choice: Choice, found: Attempt) -> Network:
@@ -251,4 +261,4 @@ def announcing_compilation() -> AbstractContextManager[None]:
 
 @cache
 def _announce() -> None:
-    _log.warning("Compiling the solver, once: under a minute.")
+    _log.warning("Compiling the solver, once: about a minute.")

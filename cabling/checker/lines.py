@@ -47,7 +47,7 @@ class _Approach(NamedTuple):
 
 
 def line_name(farm: Farm, index: int) -> str:
-    name = _lines(farm)[index].name
+    name = farm.ground and farm.ground.lines[index].name
     return f'"{name}"' if name else f"lines[{index}]"
 
 
@@ -110,7 +110,7 @@ def line_waivers(farm: Farm, routes: list[Route]) -> Iterator[str]:
 
 
 def _lines(farm: Farm) -> tuple[Line, ...]:
-    return farm.ground.lines if farm.ground else ()
+    return farm.ground.lines_short_of(farm.positions()) if farm.ground else ()
 
 
 def _gap(approach: _Approach, line: Line) -> float:

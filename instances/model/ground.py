@@ -22,6 +22,7 @@ ON_THE_LINE = 1e-6
 STEPS_PER_CELL = 4  # The length along the ground is measured in steps of at most a quarter cell.
 # A cable from a node within a line's distance must be clear of it after this many such distances.
 LINE_WAIVED_WITHIN = 2
+_AT_A_NODE = 1.0  # metres
 _HIGHEST = 12_000  # metres, above or below the sea
 
 
@@ -118,6 +119,23 @@ class Ground(Strict):
             or any(zone.cost for zone in self.zones)
             or any(line.crossing_cost for line in self.lines)
         )
+
+    def lines_short_of(self, nodes: NDArray[np.float64]) -> tuple[Line, ...]:
+        """The lines, cut back where one ends at a node: its cables do not cross that line."""
+        import shapely
+        from shapely.ops import substring
+
+        if not self.lines:
+            return ()
+        lines, tips = list(self.lines), [line.path[k] for line in self.lines for k in (0, -1)]
+        index, at_node = shapely.STRtree(np.asarray(shapely.points(nodes))), np.zeros(len(tips))
+        at_node[index.query(shapely.points(tips), "dwithin", _AT_A_NODE)[0]] = 2 * _AT_A_NODE
+        for number, (first, last) in enumerate(at_node.reshape(-1, 2).tolist()):
+            whole = shapely.LineString(lines[number].path)
+            if 0 < first + last < whole.length and not whole.is_closed:
+                path = tuple(substring(whole, first, whole.length - last).coords)
+                lines[number] = lines[number].model_copy(update={"path": path})
+        return tuple(lines)
 
     def check_nodes(self, points: NDArray[np.float64], ids: list[str]) -> None:
         """Raise ValueError for a node off a raster, on missing data, or on too steep a slope."""

@@ -71,7 +71,10 @@ def _studied(
 ) -> Iterator[tuple[Longs, Floats]]:
     """Batches of pairs, each with the cost of its cheapest class of routes at every price."""
     points, longest = farm.positions(), (farm.rules.max_link_length or np.inf) + _TOUCH
-    rates, barriers = LeastRates(ground, points), Barriers(ground.lines)
+    rates, barriers = (
+        LeastRates(ground, points),
+        Barriers(ground.lines_short_of(whole_of(farm).positions())),
+    )
     departures = Departures(rates, points)
     for rows, slabs in _batches(len(farm.turbines), pairs, shortest):
         ends = points[pairs[rows]]

@@ -4,6 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from instances.model.rules import SPACING_WAIVED_WITHIN
 from solvers.core.arrays import Flags, Floats, Longs
@@ -47,7 +48,7 @@ def size(vectors: Floats) -> Floats:
 
 
 def unit(vectors: Floats) -> Floats:
-    return vectors / size(vectors).clip(min=1e-15)[..., None]
+    return np.asarray(vectors / size(vectors).clip(min=1e-15)[..., None])
 
 
 def left_of(vectors: Floats) -> Floats:
@@ -67,8 +68,8 @@ def position(paths: Paths, places: Floats) -> Floats:
     return np.asarray(paths.points[first] + (places - first)[..., None] * run)
 
 
-def leg_lines(paths: Paths) -> "np.ndarray[tuple[int], np.dtype[np.object_]]":
-    return np.asarray(shapely.linestrings(paths.points[paths.legs()[:, None] + [0, 1]]))
+def leg_lines(paths: Paths) -> NDArray[np.object_]:
+    return np.asarray(shapely.linestrings(paths.points[paths.legs()[:, None] + np.array([0, 1])]))
 
 
 def cable_contacts(paths: Paths, movable: Flags, spacing: float, reach: float) -> Contacts:
@@ -106,7 +107,7 @@ def cable_contacts(paths: Paths, movable: Flags, spacing: float, reach: float) -
 def _nodes_of(paths: Paths, own: Longs, its: Longs) -> Floats:
     """For each pair of legs, the positions of the four nodes at which their cables end."""
     ends, owner = np.column_stack([paths.start[:-1], paths.start[1:] - 1]), paths.owners()
-    return paths.points[np.hstack([ends[owner[own]], ends[owner[its]]])]
+    return np.asarray(paths.points[np.hstack([ends[owner[own]], ends[owner[its]]])])
 
 
 def _crossings(paths: Paths, own: Longs, its: Longs) -> tuple[Longs, Floats]:
@@ -151,7 +152,7 @@ def _probes(paths: Paths, own: Longs, its: Longs, spacing: float) -> tuple[Longs
     pair, column = np.nonzero(wanted)
     share = shares[pair, column]
     apart = size(nodes[pair] - (start[pair] + share[:, None] * run[pair])[:, None])
-    outside = (apart > radius - 1e-6).all(axis=1)
+    outside = apart.min(axis=1) > radius - 1e-6
     kept = np.where(column < 2, (apart[:, 2:] > _AT_A_NODE).all(axis=1), outside)
     return pair[kept], share[kept], outside[kept]
 

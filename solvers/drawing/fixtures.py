@@ -85,7 +85,7 @@ class Fixtures:
         """From each bend to a piece, and from each leg to the piece's ends."""
         at, start, run = paths.points, self._start[piece], self._run[piece]
         way = nearest_on(start, run, at[leg])[1]
-        found = [_against_fixed(leg + 0.0, way, self._terms[piece, STRAIGHT])]
+        found = [_against_fixed(leg.astype(float), way, self._terms[piece, STRAIGHT])]
         key = leg * len(self._pieces) + self._pieces[piece, FIRST].astype(int)
         passing = ~(np.isin(key, key[cut]) & (self._kind[piece] == LINE))
         for corner in (start, start + run):
@@ -107,7 +107,7 @@ class Fixtures:
         return Contacts.join(*found)
 
     def _cheap_sides(self, paths: Paths, leg: Longs, piece: Longs) -> Contacts:
-        """Rows that hold a leg on the cheap side of an edge that it follows.
+        """Rows that hold a leg on the cheap side of an edge that it follows, or of a corner.
 
         Their directions are scaled by the metres that would otherwise lie on dear ground.
         """
@@ -116,7 +116,9 @@ class Fixtures:
         shares = [nearest_on(at[leg], heading, corner)[0] for corner in (start, start + run)]
         offsets = [at[leg] + share[:, None] * heading - start for share in shares]
         # Beside a cost raster the rates say nothing, so the leg keeps the side that it has.
-        on_left = np.where(np.minimum(left, right) < 0, cross(run, sum(offsets)) > 0, left < right)
+        on_left = np.where(
+            np.minimum(left, right) < 0, cross(run, offsets[0] + offsets[1]) > 0, left < right
+        )
         cheap = left_of(unit(run)) * np.where(on_left, 1, -1)[:, None]
         gaps, followed = (
             [dot(cheap, o) for o in offsets],
@@ -133,7 +135,10 @@ class Fixtures:
             ).take(follows)
             for share, gap in zip(shares, gaps, strict=True)
         ]
-        return Contacts.join(*rows)
+        share, way = nearest_on(at[leg], heading, start)
+        corners = _against_fixed(leg + share, -way, 0 * share)
+        clear = (dot(way, cheap) < 0) & (share > 0) & (share < 1)
+        return Contacts.join(*rows, corners.take(clear))
 
 
 def _against_fixed(places: Floats, way: Floats, need: Floats) -> Contacts:

@@ -26,7 +26,7 @@ def overfull_gaps(chart: Chart, paths: Paths, spacing: float) -> Iterator[Pinch]
     keys, times = np.unique(
         cut * len(paths.ends) + paths.owners()[paths.legs()[leg]], return_counts=True
     )
-    # A cable that crosses twice can be drawn back, and one near its node need not keep its distance.
+    # A cable that crosses twice can be drawn back, and one near its node needs no spacing.
     cut, cable = np.divmod(keys[times % 2 == 1], len(paths.ends))
     start, run = cuts[cut, None, 0], cuts[cut, None, 1] - cuts[cut, None, 0]
     to_nodes = size(nearest_on(start, run, chart.nodes[paths.ends[cable]])[1])

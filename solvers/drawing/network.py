@@ -9,7 +9,7 @@ from instances.model.farm import Farm
 from instances.model.ground import Installation
 from instances.model.remainder import Remainder
 from instances.model.site import cable_area
-from solvers.core.arrays import Floats, Ints
+from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.problem import parents_of
 from solvers.core.run import Solution
 from solvers.drawing.narrows import overfull_gaps
@@ -44,6 +44,7 @@ def draw(
 
     spacing = rules.cable_spacing if rules.cable_spacing or rules.crossings == "forbid" else None
     if spacing is not None:
+        thin = paths
         pinches = list(overfull_gaps(chart, paths, spacing)) if spacing else []
         if not pinches:
             paths, narrow = Spreader(chart, paths, movable, spacing).spread(stopped)
@@ -52,7 +53,7 @@ def draw(
             # The link with the fewest turbines behind it is the easiest to do without.
             rank = np.full(len(movable), np.inf)
             rank[movable] = np.where(problem.pinned[links], np.inf, _loads(solution))
-            return gates_at(pinches, paths.ends, rank, ids)
+            return gates_at(pinches, thin, rank, ids)
     steering = np.zeros(len(movable))
     steering[movable] = prices * (1 + (farm.installation or Installation()).slack)
     paths = tightened(chart, paths, steering, movable, spacing, longest).take(movable)
@@ -68,7 +69,8 @@ def _links(solution: Solution) -> Ints:
 def _loads(solution: Solution) -> Floats:
     """The turbines behind each link."""
     parent = parents_of(solution.built.problem, solution.uplink)
-    loads, nodes = np.zeros(len(_links(solution))), np.arange(len(parent))
+    loads = np.zeros(len(_links(solution)))
+    nodes: Ints = np.arange(len(parent), dtype=np.int32)
     while len(nodes := nodes[nodes < len(parent)]):
         np.add.at(loads, nodes, 1)
         nodes = parent[nodes]
@@ -78,19 +80,15 @@ def _loads(solution: Solution) -> Floats:
 def _directed(solution: Solution, links: Ints) -> Paths:
     """The paths as the network states them, from each turbine towards its substation."""
     paths = Paths.of_routes(solution.built.routes.take(links.astype(np.int64)))
-    tails = np.append(np.arange(len(solution.uplink)), paths.ends[len(solution.uplink) :, 0])
-    turned = paths.ends[:, 0] != tails
-    each = [path[::-1] if turn else path for path, turn in zip(paths.unpack(), turned, strict=True)]
-    return Paths.pack(np.where(turned[:, None], paths.ends[:, ::-1], paths.ends), each)
+    tails: Longs = np.append(np.arange(len(solution.uplink)), paths.ends[len(solution.uplink) :, 0])
+    return paths.leaving(tails)
 
 
 def _on_routes(farm: Farm, solution: Solution, paths: Paths, prices: Floats) -> Solution:
     built, links = solution.built, _links(solution)
     problem, count = built.problem, len(links)
     laid, fixed = link_costs(farm, paths.routes(problem.points))
-    ends, each = problem.ends[links], paths.unpack()
-    turned = paths.ends[:, 0] != ends[:, 0]
-    each = [path[::-1] if turn else path for path, turn in zip(each, turned, strict=True)]
+    ends = problem.ends[links]
     drawn = problem._replace(
         ends=ends,
         length=laid,
@@ -101,6 +99,6 @@ def _on_routes(farm: Farm, solution: Solution, paths: Paths, prices: Floats) -> 
         conflicts=np.zeros(0, np.int32),
     )
     uplink, ties = np.split(np.arange(count, dtype=np.int32), [problem.turbines])
-    routes = Paths.pack(ends, each).routes(problem.points)
+    routes = paths.leaving(ends[:, 0]).routes(problem.points)
     cost = float(prices @ laid + fixed.sum()) + built.opening_cost(solution.uplink)
     return Solution(replace(built, problem=drawn, routes=routes, guess=uplink), uplink, cost, ties)

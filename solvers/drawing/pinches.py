@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.arrays import Floats, Longs
 from solvers.drawing.contacts import Contacts, cross, dot, position
 from solvers.graph.gates import Gate
 from solvers.routing.paths import Paths
@@ -20,19 +20,21 @@ class Pinch(NamedTuple):
     room: int  # for so many of them
 
 
-def gates_at(pinches: Iterable[Pinch], ends: Ints, rank: Floats, ids: list[str]) -> list[Gate]:
+def gates_at(pinches: Iterable[Pinch], paths: Paths, rank: Floats, ids: list[str]) -> list[Gate]:
     """A gate at each pinch that the others do not relieve, open to the cables of highest rank."""
-    gates, evicted = list[Gate](), np.zeros(len(ends), bool)
+    gates, evicted = list[Gate](), np.zeros(len(rank), bool)
     for cut, cables, room in pinches:
         if (~evicted[cables]).sum() <= room:
             continue
         order = cables[np.lexsort((rank[cables], ~evicted[cables]))]
         evicted[order[:-room]] = True
         shut, kept = (
-            tuple((ids[one], ids[other]) for one, other in ends[some].tolist())
+            tuple((ids[one], ids[other]) for one, other in paths.ends[some].tolist())
             for some in np.split(order, [-room])
         )
-        gates.append(Gate(tuple(cut.ravel().tolist()), kept, shut))
+        passing = paths.take(order[-room:])
+        routes = passing.leaving(passing.ends.min(axis=1))
+        gates.append(Gate(tuple(cut.ravel().tolist()), kept, shut, routes))
     return gates
 
 

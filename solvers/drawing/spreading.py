@@ -23,7 +23,7 @@ _TRUST = (0.2, 30.0)  # Metres that a bend may move in one step: the upper is ra
 _REACH = 2.0  # steps: contacts with more room than this are left out
 _MARGIN = 0.07  # of the step, kept from fixed things since the program is only linear
 _STRAIGHT_STIFFNESS = 3.0  # A cable that is bent already gives way first.
-_CABLE_WEIGHT, _FIXED_WEIGHT, _CHEAP_SIDE_WEIGHT = 1e4, 3e4, (5.0, 2e3)
+_CABLE_WEIGHT, _FIXED_WEIGHT, _CHEAP_SIDE_WEIGHT = 1e4, 3e4, (30.0, 2e3)
 _NEARLY = 0.97  # of the gap that a contact needs
 _IDLE = 0.01  # of the step: how far a bend must stand out of the straight line
 
@@ -133,8 +133,12 @@ class Spreader:
         bends = bends[idle & self._movable[paths.owners()[bends]]]
         bends = bends[~np.isin(bends - 1, bends)]
         ends, count = paths.ends[paths.owners()[bends]], np.arange(len(bends) + 1)
-        before = Paths(ends, 3 * count, paths.points[bends[:, None] + [-1, 0, 1]].reshape(-1, 2))
-        after = Paths(ends, 2 * count, paths.points[bends[:, None] + [-1, 1]].reshape(-1, 2))
+        before = Paths(
+            ends, 3 * count, paths.points[bends[:, None] + np.array([-1, 0, 1])].reshape(-1, 2)
+        )
+        after = Paths(
+            ends, 2 * count, paths.points[bends[:, None] + np.array([-1, 1])].reshape(-1, 2)
+        )
         spare = survey(self._chart, after, TURBINES)[1] < np.inf
         spare &= windings(self._chart.pegs, before) == windings(self._chart.pegs, after)
         start = paths.start - np.searchsorted(bends[spare], paths.start)

@@ -183,4 +183,9 @@ def _require_connected(farm: Farm, tree: Ints, unrouted: Ints) -> None:
         )
     if (tree == NO_LINK).any():
         turbine = farm.turbines[int(np.argmax(tree == NO_LINK))].id
-        raise NoNetworkError(f'no links within the rules lead from "{turbine}" to a substation')
+        ground = farm.ground
+        hint = ": steep ground, missing data or a line's distance may be in the way"
+        raise NoNetworkError(
+            f'no links within the rules lead from "{turbine}" to a substation'
+            + (hint if ground and (ground.rasters or ground.lines) else "")
+        )

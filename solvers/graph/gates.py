@@ -1,7 +1,7 @@
 """Places that proved too narrow for their bundle, which only some links may then pass."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -24,6 +24,8 @@ class Gate(NamedTuple):
     line: tuple[float, ...] | None  # x and y of its two ends, around the farm's centre
     open_to: _Pairs
     evicted: _Pairs  # Without a line, these links are not laid at all.
+    # The routes of the links that it is open to, which may go round earlier gates.
+    routes: Paths | None = None
 
 
 class GatedRules(Rules):
@@ -39,7 +41,7 @@ def gates_of(farm: Farm) -> tuple[Gate, ...]:
 
 
 def with_gates(farm: Farm, gates: Iterable[Gate]) -> Farm:
-    fields = dict(farm.rules) | {"gates": (*gates_of(farm), *gates)}
+    fields: dict[str, Any] = dict(farm.rules) | {"gates": (*gates_of(farm), *gates)}
     return farm.model_copy(update={"rules": GatedRules.model_construct(**fields)})
 
 
@@ -59,12 +61,14 @@ def through_gates(
     lines = np.array([gate.line for gate in gates if gate.line]).reshape(-1, 2, 2)
     if not len(lines) or not len(lost):
         return routes
-    ground = area.shape if area else shapely.multipoints(nodes).envelope.buffer(np.ptp(nodes))
+    ground = area.shape if area else shapely.MultiPoint(nodes).envelope.buffer(np.ptp(nodes))
     closed = shapely.buffer(shapely.linestrings(lines), _HALF_WIDTH, cap_style="square")
     more = route(Area(ground.difference(shapely.union_all(closed)), nodes), lost)
-    if len(more.ends):
-        routes = distinct(joined(routes, more.take(_allowed(farm, more)), len(nodes)))
-    return routes
+    for extra in (more, *(gate.routes.routes(nodes) for gate in gates if gate.routes)):
+        if len(extra.ends):
+            wanted = _allowed(farm, extra) & np.isin(pair_keys(extra.ends), pair_keys(pairs))
+            routes = joined(routes, extra.take(wanted), len(nodes))
+    return distinct(routes)
 
 
 def _allowed(farm: Farm, routes: Routes) -> Flags:

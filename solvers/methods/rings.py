@@ -98,7 +98,9 @@ class _Search:
         """
         problem, draws = self.built.problem, self.arcs.draws
         scale = penalty_scale(problem, FAULT_KINDS, OVERLOAD)
-        heat = np.full(np.clip(_MENDING_SLICE // problem.turbines, 1, 10), _MENDING_HEAT * self.unit)
+        heat = np.full(
+            np.clip(_MENDING_SLICE // problem.turbines, 1, 10), _MENDING_HEAT * self.unit
+        )
         for _ in range(rounds):
             if not rings.faults.any() or self.run.stopped():
                 return

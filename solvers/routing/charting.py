@@ -13,6 +13,7 @@ from instances.model.farm import Farm
 from instances.model.ground import LINE_WAIVED_WITHIN, STEPS_PER_CELL, Ground, Line
 from instances.model.outlines import ON_EDGE
 from instances.model.raster import Raster
+from instances.model.remainder import whole_of
 from instances.model.site import centre_of
 from solvers.core.arrays import Flags, Floats
 from solvers.routing.chart import (
@@ -61,7 +62,7 @@ def chart_of(farm: Farm, area: BaseGeometry | None = None) -> Chart:
         (_pieces(np.vstack([fences, _walls(area)]), WALL), 0.0),
         (_pieces(np.tile(nodes[:turbines], 2), DISC, np.arange(turbines), radius), radius),
     ]
-    for number, line in enumerate(ground.lines):
+    for number, line in enumerate(ground.lines_short_of(whole_of(farm).positions())):
         segments = _segments(np.array(line.path) - origin)
         parts.append((_pieces(segments, LINE, number), lines[number, STRAIGHT]))
     pieces = np.vstack([part for part, _ in parts])
@@ -142,7 +143,8 @@ def _pieces(segments: Floats, kind: int, first: ArrayLike = 0, second: ArrayLike
 
 
 def _segments(points: Floats) -> Floats:
-    return np.hstack([points[:-1], points[1:]])[(points[:-1] != points[1:]).any(axis=1)]
+    segments: Floats = np.hstack([points[:-1], points[1:]])
+    return segments[np.diff(points, axis=0).any(axis=1)]
 
 
 def _sides(polygons: ArrayLike) -> tuple[Floats, Floats]:
@@ -172,7 +174,7 @@ def _edges(ground: Ground, origin: Floats, rate: float) -> Floats:
     segments, number = np.unique(np.sort(ends, axis=1).view(float), axis=0, return_inverse=True)
     beside = np.full((len(segments), 2), rate)
     beside[number.ravel(), backward] = rates[owner.astype(int)]
-    return _pieces(segments, EDGE, *beside.T)[beside[:, 0] != beside[:, 1]]
+    return _pieces(segments, EDGE, *beside.T)[np.flatnonzero(np.diff(beside))]
 
 
 def _walls(inside: BaseGeometry | None) -> Floats:

@@ -6,6 +6,7 @@ from scipy import ndimage
 
 from instances.model.farm import Farm
 from instances.model.ground import Ground
+from instances.model.remainder import whole_of
 from instances.model.site import centre_of
 from solvers.core.arrays import Floats
 from solvers.routing.charting import barred_cells
@@ -19,10 +20,11 @@ def landmarks(farm: Farm) -> Floats:
     A route that passes one of them on one side cannot be drawn over to the other for free.
     """
     ground = farm.ground or Ground()
-    shapes = [shapely.Polygon(outline) for outline in farm.obstacles]
+    shapes: list[shapely.Geometry] = [shapely.Polygon(outline) for outline in farm.obstacles]
     shapes += [zone.shape() for zone in ground.zones if zone.cost > ground.cost and zone.outline]
     found = [shapely.get_coordinates(shapely.point_on_surface(shapes))]
-    found += [np.array([line.path[0], line.path[-1]]) for line in ground.lines]
+    lines = ground.lines_short_of(whole_of(farm).positions())
+    found += [np.array([line.path[0], line.path[-1]]) for line in lines]
     for raster in ground.rasters.values():
         if (barred := barred_cells(ground, raster)).any():
             cells = np.argwhere(barred)

@@ -104,8 +104,8 @@ def _lattice(costs: Grid, box: Floats, pitch: float) -> Floats:
         return lattice
     origin, block = np.array([costs.x, costs.y]), round(pitch / costs.step)
     rows, columns = np.array(costs.values.shape) // block
-    blocks = costs.values[: rows * block, : columns * block].reshape(rows, block, columns, block)
-    blocks = blocks.transpose(0, 2, 1, 3).reshape(rows * columns, block * block)
+    tiled = costs.values[: rows * block, : columns * block].reshape(rows, block, columns, block)
+    blocks = tiled.transpose(0, 2, 1, 3).reshape(rows * columns, block * block)
     worthwhile = np.flatnonzero(blocks.min(axis=1) < 0.9 * blocks.mean(axis=1))
     within = np.divmod(blocks[worthwhile].argmin(axis=1), block)
     place = block * np.array(np.divmod(worthwhile, max(columns, 1))) + within

@@ -42,6 +42,15 @@ class Paths(NamedTuple):
         points = np.arange(start[-1]) + (self.start[:-1][paths] - start[:-1]).repeat(counts)
         return self._replace(ends=self.ends[paths], start=start, points=self.points[points])
 
+    def leaving(self, tails: Ints | Longs) -> Self:
+        """Each path in the direction in which it starts at its tail."""
+        turned, owner, place = self.ends[:, 0] != tails, self.owners(), np.arange(len(self.points))
+        mirrored = self.start[owner] + self.start[owner + 1] - 1 - place
+        ends = np.where(turned[:, None], self.ends[:, ::-1], self.ends)
+        return self._replace(
+            ends=ends, points=self.points[np.where(turned[owner], mirrored, place)]
+        )
+
     def tracks(self, nodes: int) -> Ints:
         """The number of each point, where the bends are numbered after so many nodes."""
         bends, track = self.bends(), np.empty(len(self.points), np.int32)
@@ -50,7 +59,7 @@ class Paths(NamedTuple):
         return track
 
     def routes(self, nodes: Floats) -> Routes:
-        ends, bends = self.tracks(len(nodes))[self.legs()[:, None] + [0, 1]], self.bends()
+        ends, bends = self.tracks(len(nodes))[self.legs()[:, None] + np.array([0, 1])], self.bends()
         sides = np.ones(len(ends), np.int32), np.full(len(ends), NO_NODE, np.int32)
         start = self.start - np.arange(len(self.start))
         return Routes(np.vstack([nodes, self.points[bends]]), start, SidedLinks(ends, *sides))
