@@ -1,6 +1,7 @@
 """What is left to cable once a farm's locked strings are taken out."""
 
 from collections import Counter
+from typing import Any
 
 from pydantic import ConfigDict
 
@@ -54,7 +55,7 @@ def remainder_of(farm: Farm, locked_cost: float = 0.0) -> Remainder:
     }
     if isinstance(rules.feeders, int):
         changed["feeders"] = _less(rules.feeders, feeders.total())
-    fields = dict(farm) | {
+    fields: dict[str, Any] = dict(farm) | {
         "turbines": tuple(turbine for turbine in farm.turbines if turbine.id not in locked),
         "substations": sites,
         "rules": rules.model_copy(update=changed),

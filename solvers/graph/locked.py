@@ -6,6 +6,7 @@ again, round the walls.
 """
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import shapely
@@ -45,7 +46,7 @@ def locked_routes(whole: Farm, nodes: Sequence[Turbine | Substation]) -> Routes:
     for link in whole.locked_links:
         # A vertex that turns nothing would hide a straight link from the rules for straight ones.
         path = link.path and shapely.LineString(link.path).simplify(ON_LINE).coords
-        bends = list(path or ())[1:-1]
+        bends = [(x, y) for x, y in path or ()][1:-1]
         track = [number[link.source], *range(len(points), len(points) + len(bends))]
         legs += zip(track, [*track[1:], number[link.target]], strict=True)
         points += bends
@@ -113,9 +114,7 @@ def _clear_of(locked: Routes, routes: Routes, nodes: int) -> Flags:
     return np.asarray(np.logical_or.reduceat(allowed, firsts, axis=1).all(axis=1))
 
 
-def _conflicts(
-    locked: Routes, routes: Routes, nodes: int
-) -> tuple["csr_array[np.bool_]", Flags, Longs]:
+def _conflicts(locked: Routes, routes: Routes, nodes: int) -> tuple["csr_array[Any]", Flags, Longs]:
     """The conflicts among the routes; which twins of locked links each allows; and their links."""
     bend, outward = outsides(locked)
     points, bends = locked.points.copy(), locked.legs.ends[bend, 1]
@@ -134,12 +133,12 @@ def _conflicts(
     possible = np.ones(len(owner), bool)
     possible[crossed.row[crossed.data == np.bincount(owner)[crossed.col]]] = False
     possible |= np.bincount(owner, possible)[owner] == 0
-    allowed = ~table[:count, count:].toarray()
-    return table[:count, :count], allowed[:, possible], owner[possible]
+    allowed: Flags = table[:count, count:].toarray() == 0
+    return table[:count, :count], allowed[:, possible], owner[possible].astype(np.int64)
 
 
 def _best_is_lost(routes: Routes, clear: Flags) -> Ints:
     """The pairs whose first route is not clear, and no other as short."""
     _, first, pair = np.unique(pair_keys(routes.ends), return_index=True, return_inverse=True)
     as_good = clear & (routes.length <= routes.length[first][pair] + ON_LINE)
-    return routes.ends[first[np.bincount(pair, as_good) == 0]]
+    return np.asarray(routes.ends[first[np.bincount(pair, as_good) == 0]])

@@ -10,7 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from instances.model.farm import Farm
-from solvers.core.arrays import Flags, Floats, Longs
+from solvers.core.arrays import Flags, Floats, Ints, Longs
 from solvers.core.built import Routes
 from solvers.graph.bands import SIDES
 from solvers.graph.bends import polygons_around
@@ -61,7 +61,7 @@ def walled_area(
     return _WalledArea(shape, walls, points[: len(farm.nodes)])
 
 
-def _strips(locked: Routes, tips: Longs) -> list[BaseGeometry]:
+def _strips(locked: Routes, tips: Ints) -> list[BaseGeometry]:
     """A thin strip along each leg, and a knot in each bend.
 
     They lie on the outside of bends, since a locked cable often hugs a corner that others must
@@ -91,7 +91,7 @@ def _posts(nodes: Floats) -> list[BaseGeometry]:
     return list(np.asarray(shapely.polygons(polygons_around(nodes, _PASSING)[:, :: SIDES // 4])))
 
 
-def _half_posts(locked: Routes, turbines: Longs, clearance: float) -> list[BaseGeometry]:
+def _half_posts(locked: Routes, turbines: Ints, clearance: float) -> list[BaseGeometry]:
     """Of the polygon around each turbine, the part that a route round its string can touch.
 
     That lies where the turbine's cables leave more than half a turn free. Way-finding slows with
