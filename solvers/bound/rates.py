@@ -124,7 +124,8 @@ class Departures:
 
     def _first(self, node: Longs, metres: Floats) -> Floats:
         ring = np.searchsorted(self._begins, metres, side="right") - 1
-        return self._paid[ring, node] + self._rates[ring, node] * (metres - self._begins[ring])
+        within = self._rates[ring, node] * (metres - self._begins[ring])
+        return np.asarray(self._paid[ring, node] + within)
 
 
 def _cuts(a: Floats, b: Floats, count: int, shift: float) -> tuple[Longs, Floats]:

@@ -62,7 +62,10 @@ def build(
         numbered_pairs(farm, [(link.source, link.target) for link in links])
         for links in ((start.links, start.open_links) if start else ((), ()))
     )
-    wished = np.vstack([required, laid_before, open_before, swept])
+    wished = np.vstack([required, laid_before, open_before])
+    # On a picture of link costs the sweep may lay very dear links, so they wait for a second try.
+    if convex or not (listing and listing.may_cross):
+        wished = np.vstack([wished, swept])
 
     pairs = (
         listing.shortlist(problem, neighbours, wished)
