@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from instances.model.rules import SPACING_WAIVED_WITHIN
 from solvers.core.arrays import Flags, Floats, Longs
+from solvers.graph.spacing import least_gap
 from solvers.routing.gaps import HAIR
 from solvers.routing.paths import Paths
 
@@ -82,7 +83,10 @@ def cable_contacts(paths: Paths, movable: Flags, spacing: float, reach: float) -
     crossings = _crossings(paths, own, its)
     own, its = _with_all_legs(paths, own, its, crossings[0])
 
-    pair, share, outside = _probes(paths, own, its, spacing)
+    # A locked cable may have been drawn with nothing to spare, so no more is asked beside it.
+    exact = ~(movable[owner[own]] & movable[owner[its]])
+    radius = np.where(exact, 1.0, _INSIDE) * SPACING_WAIVED_WITHIN * spacing
+    pair, share, outside = _probes(paths, own, its, radius[:, None])
     own, its, probe = own[pair], its[pair], own[pair] + share
     run = paths.points[its + 1] - paths.points[its]
     foot, way = nearest_on(paths.points[its], run, position(paths, probe))
@@ -92,7 +96,7 @@ def cable_contacts(paths: Paths, movable: Flags, spacing: float, reach: float) -
     # A probe on a circle stays on it, so only the leg's sideways motion counts.
     across = left_of(unit(paths.points[own + 1] - paths.points[own]))
     moves = np.where((share % 1 > 0)[:, None], across * dot(across, away)[:, None], away)
-    need = np.where(outside, max(spacing, HAIR), HAIR)
+    need = (outside * np.where(exact[pair], least_gap(spacing), spacing)).clip(min=HAIR)
     places, directions = np.column_stack([probe, its + foot]), np.stack([moves, -away], axis=1)
     contacts = Contacts(places, directions, sign * size(way), need)
 
@@ -134,14 +138,14 @@ def _with_all_legs(paths: Paths, own: Longs, its: Longs, crossing: Longs) -> tup
     return own, its
 
 
-def _probes(paths: Paths, own: Longs, its: Longs, spacing: float) -> tuple[Longs, Floats, Flags]:
+def _probes(paths: Paths, own: Longs, its: Longs, radius: Floats) -> tuple[Longs, Floats, Flags]:
     """The points of each first leg that can be nearest to the second.
 
     They are its ends, and where it meets a circle within which the spacing is waived. Returns each
     one's pair of legs, its share of the leg, and whether it lies outside the circles.
     """
     start, nodes = paths.points[own], _nodes_of(paths, own, its)
-    run, radius = paths.points[own + 1] - start, _INSIDE * SPACING_WAIVED_WITHIN * spacing
+    run = paths.points[own + 1] - start
     offset, squared = nodes - start[:, None], dot(run, run)[:, None]
     middle = dot(offset, run[:, None]) / squared
     room = middle**2 + (radius**2 - dot(offset, offset)) / squared
@@ -152,7 +156,7 @@ def _probes(paths: Paths, own: Longs, its: Longs, spacing: float) -> tuple[Longs
     pair, column = np.nonzero(wanted)
     share = shares[pair, column]
     apart = size(nodes[pair] - (start[pair] + share[:, None] * run[pair])[:, None])
-    outside = apart.min(axis=1) > radius - 1e-6
+    outside = apart.min(axis=1) > radius[pair, 0] - 1e-6
     kept = np.where(column < 2, (apart[:, 2:] > _AT_A_NODE).all(axis=1), outside)
     return pair[kept], share[kept], outside[kept]
 

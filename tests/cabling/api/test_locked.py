@@ -1,11 +1,12 @@
 """Locked strings from end to end, on farms whose answer can be worked out by hand."""
 
+import cmath
 import math
 
 import pytest
 import shapely
 
-from cabling import Farm, InfeasibleError, NoNetworkError, check, lock, solve
+from cabling import Farm, InfeasibleError, NoNetworkError, check, load, lock, solve
 from cabling.api.choice import choose
 from cabling.api.solving import attempt
 from tests.farms import locking, named, network_of, scattered
@@ -226,3 +227,16 @@ def test_locked_and_free_cables_are_priced_on_the_ground(referee):
     assert network.installation_cost == pytest.approx(1800 + 200 * 50 + free, rel=1e-4)
     assert free == pytest.approx(math.hypot(200, 200) + 2 * math.hypot(600, 400), abs=4)
     assert not referee(farm, network)
+
+
+def test_a_spaced_design_is_found_again_between_its_own_locked_feeders(data, referee):
+    farm = load(data / "sites" / "anholt.json").with_rules(cable_spacing=50, clearance=100)
+    before = solve(farm, "quick")
+    sites = {site.id: complex(site.x, site.y) for site in farm.substations}
+    feeders = sorted(
+        (link for link in before.links if link.target in sites),
+        key=lambda link: cmath.phase(complex(*link.path[-2]) - sites[link.target]),
+    )
+    after = solve(farm := lock(farm, before, [link.source for link in feeders[::2]]), "quick")
+    assert after.cost <= 1.02 * before.cost
+    assert not referee(farm, after)
