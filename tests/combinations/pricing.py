@@ -15,6 +15,7 @@ class Priced(NamedTuple):
     open_cables: np.ndarray  # and for its open link
 
 
+@np.errstate(invalid="ignore")  # no cable fits a link of no length: NaN is not finite either
 def priced(farm, designs, at_best=False):
     turbines, each = designs.turbines, np.arange(designs.turbines)
     power = np.array([turbine.rating_mw or _default_mw(farm) for turbine in farm.turbines])
