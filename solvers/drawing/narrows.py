@@ -10,11 +10,11 @@ from solvers.core.arrays import Floats, Longs
 from solvers.drawing.contacts import leg_lines, nearest_on, size, unit
 from solvers.drawing.pinches import Pinch
 from solvers.routing.chart import DISC, KIND, SECOND, WALL, Chart
+from solvers.routing.gaps import SPARE
 from solvers.routing.paths import Paths
 
 _WIDEST = 12  # spacings: wider gaps are not looked at
 _MOST_CUTS = 200_000  # the shortest
-_SPARE = 1.01  # A bundle needs this much more than its spacings, since its bends are not round.
 _OVERLAP = 0.3  # metres by which a cut reaches into both sides, to meet the cables that touch them
 
 
@@ -32,7 +32,7 @@ def overfull_gaps(chart: Chart, paths: Paths, spacing: float) -> Iterator[Pinch]
     to_nodes = size(nearest_on(start, run, chart.nodes[paths.ends[cable]])[1])
     held = to_nodes.min(axis=1) > SPACING_WAIVED_WITHIN * spacing
     cut, cable = cut[held], cable[held]
-    room = (width / (_SPARE * spacing)).astype(int) + 1
+    room = (width / (SPARE * spacing)).astype(int) + 1
     for full in np.flatnonzero(np.bincount(cut, minlength=len(cuts)) > room).tolist():
         own: Longs = cable[np.searchsorted(cut, full) : np.searchsorted(cut, full, "right")]
         yield Pinch(cuts[full], own, int(room[full]))

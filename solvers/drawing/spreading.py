@@ -7,7 +7,8 @@ import numpy as np
 
 from solvers.core.arrays import Flags, Floats
 from solvers.core.problem import pair_keys
-from solvers.drawing.contacts import Contacts, cable_contacts, nearest_on, position, size, unit
+from solvers.drawing.between import cable_contacts
+from solvers.drawing.contacts import Contacts, dot, nearest_on, position, size, unit
 from solvers.drawing.fixtures import Fixtures
 from solvers.drawing.shifting import Wish, least_shift
 from solvers.graph.spacing import near_links
@@ -126,10 +127,11 @@ class Spreader:
         self._paths = Paths(paths.ends, start, points)
 
     def _drop_idle_bends(self, trust: float) -> None:
-        """Drop those that hardly turn, and those that the inside of a curve has pushed together."""
+        """Drop those that hardly turn, and those that the inside of a curve has crumpled."""
         paths, at, bends = self._paths, self._paths.points, self._paths.bends()
         off = size(nearest_on(at[bends - 1], at[bends + 1] - at[bends - 1], at[bends])[1])
         idle = (off < _IDLE * trust) | (size(at[bends] - at[bends - 1]) < trust / 4)
+        idle |= (off < trust) & (dot(at[bends] - at[bends - 1], at[bends + 1] - at[bends]) < 0)
         bends = bends[idle & self._movable[paths.owners()[bends]]]
         bends = bends[~np.isin(bends - 1, bends)]
         ends, count = paths.ends[paths.owners()[bends]], np.arange(len(bends) + 1)

@@ -43,7 +43,7 @@ def tightened(
             own = found = Paths.pack(paths.ends[cable], [each[cable]])
             # It is polished again if it strayed to cables that it was not shown.
             for margin in chain([2 * chart.pitch], repeat(0.0)):
-                within = _overlapping(boxes, _box(found.points), spacing + 1 + margin)
+                within = _overlapping(boxes, _box(found.points), 1.1 * spacing + 1 + margin)
                 within[cable] = False
                 if not (margin or (within & ~near).any()):
                     break

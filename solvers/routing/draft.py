@@ -7,7 +7,7 @@ import numpy as np
 from solvers.core.arrays import Flags, Floats, Longs, wide
 from solvers.core.compiled import inline, subroutine
 from solvers.routing.chart import Chart
-from solvers.routing.gaps import HAIR, Leg, gap_between, gap_to, leg_in, too_near
+from solvers.routing.gaps import HAIR, INSIDE, SPARE, Leg, gap_between, gap_to, leg_in, too_near
 from solvers.routing.measuring import TURBINES, Notes, measure
 from solvers.routing.winding import leg_winding
 
@@ -49,7 +49,7 @@ def leg_cost(chart: Chart, notes: Notes, brief: Brief, leg: Leg) -> float:
 
 @inline
 def _clashes(chart: Chart, brief: Brief, leg: Leg, rival: int) -> bool:
-    near, reach = leg_in(brief.rivals, rival), max(brief.spacing, HAIR)
+    near, reach = leg_in(brief.rivals, rival), max(SPARE * brief.spacing, HAIR)
     for axis in range(2):
         low, high = min(leg[axis], leg[axis + 2]), max(leg[axis], leg[axis + 2])
         if min(near[axis], near[axis + 2]) > high + reach:
@@ -64,7 +64,7 @@ def _clashes(chart: Chart, brief: Brief, leg: Leg, rival: int) -> bool:
                 gap = min(gap, gap_to(near, leg[2 - own], leg[3 - own]))
     ends = brief.one, brief.other, wide(brief.rivals[rival, 4]), wide(brief.rivals[rival, 5])
     return gap < HAIR or (
-        brief.spacing > 0 and too_near(leg, near, chart.nodes, ends, brief.spacing, brief.spacing)
+        brief.spacing > 0 and too_near(leg, near, chart.nodes, ends, INSIDE * brief.spacing, reach)
     )
 
 

@@ -10,6 +10,9 @@ Leg = tuple[float, float, float, float]  # the x and y of its start, then of its
 
 # Cables without a spacing stay this many metres apart, so that it is plain which lies where.
 HAIR = 0.04
+# Cables are drawn a little further apart than the spacing, from a little nearer to their nodes, so
+# that a design whose strings are then locked still has room for the others.
+SPARE, INSIDE = 1.008, 0.99
 
 
 @inline
