@@ -8,82 +8,35 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, field_validator, model_validator
 
-from instances.basics.errors import InputError
 from instances.basics.fields import (
     IF_GIVEN,
-    Coordinate,
-    Count,
     Label,
     Metres,
-    Number,
     Outline,
-    Positive,
     Strict,
     Whole,
     known_format,
 )
 from instances.basics.validation import validate
+from instances.model.arrays import cable_fields, node_fields, point_rows
+from instances.model.consistency import check_consistent
 from instances.model.electrical import Electrical, Losses
+from instances.model.equipment import Cable, Limit, Substation, Turbine
 from instances.model.ground import Ground, Installation
-from instances.model.links import (
-    MAX_CANDIDATE_LINKS,
-    CandidateLink,
-    LockedLink,
-    check_given_links,
-)
+from instances.model.links import MAX_CANDIDATE_LINKS, CandidateLink, LockedLink
 from instances.model.locked import settled_locks
-from instances.model.outlines import check_outlines, with_plain_obstacles
-from instances.model.positions import check_positions
+from instances.model.outlines import with_plain_obstacles
 from instances.model.rules import Rules
+
+__all__ = ["Cable", "Farm", "Limit", "Substation", "Turbine"]
 
 FARM_FORMAT = 1
 MAX_TURBINES = 20_000
 MAX_SUBSTATIONS = 2_000
 MAX_CABLES = 1_000
 
-Limit = Annotated[Whole, Field(ge=0)]
 _Candidates = Annotated[tuple[CandidateLink, ...], Field(max_length=MAX_CANDIDATE_LINKS)]
 System = Annotated[str, Field(max_length=10_000, coerce_numbers_to_str=True)]
-
-
-class Turbine(Strict):
-    """A turbine's id and position in metres."""
-
-    id: Label
-    x: Coordinate
-    y: Coordinate
-    rating_mw: Positive | None = None
-
-
-class Substation(Strict):
-    """A substation. A limit of None is no limit.
-
-    With a `build_cost` it is a candidate, which is built and paid for only if a cable ends there.
-    """
-
-    id: Label
-    x: Coordinate
-    y: Coordinate
-    max_turbines: Limit | None = None
-    max_feeders: Limit | None = None
-    build_cost: Annotated[Number, Field(ge=0, le=1e18)] | None = None
-
-
-class Cable(Strict):
-    """A cable type with its cost per metre, and what it carries: turbines, MW or amperes."""
-
-    name: Label
-    capacity: Count | None = None
-    cost: Positive
-    rating_mw: Positive | None = None
-    rating_a: Positive | None = None
-    resistance: Annotated[Number, Field(ge=0, le=1e6)] | None = None  # Ω per km, of one phase
-
-    @model_validator(mode="after")
-    def _one_size(self) -> Self:
-        if (self.capacity, self.rating_mw, self.rating_a).count(None) != 2:
-            raise ValueError('give one of "capacity", "rating_mw" and "rating_a"')
-        return self
 
 
 class Farm(Strict):
@@ -127,23 +80,15 @@ class Farm(Strict):
         Turbines are named T1, T2, … and substations S1, S2, … in row order. A limit is one
         number for all substations, or one for each.
         """
-        sites = _nodes(substations, "substations", "S")
-        for key, limit in (("max_turbines", max_turbines), ("max_feeders", max_feeders)):
-            limits = np.asarray(limit, dtype=object)
-            if limits.shape not in ((), (len(sites),)):
-                raise InputError(f"{key}: has {limits.size} values for {len(sites)} substations")
-            for site, value in zip(sites, np.broadcast_to(limits, len(sites)), strict=True):
-                site[key] = value
         fields = {
-            "name": name,
-            "turbines": _nodes(turbines, "turbines", "T"),
-            "substations": sites,
-            "cables": [_cable(index, cable) for index, cable in enumerate(cables)],
-            "border": None if border is None else _rows(border, "border"),
-            "obstacles": [_rows(outline, "obstacles") for outline in obstacles],
-            "rules": rules or Rules(),
+            **node_fields(
+                turbines, substations, max_turbines=max_turbines, max_feeders=max_feeders
+            ),
+            "cables": [cable_fields(index, cable) for index, cable in enumerate(cables)],
+            "border": None if border is None else point_rows(border, "border"),
+            "obstacles": [point_rows(outline, "obstacles") for outline in obstacles],
         }
-        return validate(cls, fields)
+        return validate(cls, {"name": name, **fields, "rules": rules or Rules()})
 
     def with_rules(self, **rules: object) -> Self:
         """The same farm with some rules changed: `farm.with_rules(topology="radial")`."""
@@ -262,93 +207,7 @@ class Farm(Strict):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        places = [f"turbines[{index}]" for index in range(len(self.turbines))]
-        places += [f"substations[{index}]" for index in range(len(self.substations))]
-        ids = [node.id for node in self.nodes]
-        _check_unique("id", ids, places)
-        names = [cable.name for cable in self.cables]
-        _check_unique("name", names, [f"cables[{index}]" for index in range(len(names))])
-        points = self.positions()
-        if self.needs_map:
-            check_positions(points, ids)
-        check_outlines(self.border, self.obstacles, points, ids)
-        if len(self.obstacle_distances) not in (0, len(self.obstacles)):
-            raise ValueError(
-                f"obstacle_distances: has {len(self.obstacle_distances)} entries, "
-                f"but there are {len(self.obstacles)} obstacles"
-            )
-        if self.ground:
-            self.ground.check_nodes(points, ids)
-        self._check_named_links()
-        self._check_ratings()
-        if self.rules.balanced and self.mixed_ratings:
-            raise ValueError("rules.balanced: needs turbines of one rating")
+        check_consistent(self)
         if self.locked_links:  # The model is frozen for all but its own validation.
             object.__setattr__(self, "locked_links", settled_locks(self))
         return self
-
-    def _check_named_links(self) -> None:
-        nodes, sites = {node.id for node in self.nodes}, {site.id for site in self.substations}
-        for key in ("required_links", "forbidden_links"):
-            for index, ends in enumerate(getattr(self.rules, key)):
-                if unknown := [end for end in ends if end not in nodes]:
-                    raise ValueError(f'rules.{key}[{index}]: the farm has no node "{unknown[0]}"')
-                if ends[0] == ends[1] or sites.issuperset(ends):
-                    raise ValueError(f"rules.{key}[{index}]: must join a turbine to another node")
-        where = {node.id: (node.x, node.y) for node in self.nodes}
-        for key in ("candidate_links", "locked_links"):
-            check_given_links(key, getattr(self, key), where, sites)
-
-    def _check_ratings(self) -> None:
-        rated, mixed = len(self.turbine_mw()), self.mixed_ratings
-        needed = self.losses or rated or any(cable.capacity is None for cable in self.cables)
-        if needed and rated < len(self.turbines):
-            bare = next(turbine.id for turbine in self.turbines if turbine.rating_mw is None)
-            raise ValueError(
-                f'"{bare}" needs a "rating_mw", or the farm an "electrical.turbine_mw" '
-                "(--turbine-mw)"
-            )
-        if not (self.electrical and self.electrical.voltage_kv) and (
-            self.losses or any(cable.rating_a for cable in self.cables)
-        ):
-            raise ValueError(
-                'losses and ratings in amperes need "electrical.voltage_kv" (--voltage-kv)'
-            )
-        for index, cable in enumerate(self.cables):
-            place = f"cables[{index}] ({cable.name})"
-            if self.losses and cable.resistance is None:
-                raise ValueError(f'{place}: needs a "resistance", in ohms per km, for the losses')
-            if mixed and cable.capacity:
-                raise ValueError(
-                    f'{place}: the turbines differ in rating, so give "rating_mw" or "rating_a" '
-                    'in place of "capacity"'
-                )
-
-
-def _check_unique(key: str, labels: list[str], places: list[str]) -> None:
-    first: dict[str, str] = {}
-    for label, place in zip(labels, places, strict=True):
-        if first.setdefault(label, place) != place:
-            raise ValueError(f'duplicate {key} "{label}" in {first[label]} and {place}')
-
-
-def _rows(rows: ArrayLike, kind: str) -> list[list[float]]:
-    try:
-        points = np.atleast_2d(np.asarray(rows, dtype=float))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{kind}: must be rows of two numbers, x and y") from error
-    if points.size and (points.ndim != 2 or points.shape[1] != 2):
-        raise InputError(f"{kind}: must be rows of x and y, but the shape is {points.shape}")
-    return list(points.reshape(-1, 2).tolist())
-
-
-def _nodes(rows: ArrayLike, kind: str, prefix: str) -> list[dict[str, object]]:
-    return [{"id": f"{prefix}{i}", "x": x, "y": y} for i, (x, y) in enumerate(_rows(rows, kind), 1)]
-
-
-def _cable(index: int, cable: Cable | Sequence[float]) -> object:
-    if isinstance(cable, Cable):
-        return cable
-    if np.shape(cable) != (2,):
-        raise InputError(f"cables[{index}]: must be a Cable or a (capacity, cost) pair")
-    return {"name": f"C{index + 1}", "capacity": cable[0], "cost": cable[1]}

@@ -1,0 +1,49 @@
+"""What a farm is built of: turbines, substations and cable types."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from instances.basics.fields import Coordinate, Count, Label, Number, Positive, Strict, Whole
+
+Limit = Annotated[Whole, Field(ge=0)]
+
+
+class Turbine(Strict):
+    """A turbine's id and position in metres."""
+
+    id: Label
+    x: Coordinate
+    y: Coordinate
+    rating_mw: Positive | None = None
+
+
+class Substation(Strict):
+    """A substation. A limit of None is no limit.
+
+    With a `build_cost` it is a candidate, which is built and paid for only if a cable ends there.
+    """
+
+    id: Label
+    x: Coordinate
+    y: Coordinate
+    max_turbines: Limit | None = None
+    max_feeders: Limit | None = None
+    build_cost: Annotated[Number, Field(ge=0, le=1e18)] | None = None
+
+
+class Cable(Strict):
+    """A cable type with its cost per metre, and what it carries: turbines, MW or amperes."""
+
+    name: Label
+    capacity: Count | None = None
+    cost: Positive
+    rating_mw: Positive | None = None
+    rating_a: Positive | None = None
+    resistance: Annotated[Number, Field(ge=0, le=1e6)] | None = None  # Ω per km, of one phase
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        if (self.capacity, self.rating_mw, self.rating_a).count(None) != 2:
+            raise ValueError('give one of "capacity", "rating_mw" and "rating_a"')
+        return self
