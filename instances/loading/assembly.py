@@ -13,6 +13,7 @@ from instances.formats.detect import read_any
 from instances.formats.rasters.bathymetry import site_with_bathymetry
 from instances.loading.additions import Additions, as_point, draft_of, is_file
 from instances.loading.catalogue import add_cables
+from instances.loading.ground_doubts import warn_of_doubtful_ground
 from instances.loading.groundwork import add_groundwork
 from instances.loading.layers import add_layer, hints_for, is_among
 from instances.model.farm import MAX_SUBSTATIONS, MAX_TURBINES, Farm
@@ -41,6 +42,8 @@ def read_farm(path: Path, more: Additions) -> tuple[Farm, list[Edge]]:
     else:
         draft, frame, fields = gather(found, path, more, needs_turbines=True)
         farm, edges = assemble(draft, frame, fields, path, more), draft.edges_by_id()
+        if more.ground or more.settings or more.cost_raster:
+            warn_of_doubtful_ground(farm, path, more)
     if isinstance(found, Draft) and not (more.depth or more.elevation):
         _name_bathymetry(found, path)
     require_hints_used(more.hints, path, later=SCHEDULE)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from instances.basics.errors import InputError
-from instances.basics.messages import listed, warn
+from instances.basics.messages import counted, listed, warn
 from instances.reading.drafts.draft import Draft
 from instances.reading.drafts.nearness import nearest, usual_spacing
 from instances.reading.drafts.shapes import Offer, Point
@@ -26,7 +26,12 @@ def candidate_links(offers: Draft, farm: Draft, source: object) -> list[dict[str
     remarks: dict[str, list[str]] = defaultdict(list)
     is_priced = any(each.values.keys() - {"length"} for each in offers.offers)
     with Faults() as faults:
+        for end, (first, *others) in nodes.unknown.items():
+            more = f", which {counted(len(others), 'later link')} named too" * bool(others)
+            faults.add(f'{first}: the farm has no node "{end[:40]}"{more}')
         for offer in offers.offers:
+            if not nodes.unknown.keys().isdisjoint(offer.ends or ()):
+                continue
             place = offer.place.removeprefix(f"{source}: ")
             with faults.caught():
                 path = None if offer.path is None else offers.paths[offer.path]
@@ -91,14 +96,16 @@ class _Nodes:
         self._tree, self._reach = KDTree(points), min(_END_REACH, usual_spacing(points) / 4)
         named = dict.fromkeys(end for offer in offers.offers for end in offer.ends or ())
         self._matches = matching_names(named, self._ids)
+        self.unknown: dict[str, list[str]] = defaultdict(list)  # the places that name each
+        for offer in offers.offers:
+            for end in (end for end in offer.ends or () if end not in self._matches):
+                self.unknown[end].append(offer.place)
 
     def joined_by(
         self, offer: Offer, path: list[Point] | None
     ) -> tuple[tuple[str, str], list[Point] | None]:
         """The ids at its ends, and its path from exactly the first to exactly the second."""
         if offer.ends:
-            if unknown := [end for end in offer.ends if end not in self._matches]:
-                raise InputError(f'{offer.place}: the farm has no node "{unknown[0][:40]}"')
             one, other = (self._matches[end] for end in offer.ends)
         else:
             assert path is not None

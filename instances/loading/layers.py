@@ -15,6 +15,7 @@ from instances.basics.projection import Frame
 from instances.basics.validation import validate
 from instances.formats.detect import read_any
 from instances.loading.additions import Additions, StrPath, draft_of
+from instances.loading.settings import Settings
 from instances.model.links import CandidateLink
 from instances.reading.drafts.draft import Draft, Hints, Node, Point, Role, Unit
 from instances.reading.drafts.placing import all_points, metres_in, project, settle_system
@@ -53,6 +54,8 @@ def add_layer(draft: Draft, path: Path, role: Role, frame: Frame, more: Addition
 def read_layer(farm: Draft, path: Path, role: Role, frame: Frame, more: Additions) -> Draft:
     """What a second file was given for, in the farm's plane. Without a system it has the farm's."""
     layer = read_any(path, replace(hints_for(path, more), role=role, sheet=None))
+    if role == "ground" and isinstance(layer, dict):
+        _name_installation(layer, path, more)
     if not isinstance(layer, Draft):
         layer = _own_offers(layer, path) if role == "links" else draft_of(layer, path)
     keep, wanted = _ROLES[role]
@@ -89,6 +92,14 @@ def _own_offers(value: Any, path: Path) -> Draft:
         draft.offers.append(Offer(place, (link.source, link.target), values, route))
         draft.paths += [list(link.path)] if link.path else []
     return draft
+
+
+def _name_installation(fields: dict[str, Any], path: Path, more: Additions) -> None:
+    """It changes the cost as much as the ground does, and is easily taken for a part of it."""
+    own, given = fields.get("installation"), Settings(more.settings, more.hints.decimal)
+    stated = own.items() if isinstance(own, dict) else ()
+    if lost := [f"--set {k}={v}" for k, v in stated if v and k not in given.of_the_farm()]:
+        warn(path, f"--ground leaves out its installation. To use it, give {' '.join(lost)[:300]}")
 
 
 def _keep_ground(layer: Draft, path: Path) -> None:

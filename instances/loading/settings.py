@@ -14,6 +14,7 @@ from instances.reading.meanings import quantities as q
 from instances.reading.meanings.ground_words import GROUND
 from instances.reading.meanings.headings import plain
 from instances.reading.meanings.numbers import Exact
+from instances.reading.meanings.units import is_by_area
 
 _SHARE = q.Quantity("share", "%", "2% or 0.02", 0, 99)
 # For each key: its place in the farm file, and what it measures.
@@ -117,6 +118,16 @@ class Settings:
                     + f". The farm's own keys are {', '.join(WHOLE_FARM)}" * (not near)
                 )
 
+    def misspelt(self) -> list[str]:
+        """The settings that miss a name narrowly, which may be why its features lack a cost."""
+        seen = {plain(label): label for label in self._seen}
+        return [
+            f'--set {text}: nothing is called that. Did you mean "{seen[near[0]]}"?'
+            for (name, _), text in self._keys.items()
+            if name and name not in (*seen, *_GROUPS) and text not in self._used
+            if (near := get_close_matches(name, seen, 1, 0.8))
+        ]
+
     def _texts(self, labels: tuple[str, ...], *keys: str) -> list[str]:
         if not self._keys:
             return []
@@ -128,7 +139,9 @@ class Settings:
 
     def _amount(self, text: str, quantity: q.Quantity) -> float:
         value, place = self.given[text], f"--set {text}"
-        cell = str(value).strip()
+        cell = written = str(value).strip()
+        if is_by_area(written):
+            raise InputError(f"{place}: {written[:40]!r} is by area, but must be by length")
         if isinstance(value, int | float) and not isinstance(value, bool):
             cell = Exact(cell, float(value))
         elif quantity.base_unit.dimension == "money":
@@ -138,10 +151,10 @@ class Settings:
         number, unit = q.read_amount(cell, place, quantity, None, self.decimal)
         if unit and not quantity.accepts(unit):
             raise InputError(
-                f"{place}: {cell[:40]!r} is no {quantity.name}. Use {quantity.examples}"
+                f"{place}: {written[:40]!r} is no {quantity.name}. Use {quantity.examples}"
             )
         if not 0 <= number < math.inf:
-            raise InputError(f"{place}: must be 0 or more, not {cell[:40]}")
+            raise InputError(f"{place}: must be 0 or more, not {written[:40]}")
         if quantity is _SHARE:
             return _share(number * unit.factor if unit else number, bool(unit), place)
         if unit and unit.dimension == "share":  # a gradient
@@ -151,6 +164,11 @@ class Settings:
 
 
 def _share(share: float, has_unit: bool, place: str) -> float:
+    if not has_unit and 1 < share < 1.2:
+        raise InputError(
+            f"{place}: {share:g} may be a factor or per cent. Write {100 * (share - 1):.10g}% or "
+            f"{share:g}%"
+        )
     if not has_unit and share >= 0.5:
         raise InputError(
             f"{place}: {share:g} may be a share or per cent. Write {share:g}% or {share / 100:g}"

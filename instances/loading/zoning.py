@@ -1,6 +1,6 @@
 """Makes the ground's zones and lines, and obstacles, of the shapes that the files hold."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +18,7 @@ from instances.reading.files.faults import Faults
 Entries = dict[str, list[dict[str, Any]]]
 
 _SPOT = 0.25  # metres: half the width of the outline that stands for a point or a line
+_FEW_NAMES = 5  # more features than this are better priced by their class
 _LINE_KEYS = ("crossing_cost", "distance", "min_angle")
 
 
@@ -28,8 +29,9 @@ def settle_shapes(draft: Draft, settings: Settings) -> Entries:
         for shape in near_the_site(draft, settings):
             with faults.caught():
                 zoning.add(shape)
-        for (source, fault), places in zoning.faults.items():
-            faults.add(f"{source}: {listed([*places])}: {fault}")
+        if zoning.lacking:
+            for fault in (*settings.misspelt(), *_lacks(zoning.lacking)):
+                faults.add(fault)
     for (source, remark), places in zoning.remarks.items():
         warn(source, f"{remark}: {listed([*places])}")
     if idle := [source for source, is_used in zoning.sources.items() if not is_used]:
@@ -59,13 +61,13 @@ class _Zoning:
     def __init__(self, draft: Draft, settings: Settings) -> None:
         self._draft, self._settings = draft, settings
         self.entries: Entries = {"zones": [], "lines": []}
+        self.lacking: list[Shape] = []
         # By file and wording, so that a thousand polygons of one class make one line.
-        self.faults: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
         self.remarks: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
         self.sources: dict[str, bool] = {}
 
     def add(self, shape: Shape) -> None:
-        traits, (source, place) = shape.traits, _source_and_place(shape.traits)
+        traits, source = shape.traits, shape.traits.source
         self.sources.setdefault(source, False)
         if self._settings.leaves_out(traits):
             self.sources[source] = True
@@ -78,7 +80,7 @@ class _Zoning:
         elif traits.origin == "drawing" and not (shape.kind or traits.values):
             self.remarks[source, "left out, as --set gives them no cost"][f'"{traits.name}"'] = None
         else:
-            self.faults[source, _lack(shape)][place] = None
+            self.lacking.append(shape)
 
     def _take(self, shape: Shape) -> tuple[str, ...]:
         """Add what the shape stands for. Returns the keys that had a use."""
@@ -166,12 +168,27 @@ class _Zoning:
         self.remarks[source, remark][place] = None
 
 
-def _lack(shape: Shape) -> str:
+def _lacks(shapes: list[Shape]) -> list[str]:
+    """A line for each setting that would mend some of the shapes."""
+    labels = [[k for k in dict.fromkeys(s.traits.labels) if not k.isdecimal()] for s in shapes]
+    counts = Counter(label for each in labels for label in each)
+    are_many = len({tuple(each[:1]) for each in labels}) > _FEW_NAMES
+    places: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for shape, own in zip(shapes, labels, strict=True):
+        shared = [label for label in own[:-1] if are_many and counts[label] > 1]  # but the file's
+        source, place = _source_and_place(shape.traits)
+        places[source, _lack(shape, [*shared, *own, "NAME"][0][:40])][place] = None
+    return [f"{source}: {listed([*each])}: {lack}" for (source, lack), each in places.items()]
+
+
+def _lack(shape: Shape, name: str) -> str:
     """What a shape needs to be a zone or a line, and how to give it."""
-    values, labels = shape.traits.values, shape.traits.labels
-    name = next((each for each in labels if not each.isdecimal()), "NAME")[:40]
+    values = shape.traits.values
     if shape.form != "path" and shape.kind != "line":
-        return f'no cost. Give an attribute "cost", or --set "{name}=COST" (none leaves it out)'
+        return (
+            f'no cost. Give an attribute "cost", or --set "{name}=COST" (none leaves it out, and '
+            f'"{name}.distance=0" makes it an obstacle)'
+        )
     if "cost" in values or shape.kind == "zone":
         lacking = "cost" if "width" in values else "width"
         return (

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from instances.basics.errors import InputError
 
 _LISTS = ("required_links", "forbidden_links")
+_LIFTED = dict.fromkeys(("clearance", "buffer", "cable_spacing"), "0")  # these cannot be null
 
 
 def parse_rules(items: Iterable[str]) -> dict[str, object]:
@@ -25,7 +26,7 @@ def parse_rules(items: Iterable[str]) -> dict[str, object]:
             earlier = rules.get(key)
             rules[key] = [*(earlier if isinstance(earlier, list) else []), *_links(key, text)]
             continue
-        value = None if text.lower() == "none" else text
+        value = _LIFTED.get(key) if text.lower() == "none" else text
         if rules.setdefault(key, value) != value:
             raise InputError(f"--rule: {key} is given twice, as {rules[key]} and {text}")
     return rules

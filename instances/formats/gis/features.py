@@ -121,6 +121,8 @@ def _add(feature: Feature, properties: Properties, draft: Draft, hints: Hints) -
             is_other = stated in _OUTLINES or kind == "obstacle"
             node.kind = "other" if is_other else stated if isinstance(part, shapely.Point) else kind
             draft.nodes.append(node)
+        elif hints.role == "site" and isinstance(part, shapely.LineString):
+            reason = "they are lines and no outlines (--ground takes pipelines and roads)"
         else:
             reason = useless
     return reason

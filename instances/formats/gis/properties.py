@@ -1,6 +1,5 @@
 """The properties of GIS features, read as the columns of a table are."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from instances.reading.meanings.headings import Heading, Match, Vocabulary, matc
 from instances.reading.meanings.kinds import kind_of_type
 from instances.reading.meanings.numbers import Exact, decimal_mark
 from instances.reading.meanings.quantities import is_blank, is_numeric
+from instances.reading.meanings.units import is_by_area
 from instances.reading.meanings.vocabulary import NODE_NUMBERS, NODES, SCHEDULE
 from instances.reading.tables.records import is_removed, is_status
 from instances.reading.tables.sheets import MAX_COLUMNS, clean
@@ -33,7 +33,6 @@ _EXPECTED: tuple[str, ...] = (
     "styleUrl",
 )
 _EXPECTED += ("laid_length_m", "installation_cost", "locked")
-_BY_AREA = re.compile(r"(m|ft|mi|yd)\^?[2²]|\b(sq|sqm|qm|ha|hectare|acre)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,7 @@ class Properties:
         values, given = {}, self._given[id(feature)]
         for key, match in self._claim(feature, vocabulary, keys).items():
             column, cell = self._column(match, key, vocabulary), given[match.heading.text]
-            if _BY_AREA.search(f"{match.heading} {cell}".replace("_", " ")):
+            if is_by_area(f"{match.heading} {cell}"):
                 raise InputError(
                     f"{column.place(feature.place)}: is by area, but must be by length"
                 )

@@ -93,6 +93,7 @@ _PHRASES = (
     (r"\br \$", "brl"),
     (r"\bk (w|va?|a)\b", r"k\1"),
 )
+_BY_AREA = re.compile(r"(m|ft|mi|yd)\^?[2²]|\b(sq|sqm|qm|ha|hectare|acre)\b", re.IGNORECASE)
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ß": "ss", "º": "°", "˚": "°"})
 
 
@@ -159,6 +160,11 @@ def _power_of_ten(exponent: re.Match[str]) -> str:
 
 def is_unit_word(word: str) -> bool:
     return word in _UNITS or word in _SCALES or word in _PER
+
+
+def is_by_area(text: str) -> bool:
+    """The words of "EUR/m²" alone would pass for a price per metre."""
+    return bool(_BY_AREA.search(text.replace("_", " ")))
 
 
 def same_currency(one: str, other: str) -> bool:

@@ -155,3 +155,13 @@ def test_the_map_shows_the_ground_and_its_names_stay_text(page, tmp_path):
     expect(page.locator("#map .locked")).to_have_count(2)
     page.locator("#map .eye").hover(force=True)
     expect(page.locator("#details")).to_have_text(f"B → A crosses {PIPE} at 90°: 7,000")
+
+
+def test_the_scale_bars_label_stays_on_the_page_at_any_zoom(page, tmp_path):
+    cabling.save(NETWORK, tmp_path / "map.html", seabed())
+    page.goto((tmp_path / "map.html").as_uri())
+    for _ in range(12):
+        page.locator("#map").press("+")
+        assert page.locator("#scale").evaluate("bar => bar.scrollWidth <= bar.clientWidth")
+    label = page.locator("#scale").evaluate("bar => getComputedStyle(bar, '::before').content")
+    assert label.endswith('m"')

@@ -333,6 +333,12 @@ def test_a_rule_takes_lists(items):
     assert parse_rules(items) == {"required_links": [["A1", "A2"], ["A3", "OSS"]]}
 
 
+def test_none_lifts_a_distance():
+    keys = ("clearance", "buffer", "cable_spacing", "max_link_length")
+    rules = parse_rules(f"{key}=none" for key in keys)
+    assert cabling.Rules.model_validate(rules) == cabling.Rules()
+
+
 @pytest.mark.parametrize("items", [["required_links=A1"], ["feeders"], ["feeders=3", "feeders=4"]])
 def test_a_rule_that_is_not_understood_is_refused(items):
     with pytest.raises(InputError, match="--rule"):

@@ -85,6 +85,12 @@ def test_faults_name_their_row(links, rows, message):
         links(f"from,to,length,cost\n{rows}")
 
 
+def test_an_unknown_node_is_one_fault_however_many_links_name_it(links):
+    with pytest.raises(InputError, match=r'row 2: .*"Z9", which 2 later links') as error:
+        links("from,to,length,cost\nA01,Z9,1,9\nZ9,A02,1,9\nA01,OSS,1,9\nA03,Z9,1,9")
+    assert "\n" not in str(error.value)
+
+
 def test_lines_on_a_map_by_their_ids_or_their_ends(links, read):
     bend = (400_100, 5_985_300)
     drawn = shapely.LineString([np.add(NODES["OSS"], 20), bend, NODES["A01"]])

@@ -56,6 +56,7 @@ def test_geojson_with_units_holes_and_parts(load, read):
         (shapely.MultiPolygon([ROCK, SAND]), {"name": "rock\0", "Cost (k€/km)": 450}),
         (PIPE, {"name": "gas", "crossing_cost": "0.5 M€", "setback_ft": 100, "Min. angle": "60°"}),
         (PIPE, {"name": "verge", "width": 8, "cost": "30.48 EUR/ft"}),
+        settings={"ground_cost": 200},
     ).ground
     assert [(zone.name, zone.cost) for zone in ground.zones] == [
         *[("rock", 450)] * 2,
@@ -83,7 +84,7 @@ def test_settings_go_by_name_then_class_then_file_and_a_group_fills_gaps(load, r
     ]
     settings = {"rock": 450, "north": "0.5 k€/m", "Sand_waves.cost": 300, "zones.cost": 9}
     settings |= {"unknown": "none", "road.width": 10, "road": 50, "g.crossing_cost": "20k"}
-    ground = load(*features, settings=settings).ground
+    ground = load(*features, settings=settings | {"ground_cost": 200}).ground
     assert [zone.cost for zone in ground.zones] == [500, 450, 300, 7, 9, 50]
     assert (ground.zones[2].name, ground.lines[0].crossing_cost) == ("sand waves", 20_000)
     assert read.said == "warning: --set rock: replaces the file's 1"
