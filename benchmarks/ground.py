@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import resource
 import subprocess
 import sys
@@ -34,19 +35,24 @@ def snell(_: argparse.Namespace) -> bool:
         before, width, after = rng.uniform(50, 1500, 3)
         along, ratio, turn = rng.uniform(0, 3000), rng.uniform(1.2, 10), rng.uniform(0, 2 * np.pi)
 
-        def cost(inside: float, shape=(before + after, width, along, ratio)) -> float:
-            return np.hypot(shape[0], shape[2] - inside) + shape[3] * np.hypot(shape[1], inside)
-
         strip = [x + 1j * y for x, y in ((-9e4, 0), (9e4, 0), (9e4, width), (-9e4, width))]
         points = np.array([-1j * before, along + 1j * (width + after), *strip]) * np.exp(1j * turn)
         turbine, site, *outline = points[:, None].view(float).tolist()
         farm = cabling.Farm.from_arrays([turbine], [site], [(1, 1)])
         ground = cabling.Ground(zones=[{"outline": outline, "cost": ratio - 1}])
         network = cabling.solve(cabling.Farm(**dict(farm) | {"ground": ground}), "quick")
-        gaps.append(percent(network.total_cost, minimize_scalar(cost, bounds=(-1, along + 1)).fun))
+        least = _refracted(before + after, width, along, ratio)
+        gaps.append(percent(network.total_cost, least))
     print_header("Strips", "Mean above Snell's law (%)", "Worst (%)")
     print_row(len(gaps), f"{fmean(gaps):z.3f}", f"{max(gaps):z.3f}")
     return True
+
+
+def _refracted(outside: float, width: float, along: float, ratio: float) -> float:
+    def cost(inside: float) -> float:
+        return math.hypot(outside, along - inside) + ratio * math.hypot(width, inside)
+
+    return float(minimize_scalar(cost, bounds=(-1, along + 1)).fun)
 
 
 def spacing(arguments: argparse.Namespace) -> bool:
@@ -69,7 +75,7 @@ def seabeds(arguments: argparse.Namespace) -> bool:
     savings, valid = [], []
     for number, (name, farm) in enumerate(sites(arguments).items()):
         real = with_seabed(farm, arguments.seed + number)
-        flat = cabling.check(real, cabling.solve(farm, time_limit=arguments.time_limit)).total_cost
+        flat = _priced(real, cabling.solve(farm, time_limit=arguments.time_limit))
         network, seconds = _timed(real, SEABED_SECONDS)
         savings.append(-percent(network.total_cost, flat))
         valid.append(accepts(real, network, arguments.referee))
@@ -85,11 +91,11 @@ def bathymetry(arguments: argparse.Namespace) -> bool:
     print_header("Plant", "Priced with", "Published", "Ours", "Saving (%)", "Accepted")
     for name in ("regular", "irregular"):
         deep = cabling.load(folder / f"{name}.json", depth=folder / "Bathymetry.nc")
-        ground = deep.ground.model_copy(update={"cost": BASE_RATE})
+        ground = cabling.Ground(**dict(deep.ground or ()) | {"cost": BASE_RATE})
         fitted = cabling.Farm(**dict(deep) | {"ground": ground, "installation": INSTALLATION})
         for label, farm in (("depth", deep), ("depth and installation", fitted)):
             design = cabling.load_existing(folder / f"ROWP_{name.title()}.yaml", farm)
-            published = cabling.check(farm, design).total_cost
+            published = _priced(farm, design)
             network = cabling.solve(farm, time_limit=SEABED_SECONDS)
             valid.append(accepts(farm, network, arguments.referee))
             costs = f"{published:,.0f}", f"{network.total_cost:,.0f}"
@@ -114,6 +120,10 @@ def _route(arguments: argparse.Namespace) -> None:
     links, seconds = len(build(farm, 12).problem.ends), time.perf_counter() - started
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     print(json.dumps([f"{links:,}", f"{seconds:.1f}", megabytes]))
+
+
+def _priced(farm: cabling.Farm, network: cabling.Network) -> float:
+    return cabling.check(farm, network).total_cost or math.nan
 
 
 def _timed(farm: cabling.Farm, limit: float) -> tuple[cabling.Network, float]:

@@ -16,6 +16,7 @@ from cabling.checker import check
 from cabling.checker.buffer import buffer_waivers
 from cabling.checker.rims import rim_notes
 from cabling.checker.routes import trace_routes
+from cabling.checker.spacing import spacing_notes
 from instances.basics.errors import InputError, NoNetworkError
 from instances.basics.messages import listed, warn
 from instances.model.farm import Farm
@@ -25,6 +26,7 @@ from instances.model.site import nodes_outside
 from solvers.core.compiled import on_compilation
 from solvers.core.network import Network
 from solvers.core.run import Progress, Run
+from solvers.graph.links import on_varied_ground
 from solvers.methods.registry import SOLVERS, load_kernels, require_honoured, run_solver
 from solvers.methods.result import to_network, with_bounds
 from solvers.methods.spare_kernels import load_spare_kernels
@@ -119,17 +121,19 @@ def solve(
     found = attempt(farm, choice, progress, cancel, start)
     rival = None if found.faults else found.network
     network = (start and _if_still_best(farm, start, rival)) or _valid_network(farm, choice, found)
-    if farm.border or farm.obstacles:
-        _warn_of_outlines(farm, network)
+    if farm.border or farm.obstacles or farm.rules.cable_spacing:
+        _warn_of_waivers(farm, network)
     return network
 
 
-def _warn_of_outlines(farm: Farm, network: Network) -> None:
+def _warn_of_waivers(farm: Farm, network: Network) -> None:
     routes = trace_routes(farm, network)
     waivers = buffer_waivers(farm, routes)
     for width in sorted({waiver.width for waiver in waivers}):
         nodes = listed([waiver.node for waiver in waivers if waiver.width == width])
         warn(nodes, f"too near an outline, so the buffer of {width:g} m is waived there")
+    for note in spacing_notes(farm, routes):
+        warn("rules.cable_spacing", note)
     for note in rim_notes(farm, routes):
         warn("ground.zones", note)
 
@@ -241,7 +245,7 @@ def usable_cores() -> int:
 
 
 def uses_ground(farm: Farm) -> bool:
-    return bool(farm.rules.cable_spacing or (farm.ground and farm.ground.varies))
+    return bool(farm.rules.cable_spacing or on_varied_ground(farm))
 
 
 def prepare(

@@ -7,6 +7,7 @@ import shapely
 
 from cabling.checker.legs import Floats, Indices, Legs, in_disc, in_reach, legs_of, merged
 from cabling.checker.routes import TOUCH, Route
+from instances.model.fans import fan_spacings, fewest_feeders
 from instances.model.farm import Farm
 from instances.model.outlines import ON_EDGE
 from instances.model.rules import SPACING_WAIVED_WITHIN
@@ -15,11 +16,29 @@ _CHUNK = 200  # routes whose neighbours are held in memory at once
 
 
 def spacing_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
-    spacing = farm.rules.cable_spacing
+    """Each two cables that come too near each other."""
+    if farm.rules.cable_spacing:
+        yield from _too_near(farm, routes, fan_spacings(farm))
+
+
+def spacing_notes(farm: Farm, routes: list[Route]) -> Iterator[str]:
+    spacing, spacings = farm.rules.cable_spacing, fan_spacings(farm)
+    if spacings > SPACING_WAIVED_WITHIN and any(_too_near(farm, routes, SPACING_WAIVED_WITHIN)):
+        yield (
+            f"the spacing of {spacing:g} m is waived within {spacings * spacing:g} m of a "
+            f"substation, since {fewest_feeders(farm)} feeders cannot fan out within "
+            f"{SPACING_WAIVED_WITHIN * spacing:g} m"
+        )
+
+
+def _too_near(farm: Farm, routes: list[Route], spacings_at_site: int) -> Iterator[str]:
+    spacing, sites = farm.rules.cable_spacing, {site.id for site in farm.substations}
+    at_site = [(route.link.source in sites, route.link.target in sites) for route in routes]
+    radii = spacing * np.where(at_site, spacings_at_site, SPACING_WAIVED_WITHIN).reshape(-1, 2)
     least = spacing - max(TOUCH, min(ON_EDGE, spacing / 100))
     if least <= 0:
         return
-    for ones, others in _close_pieces(routes, least, SPACING_WAIVED_WITHIN * spacing + TOUCH):
+    for ones, others in _close_pieces(routes, least, radii + TOUCH):
         once = ones.owner < others.owner
         ones, others = ones.take(once), others.take(once)
         links = shapely.shortest_line(ones.lines(), others.lines())
@@ -38,8 +57,8 @@ def spacing_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
 
 def crowded_metres(routes: list[Route], spacing: float) -> float:
     """The metres of route that would break a `cable_spacing` of this size."""
-    metres = 0.0
-    for ones, others in _close_pieces(routes, spacing, SPACING_WAIVED_WITHIN * spacing):
+    metres, radii = 0.0, np.full((len(routes), 2), SPACING_WAIVED_WITHIN * spacing, float)
+    for ones, others in _close_pieces(routes, spacing, radii):
         low, high = in_reach(ones, others, spacing)
         near = low < high
         low, high = ((ones.start + share * ones.lengths)[near] for share in (low, high))
@@ -48,14 +67,14 @@ def crowded_metres(routes: list[Route], spacing: float) -> float:
     return metres
 
 
-def _close_pieces(routes: list[Route], reach: float, radius: float) -> Iterator[tuple[Legs, Legs]]:
+def _close_pieces(routes: list[Route], reach: float, radii: Floats) -> Iterator[tuple[Legs, Legs]]:
     """Pairs of pieces of two routes that may be within reach, outside the discs at their 4 nodes.
 
     Each pair comes both ways round, and a batch has all the pairs of its first routes.
     """
     nodes = np.array([(route.start, route.end) for route in routes]).reshape(-1, 2, 2)
     legs = legs_of([route.path for route in routes])
-    _, legs = _outside(legs, nodes[legs.owner], radius)
+    _, legs = _outside(legs, nodes[legs.owner], radii[legs.owner])
     lines = legs.lines()
     index = shapely.STRtree(lines)
     for first in range(0, len(routes), _CHUNK):
@@ -64,16 +83,18 @@ def _close_pieces(routes: list[Route], reach: float, radius: float) -> Iterator[
         apart = legs.owner[one + start] != legs.owner[other]
         ones, others = legs.take(one[apart] + start), legs.take(other[apart])
         for _ in range(2):
-            pair, pieces = _outside(ones, nodes[others.owner], radius)
+            pair, pieces = _outside(ones, nodes[others.owner], radii[others.owner])
             ones, others = others.take(pair), pieces
         yield ones, others
 
 
-def _outside(legs: Legs, centres: Floats, radius: float) -> tuple[Indices, Legs]:
+def _outside(legs: Legs, centres: Floats, radii: Floats) -> tuple[Indices, Legs]:
     """What is left of each leg outside the discs around its two centres, with the leg's number."""
-    shares = np.concatenate([s for end in (0, 1) for s in in_disc(legs, centres[:, end], radius)])
+    shares = np.concatenate(
+        [s for end in (0, 1) for s in in_disc(legs, centres[:, end], radii[:, end])]
+    )
     within = np.flatnonzero((shares > 0) & (shares < 1))
     leg, pieces = legs.cut(within % max(len(centres), 1), shares[within])
-    clear = (np.hypot(*(pieces.at(0.5)[:, None] - centres[leg]).T) > radius).all(axis=0)
+    clear = (np.hypot(*(pieces.at(0.5)[:, None] - centres[leg]).T) > radii[leg].T).all(axis=0)
     clear &= pieces.lengths > 1e-6
     return leg[clear], pieces.take(clear)

@@ -12,7 +12,8 @@ from instances.model.remainder import whole_of
 
 _GRID = 1e-3  # metres: overlays snap to this, so that outlines which touch leave no sliver
 _PLUG = 0.5  # metres: half the side of what closes a gap of no width
-_REACH = 6  # a node outside the border is joined to it within this many times its distance
+# A node outside the border is joined to it within this many times its distance.
+_REACH, _WIDE_REACH = 6, 60
 
 
 def nodes_outside(farm: Farm) -> list[str]:
@@ -39,12 +40,18 @@ def cable_area(farm: Farm) -> BaseGeometry | None:
     farm = whole_of(farm)
     origin, rules = centre_of(farm), farm.rules
     points = farm.positions() - origin
-    border = shapely.Polygon(farm.border - origin) if farm.border else None
+    border: BaseGeometry | None = shapely.Polygon(farm.border - origin) if farm.border else None
     obstacles = [shapely.Polygon(outline - origin) for outline in farm.obstacles]
     buffers = np.array(farm.obstacle_buffers())
     margin = 1e3 + 9 * buffers.max(initial=rules.buffer) + 9 * rules.clearance
     if farm.ground and farm.ground.varies:  # a cheap route may lead far out
         margin += 10 * np.ptp(points)
+    # Cables that keep a spacing need all the room that there is to fan out.
+    reach = _WIDE_REACH if rules.cable_spacing and not rules.buffer else _REACH
+    if border is not None:
+        outside = np.asarray(shapely.points(points[~shapely.intersects_xy(border, points)]))
+        fans = (_approach(border, node, reach) for node in outside)
+        border = shapely.union_all([border, *fans], grid_size=_GRID)
     area = _area(points, border, np.array(obstacles), buffers, rules.buffer, margin)
     _require_reachable(farm, area, np.asarray(shapely.points(points)))
     return area
@@ -52,7 +59,7 @@ def cable_area(farm: Farm) -> BaseGeometry | None:
 
 def _area(
     points: NDArray[np.float64],
-    border: shapely.Polygon | None,
+    border: BaseGeometry | None,
     holes: NDArray[np.object_],
     buffers: NDArray[np.float64],
     border_buffer: float,
@@ -60,12 +67,7 @@ def _area(
 ) -> BaseGeometry:
     nodes = np.asarray(shapely.points(points))
     everything = shapely.union_all(holes, grid_size=_GRID).union(shapely.MultiPoint(points))
-    ground: BaseGeometry = everything.envelope.buffer(margin)
-    if border is not None:
-        outside = nodes[~shapely.intersects(border, nodes)]
-        ground = shapely.union_all(
-            [border, *(_approach(border, node) for node in outside)], grid_size=_GRID
-        )
+    ground = everything.envelope.buffer(margin) if border is None else border
     area = _clear_of(ground, holes[buffers == border_buffer], border_buffer, nodes)
     for buffer in np.setdiff1d(buffers, border_buffer):
         beyond = ground.envelope.buffer(9 * buffer + 1, join_style="mitre")
@@ -93,9 +95,9 @@ def _clear_of(
     return _solid(shapely.union(core, area.intersection(exempt), grid_size=_GRID))
 
 
-def _approach(border: shapely.Polygon, node: shapely.Point) -> BaseGeometry:
+def _approach(border: BaseGeometry, node: shapely.Point, reach: float) -> BaseGeometry:
     """The fan from a node outside the border to the nearby part of it that the node can see."""
-    near = _solid(border.intersection(node.buffer(_REACH * border.distance(node) + 0.01)))
+    near = _solid(border.intersection(node.buffer(reach * border.distance(node) + 0.01)))
     rings = [shapely.get_coordinates(part.exterior) for part in shapely.get_parts(near)]
     sides = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
     apex = np.broadcast_to([[node.x, node.y]], (len(sides), 1, 2))

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from instances.model.rules import SPACING_WAIVED_WITHIN
 from solvers.core.arrays import Flags, Floats, Longs
 from solvers.drawing.contacts import (
     Contacts,
@@ -19,7 +18,7 @@ from solvers.drawing.contacts import (
     unit,
 )
 from solvers.graph.spacing import least_gap
-from solvers.routing.gaps import HAIR, INSIDE, SPARE
+from solvers.routing.gaps import HAIR, INSIDE, SPARE, Spacing
 from solvers.routing.paths import Paths
 
 _AT_A_NODE = 0.01  # metres: cables that meet this near to a node do not cross there
@@ -34,10 +33,10 @@ class _Crossings(NamedTuple):
     other_leg: Longs
 
 
-def cable_contacts(paths: Paths, movable: Flags, spacing: float, reach: float) -> Contacts:
+def cable_contacts(paths: Paths, movable: Flags, spacing: Spacing, reach: float) -> Contacts:
     """The contacts between cables that are within `reach` of what they need."""
-    owner, lines = paths.owners(), leg_lines(paths)
-    near = shapely.STRtree(lines).query(lines, predicate="dwithin", distance=spacing + reach)
+    owner, lines, metres = paths.owners(), leg_lines(paths), spacing.metres
+    near = shapely.STRtree(lines).query(lines, predicate="dwithin", distance=metres + reach)
     own, its = paths.legs()[near]
     foreign = (owner[own] != owner[its]) & (movable[owner[own]] | movable[owner[its]])
     own, its = own[foreign], its[foreign]
@@ -46,10 +45,10 @@ def cable_contacts(paths: Paths, movable: Flags, spacing: float, reach: float) -
 
     # A locked cable may have been drawn with nothing to spare, so no more is asked beside it.
     exact = ~(movable[owner[own]] & movable[owner[its]])
-    radius = np.where(exact, 1.0, INSIDE) * SPACING_WAIVED_WITHIN * spacing
-    pair, share, outside = _probes(paths, own, its, radius[:, None])
+    radii = spacing.radii[np.hstack([paths.ends[owner[own]], paths.ends[owner[its]]])]
+    pair, share, outside = _probes(paths, own, its, radii * np.where(exact, 1.0, INSIDE)[:, None])
     own, its, probe = own[pair], its[pair], own[pair] + share
-    need = (outside * np.where(exact[pair], least_gap(spacing), SPARE * spacing)).clip(min=HAIR)
+    need = (outside * np.where(exact[pair], least_gap(metres), SPARE * metres)).clip(min=HAIR)
     wrong = _on_wrong_side(paths, probe, owner[own], owner[its], crossings)
     # Cables that are twisted about each other can cross with every bend on its right side.
     twisted = ~np.isin(crossings.key, (owner[own] * len(paths.ends) + owner[its])[wrong])
@@ -75,7 +74,9 @@ def cable_contacts(paths: Paths, movable: Flags, spacing: float, reach: float) -
     nearest = np.ones(len(order), bool)
     nearest[order[1:]] = (np.diff(probe[order]) != 0) | (np.diff(owner[its][order]) != 0)
     squarely = (foot > 0) & (foot < 1) & ~wrong
-    return contacts.take((nearest | squarely) & (contacts.gap < need + reach))
+    # A locked cable may run through a node, and neither can give way.
+    held = ~movable[owner[its]] & np.isin(probe, np.append(paths.start[:-1], paths.start[1:] - 1))
+    return contacts.take((nearest | squarely) & ~held & (contacts.gap < need + reach))
 
 
 def _nodes_of(paths: Paths, own: Longs, its: Longs) -> Floats:
@@ -125,7 +126,7 @@ def _probes(paths: Paths, own: Longs, its: Longs, radius: Floats) -> tuple[Longs
     pair, column = np.nonzero(wanted)
     share = shares[pair, column]
     apart = size(nodes[pair] - (start[pair] + share[:, None] * run[pair])[:, None])
-    outside = apart.min(axis=1) > radius[pair, 0] - 1e-6
+    outside = (apart - radius[pair]).min(axis=1) > -1e-6
     kept = np.where(column < 2, (apart[:, 2:] > _AT_A_NODE).all(axis=1), outside)
     return pair[kept], share[kept], outside[kept]
 

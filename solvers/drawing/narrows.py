@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from instances.model.rules import SPACING_WAIVED_WITHIN
 from solvers.core.arrays import Floats, Longs
 from solvers.drawing.contacts import leg_lines, nearest_on, size, unit
 from solvers.drawing.pinches import Pinch
 from solvers.routing.chart import DISC, KIND, SECOND, WALL, Chart
-from solvers.routing.gaps import SPARE
+from solvers.routing.gaps import SPARE, Spacing
 from solvers.routing.paths import Paths
 
 _WIDEST = 12  # spacings: wider gaps are not looked at
@@ -18,9 +17,9 @@ _MOST_CUTS = 200_000  # the shortest
 _OVERLAP = 0.3  # metres by which a cut reaches into both sides, to meet the cables that touch them
 
 
-def overfull_gaps(chart: Chart, paths: Paths, spacing: float) -> Iterator[Pinch]:
+def overfull_gaps(chart: Chart, paths: Paths, spacing: Spacing) -> Iterator[Pinch]:
     """The cuts between two fixed things that more cables must pass than fit, the shortest first."""
-    cuts, width = _cuts(chart, paths, _WIDEST * spacing)
+    cuts, width = _cuts(chart, paths, _WIDEST * spacing.metres)
     lines = np.asarray(shapely.linestrings(cuts))
     cut, leg = shapely.STRtree(leg_lines(paths)).query(lines, "intersects")
     keys, times = np.unique(
@@ -30,9 +29,9 @@ def overfull_gaps(chart: Chart, paths: Paths, spacing: float) -> Iterator[Pinch]
     cut, cable = np.divmod(keys[times % 2 == 1], len(paths.ends))
     start, run = cuts[cut, None, 0], cuts[cut, None, 1] - cuts[cut, None, 0]
     to_nodes = size(nearest_on(start, run, chart.nodes[paths.ends[cable]])[1])
-    held = to_nodes.min(axis=1) > SPACING_WAIVED_WITHIN * spacing
+    held = (to_nodes - spacing.radii[paths.ends[cable]]).min(axis=1) > 0
     cut, cable = cut[held], cable[held]
-    room = (width / (SPARE * spacing)).astype(int) + 1
+    room = (width / (SPARE * spacing.metres)).astype(int) + 1
     for full in np.flatnonzero(np.bincount(cut, minlength=len(cuts)) > room).tolist():
         own: Longs = cable[np.searchsorted(cut, full) : np.searchsorted(cut, full, "right")]
         yield Pinch(cuts[full], own, int(room[full]))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from instances.model.fans import waiver_radii
 from instances.model.farm import Farm
 from instances.model.ground import Installation
 from instances.model.remainder import Remainder
@@ -21,6 +22,7 @@ from solvers.graph.gates import Gate
 from solvers.graph.locked import locked_routes, with_locked_turbines
 from solvers.graph.routes import LENGTH_ROUNDING
 from solvers.routing.charting import chart_of, for_steering
+from solvers.routing.gaps import Spacing
 from solvers.routing.paths import Paths
 
 
@@ -42,13 +44,15 @@ def draw(
     movable, ids = np.arange(len(paths.ends)) < len(links), [node.id for node in site.nodes]
     longest = (rules.max_link_length or np.inf) + LENGTH_ROUNDING
 
-    spacing = rules.cable_spacing if rules.cable_spacing or rules.crossings == "forbid" else None
+    spacing = (
+        Spacing(rules.cable_spacing, waiver_radii(site)) if rules.crossings == "forbid" else None
+    )
     if spacing is not None:
         thin = paths
-        pinches = list(overfull_gaps(chart, paths, spacing)) if spacing else []
+        pinches = list(overfull_gaps(chart, paths, spacing)) if spacing.metres else []
         if not pinches:
             paths, narrow = Spreader(chart, paths, movable, spacing).spread(stopped)
-            pinches = list(pinches_at(paths, narrow, spacing))
+            pinches = list(pinches_at(paths, narrow, spacing.metres))
         if pinches:
             # The link with the fewest turbines behind it is the easiest to do without.
             rank = np.full(len(movable), np.inf)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, eye_array, hstack
 
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Flags, Floats
 from solvers.drawing.contacts import Contacts, dot, left_of, unit
 from solvers.routing.paths import Paths
 
@@ -18,7 +18,7 @@ class Wish(NamedTuple):
     contacts: Contacts
     target: Floats
     weight: Floats | float
-    firm: bool = True  # If so, a gap may not fall below the target, or further below it.
+    firm: Flags | bool = True  # If so, a gap may not fall below the target, or further below it.
 
 
 def least_shift(paths: Paths, stiffness: Floats, wishes: list[Wish], trust: float) -> Floats:

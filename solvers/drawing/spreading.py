@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.core.arrays import Flags, Floats
+from solvers.core.arrays import Flags, Floats, Longs
 from solvers.core.problem import pair_keys
 from solvers.drawing.between import cable_contacts
 from solvers.drawing.contacts import Contacts, dot, nearest_on, position, size, unit
@@ -13,27 +13,31 @@ from solvers.drawing.fixtures import Fixtures
 from solvers.drawing.shifting import Wish, least_shift
 from solvers.graph.spacing import near_links
 from solvers.routing.chart import Chart
-from solvers.routing.gaps import HAIR
+from solvers.routing.gaps import HAIR, Spacing
 from solvers.routing.measuring import TURBINES, survey
 from solvers.routing.paths import Paths
 from solvers.routing.winding import windings
 
 # It gives up after a number of steps in a row without progress, or when the bends have multiplied.
-_MOST_STEPS, _PATIENCE, _PROGRESS, _CRUMPLED = 80, 5, 0.95, 4
+_MOST_STEPS, _PATIENCE, _PROGRESS, _CRUMPLED = 80, 6, 0.95, 4
 _TRUST = (0.2, 30.0)  # Metres that a bend may move in one step: the upper is raised to the spacing.
+_APART = 0.75  # spacings between bends that are added: nearer ones would crumple
+_TURNING = 0.01  # radians
 _REACH = 2.0  # steps: contacts with more room than this are left out
 _MARGIN = 0.07  # of the step, kept from fixed things since the program is only linear
 _STRAIGHT_STIFFNESS = 3.0  # A cable that is bent already gives way first.
 _CABLE_WEIGHT, _FIXED_WEIGHT, _CHEAP_SIDE_WEIGHT = 1e4, 3e4, (30.0, 2e3)
 _NEARLY = 0.97  # of the gap that a contact needs
-_IDLE = 0.01  # of the step: how far a bend must stand out of the straight line
+_IDLE = 0.03  # of the step: how far a bend must stand out of the straight line
 
 
 class Spreader:
-    def __init__(self, chart: Chart, paths: Paths, movable: Flags, spacing: float) -> None:
+    def __init__(self, chart: Chart, paths: Paths, movable: Flags, spacing: Spacing) -> None:
         self._chart, self._movable, self._spacing = chart, movable, spacing
         straight = np.diff(paths.start) == 2
         self._stiffness = np.where(movable, np.where(straight, _STRAIGHT_STIFFNESS, 1.0), np.inf)
+        # A cable leaves the cheap side of an edge only once its bundle has got stuck there.
+        self._yielding = np.zeros(len(movable), bool)
         self._valid = survey(chart, paths, TURBINES)[1] < np.inf
         self._windings = windings(chart.pegs, paths)
         self._paths = paths
@@ -46,7 +50,7 @@ class Spreader:
 
     def spread(self, stopped: Callable[[], bool]) -> tuple[Paths, Contacts]:
         """The paths when they came nearest to fitting, and the contacts that were too narrow."""
-        least, idle, widest = np.inf, 0, max(_TRUST[1], self._spacing)
+        least, idle, widest = np.inf, 0, max(_TRUST[1], self._spacing.metres)
         most_points = _CRUMPLED * len(self._paths.points) + 100
         for _ in range(_MOST_STEPS):
             contacts = self._contacts(widest / 10)
@@ -56,9 +60,9 @@ class Spreader:
                 best = self._paths, contacts.take(contacts.gap < contacts.need)
             if not least or idle > _PATIENCE or len(self._paths.points) > most_points or stopped():
                 break
-            trust = float(np.clip(1.2 * lack.max(), _TRUST[0], widest))
-            self._step(contacts, trust)
-            if trust > self._spacing / 4:
+            trust = float(np.clip(1.2 * lack.sum(), _TRUST[0], widest))
+            self._step(contacts, trust, stuck=idle > 0)
+            if trust > self._spacing.metres / 4:
                 self._drop_idle_bends(trust)
         self._paths, narrow = best
         return self._paths, self._truly_narrow(narrow)
@@ -84,33 +88,43 @@ class Spreader:
         np.maximum.at(lack, pair, contacts.need - contacts.gap)
         return lack
 
-    def _step(self, contacts: Contacts, trust: float) -> None:
+    def _step(self, contacts: Contacts, trust: float, stuck: bool) -> None:
         margin, reach = _MARGIN * trust, _REACH * trust
         tight = contacts.take(contacts.gap < _target(contacts.need) + HAIR)
         pressed = np.zeros(len(self._movable), bool)
         pressed[self._paths.owners()[tight.places.astype(int)]] = True
         pressed &= self._movable
+        self._yielding |= pressed & stuck
         fixed = self._fixtures.contacts(self._paths, pressed, 1.1 * margin)[0]
         self._add_bends(np.append(tight.places, fixed.places[:, 0]), trust)
 
         contacts = self._contacts(reach)
         distances, angles, sides = self._fixtures.contacts(self._paths, self._movable, reach)
-        # A cable that nothing presses need not make room for the errors of a step.
-        eager = pressed[self._paths.owners()[distances.places[:, 0].astype(int)]]
-        room = np.minimum(distances.need + margin, np.where(eager, np.inf, distances.gap))
         followed = size(sides.directions[:, 0]).clip(*_CHEAP_SIDE_WEIGHT)
         sides = sides._replace(directions=unit(sides.directions))
         wishes = [
             Wish(contacts, _target(contacts.need).clip(max=_held(contacts)), _CABLE_WEIGHT),
-            Wish(distances, room, _FIXED_WEIGHT),
+            Wish(distances, self._room(distances, pressed, margin), _FIXED_WEIGHT),
             Wish(angles, angles.gap.clip(max=0), _FIXED_WEIGHT),
-            Wish(sides, sides.gap.clip(max=0), followed, firm=False),
+            Wish(sides, sides.gap.clip(max=0), followed, ~self._yielding[self._owners(sides)]),
         ]
         self._move(least_shift(self._paths, self._stiffness, wishes, trust))
 
+    def _owners(self, fixed: Contacts) -> Longs:
+        return np.asarray(self._paths.owners()[fixed.places[:, 0].astype(int)])
+
+    def _room(self, fixed: Contacts, pressed: Flags, margin: float) -> Floats:
+        """The gaps to keep from fixed things, with a margin for the errors of a step."""
+        cable = self._owners(fixed)
+        nodes = self._chart.nodes[self._paths.ends[cable]]
+        # Next to its node a cable can only turn, and a node may stand right on a wall.
+        lever = size(nodes - position(self._paths, fixed.places[:, :1])).min(axis=1)
+        room = fixed.need + np.minimum(margin, _TURNING * lever)
+        return np.where(pressed[cable], room, np.minimum(room, fixed.gap))
+
     def _add_bends(self, places: Floats, trust: float) -> None:
         """Give the cables a bend at each of these places that has none nearby."""
-        paths, apart = self._paths, max(trust, self._spacing) / 2
+        paths, apart = self._paths, max(trust / 2, _APART * self._spacing.metres)
         places = np.unique(places[places % 1 > 0])
         places = places[self._movable[paths.owners()[places.astype(int)]]]
         places = places[self._fixtures.may_bend_at(position(paths, places))]

@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.core.arrays import Flags, Floats
 from solvers.routing.chart import Chart
+from solvers.routing.gaps import NO_SPACING, Spacing
 from solvers.routing.measuring import TURBINES
 from solvers.routing.paths import Paths
 from solvers.routing.polishing import FINE, Polisher
@@ -19,11 +20,11 @@ def tightened(
     paths: Paths,
     prices: Floats,
     movable: Flags,
-    spacing: float | None,
+    spacing: Spacing | None,
     longest: float,
 ) -> Paths:
     """With a `spacing` of None, the cables may cross."""
-    polish, each = Polisher(chart, FINE, spacing or 0.0), paths.unpack()
+    polish, each = Polisher(chart, FINE, spacing or NO_SPACING), paths.unpack()
     alone, costs = polish(paths, prices, TURBINES)
     ideal, fits = alone.unpack(), (alone.lengths() <= longest) & movable & (costs < np.inf)
     if spacing is None:
@@ -43,7 +44,7 @@ def tightened(
             own = found = Paths.pack(paths.ends[cable], [each[cable]])
             # It is polished again if it strayed to cables that it was not shown.
             for margin in chain([2 * chart.pitch], repeat(0.0)):
-                within = _overlapping(boxes, _box(found.points), 1.1 * spacing + 1 + margin)
+                within = _overlapping(boxes, _box(found.points), 1.1 * spacing.metres + 1 + margin)
                 within[cable] = False
                 if not (margin or (within & ~near).any()):
                     break

@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from instances.model.fans import waiver_radii
 from instances.model.farm import Farm
-from instances.model.remainder import Remainder
+from instances.model.remainder import Remainder, whole_of
 from instances.model.site import centre_of
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.built import Routes
@@ -28,6 +29,7 @@ from solvers.graph.spacing import near_links, with_spacing_conflicts
 from solvers.graph.tangles import without_tangles
 from solvers.graph.visibility import Area
 from solvers.routing.charting import working_clearance
+from solvers.routing.gaps import Spacing
 from solvers.routing.landmarks import landmarks
 from solvers.routing.paths import Paths
 from solvers.routing.winding import pegs_at
@@ -77,9 +79,9 @@ def routes_of(
     if not isinstance(farm, Remainder):
         return route(farm, area, pairs)
     routes = routes_beside_locked(farm, area, pairs, route, thorough)
-    if (spacing := farm.rules.cable_spacing) and not needs_drawing(farm):
+    if farm.rules.cable_spacing and not needs_drawing(farm):
         nodes = farm.nodes + with_locked_turbines(farm).turbines[len(farm.turbines) :]
-        near = near_links(routes, locked_routes(farm.whole, nodes), spacing)[:, 0]
+        near = near_links(routes, locked_routes(farm.whole, nodes), _spacing(farm))[:, 0]
         routes = routes.take(~np.isin(np.arange(len(routes.ends)), near))
     return routes
 
@@ -99,8 +101,14 @@ def conflicts_of(farm: Farm, routes: Routes) -> tuple[Longs, Ints]:
         else:
             conflicts = crossing(routes)
     if farm.rules.cable_spacing and not needs_drawing(farm):
-        conflicts = with_spacing_conflicts(routes, farm.rules.cable_spacing, *conflicts)
+        conflicts = with_spacing_conflicts(routes, _spacing(farm), *conflicts)
     return conflicts
+
+
+def _spacing(farm: Farm) -> Spacing:
+    """For routes among whose nodes any locked turbines come last."""
+    radii, held = waiver_radii(farm), len(whole_of(farm).turbines) - len(farm.turbines)
+    return Spacing(farm.rules.cable_spacing, np.append(radii, np.full(held, radii[0])))
 
 
 def _allowed_routes(

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array, csr_array
 from solvers.core.arrays import Flags, Floats, Ints, Longs, wide
 from solvers.core.built import Routes
 from solvers.core.compiled import hot_kernel
-from solvers.routing.gaps import leg_in, too_near
+from solvers.routing.gaps import Spacing, leg_in, too_near
 
 _CHUNK = 2_000  # legs whose neighbours are held in memory at once
 
@@ -17,22 +17,24 @@ def least_gap(spacing: float) -> float:
     return spacing - min(0.25, spacing / 200)
 
 
-def near_links(routes: Routes, others: Routes, spacing: float) -> Longs:
+def near_links(routes: Routes, others: Routes, spacing: Spacing) -> Longs:
     """Each (route, other route) that is nearer than the spacing. The two must share their nodes."""
     rows, its_rows = _rows(routes), _rows(others)
     index = shapely.STRtree(np.asarray(shapely.linestrings(its_rows[:, :4].reshape(-1, 2, 2))))
+    discs = np.column_stack([routes.points[: len(spacing.radii)], spacing.radii])
+    least = least_gap(spacing.metres)
     found = [np.empty((0, 2), np.int64)]
     for some in np.array_split(rows, 1 + len(rows) // _CHUNK):
         lines = np.asarray(shapely.linestrings(some[:, :4].reshape(-1, 2, 2)))
-        one, other = index.query(lines, predicate="dwithin", distance=spacing)
+        one, other = index.query(lines, predicate="dwithin", distance=least)
         near = np.empty(len(one), bool)
-        _judge(some[one], its_rows[other], routes.points, spacing, least_gap(spacing), near)
+        _judge(some[one], its_rows[other], discs, least, near)
         found.append(np.column_stack([some[one, 6], its_rows[other, 6]])[near].astype(np.int64))
     return np.vstack(found)
 
 
 def with_spacing_conflicts(
-    routes: Routes, spacing: float, start: Longs, conflicts: Ints
+    routes: Routes, spacing: Spacing, start: Longs, conflicts: Ints
 ) -> tuple[Longs, Ints]:
     one, other = near_links(routes, routes, spacing).T
     one, other, shape = one[one != other], other[one != other], (len(start) - 1,) * 2
@@ -50,9 +52,7 @@ def _rows(routes: Routes) -> Floats:
 
 
 @hot_kernel
-def _judge(
-    ones: Floats, others: Floats, nodes: Floats, spacing: float, least: float, near: Flags
-) -> None:
+def _judge(ones: Floats, others: Floats, discs: Floats, least: float, near: Flags) -> None:
     for k in range(len(near)):
         ends = wide(ones[k, 4]), wide(ones[k, 5]), wide(others[k, 4]), wide(others[k, 5])
-        near[k] = too_near(leg_in(ones, k), leg_in(others, k), nodes, ends, spacing, least)
+        near[k] = too_near(leg_in(ones, k), leg_in(others, k), discs, ends, least)

@@ -72,16 +72,16 @@ SOLVERS = {
 def run_solver(name: str, farm: Farm, run: Run, options: Options) -> None:
     """Run a solver, with any bound that is asked for, and draw its routes if they need it."""
 
-    def probe(farm: Farm, run: Run) -> None:
-        SOLVERS["quick"].solve(farm, run, Options())
+    def probe(narrowed: Farm, stage: Run) -> None:
+        SOLVERS["quick"].solve(narrowed, stage, Options())
 
-    def search(farm: Farm, run: Run) -> None:
-        if run.settings.bound:
+    def search(narrowed: Farm, stage: Run) -> None:
+        if stage.settings.bound:
             from solvers.bound.certify import solve_with_bound
 
-            solve_with_bound(farm, run, lambda part: SOLVERS[name].solve(farm, part, options))
+            solve_with_bound(farm, stage, lambda part: SOLVERS[name].solve(narrowed, part, options))
         else:
-            SOLVERS[name].solve(farm, run, options)
+            SOLVERS[name].solve(narrowed, stage, options)
 
     if needs_drawing(farm):
         alone = SOLVERS[name].time_limit is None and not run.settings.bound

@@ -8,7 +8,9 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from instances.basics.errors import NoNetworkError
+from instances.model.fans import fan_spacings, feeder_room, fewest_feeders
 from instances.model.farm import Farm
+from instances.model.remainder import locked_use, whole_of
 from solvers.core.run import Run, Solution
 from solvers.drawing.network import draw
 from solvers.graph.gates import Gate, gates_of, with_gates
@@ -45,13 +47,29 @@ def solve_and_draw(farm: Farm, run: Run, search: Search, probe: Search, mixes: b
         )
 
 
+def _for_spacing(farm: Farm) -> Farm:
+    """The farm with no more feeders than can fan out, and without crossings.
+
+    Cables that keep a spacing could cross only at a node, which gains next to nothing.
+    """
+    whole, sites = whole_of(farm), []
+    room, locked = feeder_room(whole, fan_spacings(farm)), locked_use(whole)[1]
+    if sum(room) < (needed := fewest_feeders(whole)):
+        raise NoNetworkError(
+            f"the farm needs {needed} feeders, but at a cable_spacing of "
+            f"{farm.rules.cable_spacing:g} m only {sum(room)} can fan out from the substations"
+        )
+    for site, most in zip(farm.substations, room, strict=True):
+        limit = len(farm.turbines) if site.max_feeders is None else site.max_feeders
+        left = max(0, most - locked[site.id])
+        sites.append(site.model_copy(update={"max_feeders": left}) if left < limit else site)
+    rules = farm.rules.model_copy(update={"crossings": "forbid"})
+    return farm.model_copy(update={"rules": rules, "substations": tuple(sites)})
+
+
 class _Stages:
     def __init__(self, farm: Farm, run: Run, mixes: bool) -> None:
-        # Cables that keep a spacing could cross only at a node, which gains next to nothing.
-        self._farm = farm
-        if farm.rules.cable_spacing:
-            rules = farm.rules.model_copy(update={"crossings": "forbid"})
-            self._farm = farm.model_copy(update={"rules": rules})
+        self._farm = _for_spacing(farm) if farm.rules.cable_spacing else farm
         self._run, self._mixes, self._start = run, mixes, run.start
         self._drawing_seconds = _DRAWING * len(farm.turbines)
         self.best: Solution | None = None
@@ -89,7 +107,7 @@ class _Stages:
         run = self._run
         run.iteration, run.rejected = stage.iteration, stage.rejected
         run.bound = max(filter(None, (run.bound, stage.bound)), default=None)
-        run.graph_bound = None if gates_of(self._farm) else stage.graph_bound
+        run.graph_bound = None if self._farm.rules.cable_spacing else stage.graph_bound
 
     def _too_late(self) -> bool:
         """A drawing may run over the time limit, but not by much if there is another to return."""

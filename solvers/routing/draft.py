@@ -7,7 +7,7 @@ import numpy as np
 from solvers.core.arrays import Flags, Floats, Longs, wide
 from solvers.core.compiled import inline, subroutine
 from solvers.routing.chart import Chart
-from solvers.routing.gaps import HAIR, INSIDE, SPARE, Leg, gap_between, gap_to, leg_in, too_near
+from solvers.routing.gaps import HAIR, SPARE, Leg, gap_between, gap_to, leg_in, too_near
 from solvers.routing.measuring import TURBINES, Notes, measure
 from solvers.routing.winding import leg_winding
 
@@ -20,6 +20,7 @@ class Brief(NamedTuple):
     price: float  # of the cable for one metre along the ground
     rules: int  # With TURBINES, the path also keeps its winding.
     spacing: float
+    discs: Floats  # For each node, its x and y and the radius within which no spacing is asked.
     rivals: Floats  # Each row is a leg, and the two nodes of its cable.
 
 
@@ -41,14 +42,14 @@ def leg_of(points: Floats, first: int) -> Leg:
 @subroutine
 def leg_cost(chart: Chart, notes: Notes, brief: Brief, leg: Leg) -> float:
     for rival in range(len(brief.rivals)):
-        if _clashes(chart, brief, leg, rival):
+        if _clashes(brief, leg, rival):
             return np.inf
     length, charge = measure(chart, notes, leg, brief.one, brief.other, brief.rules)
     return brief.price * length + charge
 
 
 @inline
-def _clashes(chart: Chart, brief: Brief, leg: Leg, rival: int) -> bool:
+def _clashes(brief: Brief, leg: Leg, rival: int) -> bool:
     near, reach = leg_in(brief.rivals, rival), max(SPARE * brief.spacing, HAIR)
     for axis in range(2):
         low, high = min(leg[axis], leg[axis + 2]), max(leg[axis], leg[axis + 2])
@@ -63,9 +64,7 @@ def _clashes(chart: Chart, brief: Brief, leg: Leg, rival: int) -> bool:
                 gap = gap_to(leg, near[2 - its], near[3 - its])
                 gap = min(gap, gap_to(near, leg[2 - own], leg[3 - own]))
     ends = brief.one, brief.other, wide(brief.rivals[rival, 4]), wide(brief.rivals[rival, 5])
-    return gap < HAIR or (
-        brief.spacing > 0 and too_near(leg, near, chart.nodes, ends, INSIDE * brief.spacing, reach)
-    )
+    return gap < HAIR or (brief.spacing > 0 and too_near(leg, near, brief.discs, ends, reach))
 
 
 @subroutine

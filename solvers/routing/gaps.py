@@ -1,8 +1,10 @@
 """Distances between legs, and whether two cables keep their spacing."""
 
 import math
+from typing import NamedTuple
 
-from instances.model.rules import SPACING_WAIVED_WITHIN
+import numpy as np
+
 from solvers.core.arrays import Floats
 from solvers.core.compiled import inline, subroutine
 
@@ -13,6 +15,14 @@ HAIR = 0.04
 # Cables are drawn a little further apart than the spacing, from a little nearer to their nodes, so
 # that a design whose strings are then locked still has room for the others.
 SPARE, INSIDE = 1.008, 0.99
+
+
+class Spacing(NamedTuple):
+    metres: float
+    radii: Floats  # For each node, how far from it the cables that end there need no spacing.
+
+
+NO_SPACING = Spacing(0.0, np.zeros(1))
 
 
 @inline
@@ -50,25 +60,22 @@ def gap_between(one: Leg, other: Leg) -> float:
 
 @subroutine
 def too_near(
-    one: Leg,
-    other: Leg,
-    nodes: Floats,
-    ends: tuple[int, int, int, int],
-    spacing: float,
-    least: float,
+    one: Leg, other: Leg, discs: Floats, ends: tuple[int, int, int, int], least: float
 ) -> bool:
-    """Whether two legs come nearer than `least`, away from the nodes at which their cables end."""
+    """Whether two legs come nearer than `least`, outside the discs of their cables' nodes.
+
+    Each node has a row in `discs`: its x and y, and a radius.
+    """
     if gap_between(one, other) >= least:
         return False
-    radius = SPACING_WAIVED_WITHIN * spacing
-    first, last = _next_outside(one, nodes, ends, radius, 0.0)
+    first, last = _next_outside(one, discs, ends, 0.0)
     while first < 1:
-        begin, end = _next_outside(other, nodes, ends, radius, 0.0)
+        begin, end = _next_outside(other, discs, ends, 0.0)
         while begin < 1:
             if gap_between(_part(one, first, last), _part(other, begin, end)) < least:
                 return True
-            begin, end = _next_outside(other, nodes, ends, radius, end)
-        first, last = _next_outside(one, nodes, ends, radius, last)
+            begin, end = _next_outside(other, discs, ends, end)
+        first, last = _next_outside(one, discs, ends, last)
     return False
 
 
@@ -80,7 +87,7 @@ def _part(leg: Leg, first: float, last: float) -> Leg:
 
 @subroutine
 def _next_outside(
-    leg: Leg, nodes: Floats, ends: tuple[int, int, int, int], radius: float, first: float
+    leg: Leg, discs: Floats, ends: tuple[int, int, int, int], first: float
 ) -> tuple[float, float]:
     """The first stretch of the leg from `first` on that is outside all circles, as two shares."""
     dx, dy = leg[2] - leg[0], leg[3] - leg[1]
@@ -88,9 +95,9 @@ def _next_outside(
     while moved:
         last, moved = 1.0, False
         for node in ends:
-            x, y = nodes[node, 0] - leg[0], nodes[node, 1] - leg[1]
+            x, y = discs[node, 0] - leg[0], discs[node, 1] - leg[1]
             middle = (x * dx + y * dy) / squared
-            room = middle * middle + (radius * radius - x * x - y * y) / squared
+            room = middle * middle + (discs[node, 2] ** 2 - x * x - y * y) / squared
             if room > 0:
                 enters, leaves = middle - math.sqrt(room), middle + math.sqrt(room)
                 if enters <= first < leaves:

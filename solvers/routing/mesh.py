@@ -1,5 +1,6 @@
 """The mesh on which a way round is found: a lattice, with more points wherever a route may bend."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ _FAR_NEIGHBOURS = 8  # among the points of a coarser lattice, to get out of crow
 _THINNING = (
     3  # Of the points at features, one is linked to its neighbours in each third of a pitch.
 )
+_BELT = 4  # rows of points in each lattice around the box
 _STAND_OFF = 0.05  # metres from a wall or a line's distance
 _DIAGONALS = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
 _COMPASS = np.exp(2j * np.pi * (np.arange(8) + 0.1) / 8)[:, None].view(float) / np.cos(np.pi / 8)
@@ -37,7 +39,8 @@ def mesh_of(chart: Chart, corners: Floats) -> Mesh:
     edges, lines, walls = (pieces[pieces[:, KIND] == kind] for kind in (EDGE, LINE, WALL))
     chains = _cut_up(edges[:, :4], box, pitch)[0]
     gates, caps = _across(chart, lines, box)
-    posts = (walls[:, None, :2] + _STAND_OFF * _DIAGONALS).reshape(-1, 2)
+    tips = walls[:, :4].reshape(-1, 2)
+    posts = tips[_thinned(tips, pitch / _THINNING), None] + _STAND_OFF * _DIAGONALS
 
     # Each of these is an arc for certain: along an edge, or squarely across a line.
     spots, number = np.unique(
@@ -46,9 +49,10 @@ def mesh_of(chart: Chart, corners: Floats) -> Mesh:
     on_features = spots[:, None].view(float)
     others = [
         _lattice(chart.costs, box, pitch),
+        *_outskirts(box, pitch),
         corners[_thinned(corners, pitch / 4 / _THINNING)],
         caps[_thinned(caps, pitch / 4 / _THINNING)],
-        posts[(4 * _thinned(posts[::4], pitch / _THINNING))[:, None] + np.arange(4)].reshape(-1, 2),
+        posts.reshape(-1, 2),
     ]
     points = np.vstack([chart.nodes, on_features, *others])
     linked = np.concatenate(
@@ -96,10 +100,24 @@ def _thinned(points: Floats, size: float) -> Longs:
     return np.unique(squares.ravel(), return_index=True)[1]
 
 
+def _squares(box: Floats, pitch: float) -> Floats:
+    xs, ys = (np.arange(low, high + pitch, pitch) for low, high in box.T)
+    return np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+
+
+def _outskirts(box: Floats, pitch: float) -> Iterator[Floats]:
+    """Ever coarser lattices around the box, for the way round something long."""
+    span = np.ptp(box, axis=0).max()
+    while pitch < span / 2:
+        pitch *= 2
+        inner, box = box, box + _BELT * pitch * np.array([[-1], [1]])
+        points = _squares(box, pitch)
+        yield points[((points < inner[0]) | (points > inner[1])).any(axis=1)]
+
+
 def _lattice(costs: Grid, box: Floats, pitch: float) -> Floats:
     """Points a pitch apart, and the cheapest near each where a raster has narrow corridors."""
-    xs, ys = (np.arange(low, high + pitch, pitch) for low, high in box.T)
-    lattice = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+    lattice = _squares(box, pitch)
     if not costs.values.size or costs.step > pitch:
         return lattice
     origin, block = np.array([costs.x, costs.y]), round(pitch / costs.step)

@@ -14,7 +14,7 @@ from solvers.core.arrays import Floats, Longs, wide
 from solvers.core.compiled import hot_kernel, inline, subroutine
 from solvers.routing.chart import DISC, EDGE, KIND, Chart
 from solvers.routing.draft import Brief, Draft, leg_cost, leg_of, replace_bends
-from solvers.routing.gaps import Leg, aside, gap_to, leg_in
+from solvers.routing.gaps import INSIDE, NO_SPACING, Leg, Spacing, aside, gap_to, leg_in
 from solvers.routing.index import cell_at
 from solvers.routing.measuring import new_notes
 from solvers.routing.paths import Paths
@@ -39,8 +39,11 @@ FINE = Care(rounds=3, shrink=2.0, finest=5e-4, sweeps=20)
 class Polisher:
     """Holds the working space of one thread."""
 
-    def __init__(self, chart: Chart, care: Care, spacing: float = 0.0) -> None:
+    def __init__(self, chart: Chart, care: Care, spacing: Spacing = NO_SPACING) -> None:
         self._chart, self._care, self._spacing = chart, care, spacing
+        self._discs = np.column_stack(
+            [chart.nodes, np.resize(INSIDE * spacing.radii, len(chart.nodes))]
+        )
         self._notes = new_notes(chart)
 
     def __call__(
@@ -53,7 +56,7 @@ class Polisher:
         draft = Draft(np.zeros(1, np.int64), *arrays, np.empty((4, 2)), np.empty(3), self._notes)
         start, costs = np.zeros(count + 1, np.int64), np.empty(count)
         points = np.empty((count * _MOST_ADDED + len(paths.points) + room, 2))
-        brief = Brief(0, 0, 0.0, rules, self._spacing, rivals)
+        brief = Brief(0, 0, 0.0, rules, self._spacing.metres, self._discs, rivals)
         _polish_all(self._chart, draft, brief, self._care, paths, prices, start, points, costs)
         return Paths(paths.ends, start, points[: start[-1]].copy()), costs
 
@@ -72,7 +75,9 @@ def _polish_all(
 ) -> None:
     for path in range(len(prices)):
         one, other = wide(paths.ends[path, 0]), wide(paths.ends[path, 1])
-        brief = Brief(one, other, prices[path], terms.rules, terms.spacing, terms.rivals)
+        brief = Brief(
+            one, other, prices[path], terms.rules, terms.spacing, terms.discs, terms.rivals
+        )
         size = draft.size[0] = paths.start[path + 1] - paths.start[path]
         _copy(paths.points, paths.start[path], draft.points, wide(0), size)
         for leg in range(size - 1):
