@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.ndimage import map_coordinates
 
 from instances.model.ground import BESIDE
 from solvers.core.arrays import Flags, Floats, Longs
@@ -41,6 +42,7 @@ class Fixtures:
             [np.tile(chart.nodes[sites], 2), 0 * sites + DISC, sites, 0 * sites]
         )
         self._pieces = pieces = np.vstack([chart.pieces, posts])
+        self._costs = chart.costs
         self._kind, self._start = pieces[:, KIND], pieces[:, :2]
         self._run = pieces[:, 2:4] - self._start
         self._terms = np.zeros((len(pieces), chart.lines.shape[1]))
@@ -106,6 +108,13 @@ class Fixtures:
             found.append(Contacts(places, directions, dot(inward, run), np.zeros(len(leg))))
         return Contacts.join(*found)
 
+    def _raster_rates(self, points: Floats) -> Floats:
+        costs = self._costs
+        if not costs.values.size:
+            return np.zeros(len(points))
+        place = (points - np.array([costs.x, costs.y])) / costs.step
+        return np.asarray(map_coordinates(costs.values, place.T[::-1], order=1, mode="nearest"))
+
     def _cheap_sides(self, paths: Paths, leg: Longs, piece: Longs) -> Contacts:
         """Rows that hold a leg on the cheap side of an edge that it follows, or of a corner.
 
@@ -115,10 +124,8 @@ class Fixtures:
         heading, (left, right) = at[leg + 1] - at[leg], self._pieces[piece, FIRST:].T
         shares = [nearest_on(at[leg], heading, corner)[0] for corner in (start, start + run)]
         offsets = [at[leg] + share[:, None] * heading - start for share in shares]
-        # Beside a cost raster the rates say nothing, so the leg keeps the side that it has.
-        on_left = np.where(
-            np.minimum(left, right) < 0, cross(run, offsets[0] + offsets[1]) > 0, left < right
-        )
+        beside = self._raster_rates(start + offsets[0] / 2 + offsets[1] / 2)
+        on_left = np.where(left < 0, beside, left) < np.where(right < 0, beside, right)
         cheap = left_of(unit(run)) * np.where(on_left, 1, -1)[:, None]
         gaps, followed = (
             [dot(cheap, o) for o in offsets],
@@ -127,24 +134,25 @@ class Fixtures:
         follows = (abs(cross(unit(heading), unit(run))) < _ALONGSIDE) & (followed > 1)
         follows &= np.minimum(*gaps) > -2 * BESIDE
         rows = [
-            Contacts(
-                np.column_stack([leg + share, 0 * share + FIXED]),
-                np.stack([cheap * followed[:, None], 0 * cheap], axis=1),
-                gap,
-                0 * gap,
-            ).take(follows)
+            _held_off(leg + share, cheap * followed[:, None], gap).take(follows)
             for share, gap in zip(shares, gaps, strict=True)
         ]
-        share, way = nearest_on(at[leg], heading, start)
-        corners = _against_fixed(leg + share, -way, 0 * share)
-        clear = (dot(way, cheap) < 0) & (share > 0) & (share < 1)
-        return Contacts.join(*rows, corners.take(clear))
+        outside = dot(cheap, at[leg] + heading / 2 - start) > 0
+        for corner, inward in ((start, run), (start + run, -run)):
+            share, way = nearest_on(at[leg], heading, corner)
+            away = left_of(unit(heading)) * -np.sign(cross(heading, inward))[:, None]
+            gap = -dot(away, way)
+            passed = outside & ~follows & (gap > size(way) - 2 * BESIDE)
+            rows.append(_held_off(leg + share, away, gap).take(passed))
+        return Contacts.join(*rows)
+
+
+def _held_off(places: Floats, direction: Floats, gap: Floats) -> Contacts:
+    directions = np.stack([direction, 0 * direction], axis=1)
+    return Contacts(np.column_stack([places, 0 * places + FIXED]), directions, gap, 0 * gap)
 
 
 def _against_fixed(places: Floats, way: Floats, need: Floats) -> Contacts:
     """`way` leads from the fixed thing to the place on the cable."""
-    directions = np.stack([unit(way), 0 * way], axis=1)
     gap = size(way)
-    return Contacts(
-        np.column_stack([places, 0 * places + FIXED]), directions, gap, need.clip(max=gap)
-    )
+    return _held_off(places, unit(way), gap)._replace(need=need.clip(max=gap))

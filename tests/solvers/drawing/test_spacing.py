@@ -10,7 +10,7 @@ from cabling import NoNetworkError, check, load, solve
 from solvers.drawing.between import cable_contacts
 from solvers.routing.gaps import Spacing
 from solvers.routing.paths import Paths
-from tests.solvers.grounds import box, farm_on, lines, passing
+from tests.solvers.grounds import box, farm_on, lines, passing, raster
 
 COLUMN = [(4000, y) for y in (-1500, -900, -300, 300)]
 SPACED = {"cable_spacing": 50}
@@ -38,6 +38,14 @@ def test_a_bundle_along_dear_ground_spreads_to_the_cheap_side():
     network = solve(farm_on(COLUMN, ground={"zones": [rock]}, rules=SPACED), "quick")
     assert len(passing(network, (2000, 599.9), (2000, 800))) == 4
     assert network.installation_cost < 20
+
+
+def test_a_verge_beside_a_cost_raster_takes_the_cables_that_fit():
+    road = {"path": [(0, 0), (600, 500), (1400, 450), (1900, -200)], "width": 8, "cost": 0}
+    ground = {"zones": [road], "cost_raster": raster(lambda x, _: 9 + 0 * x, 1000)}
+    turbines = [(1950, -300), (1850, -300), (1990, -220)]
+    network = solve(farm_on(turbines, ground=ground, rules={"cable_spacing": 3}), "quick")
+    assert len(passing(network, (1000, 470.9), (1000, 479.1))) == 3
 
 
 def test_a_bundle_crosses_a_line_at_its_angle():

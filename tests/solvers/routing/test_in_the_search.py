@@ -92,6 +92,6 @@ def test_a_cheap_cable_goes_round_where_a_dear_one_goes_through():
 def test_a_design_for_the_seabed_beats_the_flat_one_priced_on_it(solver, topology, referee):
     flat = scattered(1, 16, cables=CABLES).with_rules(topology=topology)
     real = with_seabed(flat, zones=8, cells=2_000)
-    network = solve(real, solver, iterations=30 if solver == "ga" else 2)
+    network = solve(real, solver, iterations=3000 if solver == "ga" else 2)
     assert network.total_cost < 0.98 * check(real, solve(flat, iterations=2)).total_cost
     assert not referee(real, network)
