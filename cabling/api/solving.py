@@ -121,7 +121,7 @@ def solve(
     found = attempt(farm, choice, progress, cancel, start)
     rival = None if found.faults else found.network
     network = (start and _if_still_best(farm, start, rival)) or _valid_network(farm, choice, found)
-    if farm.border or farm.obstacles or farm.rules.cable_spacing:
+    if farm.rules.buffer or farm.obstacle_distances or farm.ground or farm.rules.cable_spacing:
         _warn_of_waivers(farm, network)
     return network
 

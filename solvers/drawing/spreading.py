@@ -120,7 +120,7 @@ class Spreader:
         # Next to its node a cable can only turn, and a node may stand right on a wall.
         lever = size(nodes - position(self._paths, fixed.places[:, :1])).min(axis=1)
         room = fixed.need + np.minimum(margin, _TURNING * lever)
-        return np.where(pressed[cable], room, np.minimum(room, fixed.gap))
+        return np.asarray(np.where(pressed[cable], room, np.minimum(room, fixed.gap)))
 
     def _add_bends(self, places: Floats, trust: float) -> None:
         """Give the cables a bend at each of these places that has none nearby."""
