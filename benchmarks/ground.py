@@ -3,10 +3,10 @@
 import argparse
 import json
 import math
-import resource
 import subprocess
 import sys
 import time
+from pathlib import Path
 from statistics import fmean
 
 import numpy as np
@@ -118,7 +118,8 @@ def _route(arguments: argparse.Namespace) -> None:
     farm = cabling.load(arguments.data / "sites" / f"{_SCALED}.json")
     farm, started = with_seabed(farm, arguments.seed, *arguments.route), time.perf_counter()
     links, seconds = len(build(farm, 12).problem.ends), time.perf_counter() - started
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    # Linux only. getrusage would report the parent's peak if that is higher.
+    megabytes = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
     print(json.dumps([f"{links:,}", f"{seconds:.1f}", megabytes]))
 
 
