@@ -32,6 +32,7 @@ from solvers.methods.result import to_network, with_bounds
 from solvers.methods.spare_kernels import load_spare_kernels
 
 _FINISHING = 2e-4  # seconds a turbine that checking and drawing take out of the time limit
+_ROUTING = 0.015  # seconds a turbine that routing and spacing add to the default limit
 _BOUND_SECONDS = 60.0  # for a bound, if no limit is given
 _PREVIEW_INTERVAL = 0.25  # seconds, and longer on a large farm
 
@@ -176,6 +177,7 @@ def attempt(
     limit = settings.time_limit
     if limit is None and settings.iterations is None:
         limit = method.time_limit(turbines) if method.time_limit else None
+        limit = limit and limit + (1 + _ROUTING * turbines) * uses_ground(farm)
         limit = max(limit or 0, _BOUND_SECONDS) if settings.bound else limit
     if limit is not None:
         settings = replace(settings, time_limit=limit - min(limit / 3, _FINISHING * turbines))

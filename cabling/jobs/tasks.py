@@ -8,7 +8,7 @@ from typing import Any
 
 import cabling
 from cabling.api.choice import Choice
-from cabling.api.solving import attempt, first_faults
+from cabling.api.solving import attempt, first_faults, uses_ground
 from cabling.jobs.executors import Line
 from cabling.jobs.record import Cell, Record, Status
 from instances.basics.errors import InfeasibleError, InputError, NoNetworkError
@@ -73,6 +73,10 @@ def perform(task: Task, line: Line, live: bool = False) -> Record:
     except (InputError, InfeasibleError, NoNetworkError) as error:
         return task.record(_STATUS_OF[type(error)], reason=str(error), versions=_versions())
     network = found.network
+    if network and trace and not found.faults and uses_ground(task.farm):
+        # Progress is that of thin cables, and no cost was reached that the drawn ones lack.
+        final = network.total_cost
+        trace[:] = [*(step for step in trace if step[1] > final), (found.seconds, final)]
     return task.record(
         "no_network" if network is None else "invalid" if found.faults else "valid",
         reason=first_faults(found.faults) if network else "no valid network within the limit",

@@ -75,7 +75,8 @@ def _as_lists(values: Values) -> list[list[float | None]]:
     return rows
 
 
-_SCHEMA = {"type": "array", "items": {"type": "array", "items": {"type": ["number", "null"]}}}
+_VALUE = {"anyOf": [{"type": "number"}, {"type": "null"}]}
+_SCHEMA = {"type": "array", "items": {"type": "array", "items": _VALUE}}
 
 
 class Raster(Strict):

@@ -21,12 +21,12 @@ class Wish(NamedTuple):
     firm: Flags | bool = True  # If so, a gap may not fall below the target, or further below it.
 
 
-def least_shift(paths: Paths, stiffness: Floats, wishes: list[Wish], trust: float) -> Floats:
-    """How far each point moves, by `trust` at most. A path of infinite stiffness stays."""
+def least_shift(paths: Paths, stiffness: Floats, wishes: list[Wish], trust: Floats) -> Floats:
+    """How far each point moves, by its path's `trust` at most."""
     from scipy.optimize import Bounds, LinearConstraint, milp  # slow to import
 
     at, owner, bends = paths.points, paths.owners(), paths.bends()
-    bends = bends[stiffness[owner[bends]] < np.inf]
+    bends = bends[trust[owner[bends]] > 0]
     ahead = unit(unit(at[bends] - at[bends - 1]) + unit(at[bends + 1] - at[bends]))
     axes = np.stack([left_of(ahead), ahead], axis=1)
     column = np.full(len(at) + 1, -1)
@@ -52,7 +52,7 @@ def least_shift(paths: Paths, stiffness: Floats, wishes: list[Wish], trust: floa
     matrix = coo_array(entries, shape=(len(used), 2 * len(bends)))
     effort = np.outer(stiffness[owner[bends]], [1, _SLIDING]).ravel()
     most_short = np.where(firm, short.clip(min=0), np.inf)[used]
-    limits = np.append(np.full(2 * len(effort), trust), most_short)
+    limits = np.append(np.tile(trust[owner[bends]].repeat(2), 2), most_short)
     rows = LinearConstraint(hstack([matrix, -matrix, eye_array(len(used))], "csr"), short[used])
     costs = np.concatenate([effort, effort, weight[used]])
     found = milp(costs, constraints=rows, bounds=Bounds(0, limits))

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from solvers.core.arrays import Flags, Floats, Longs
 from solvers.core.problem import pair_keys
@@ -35,7 +37,7 @@ class Spreader:
     def __init__(self, chart: Chart, paths: Paths, movable: Flags, spacing: Spacing) -> None:
         self._chart, self._movable, self._spacing = chart, movable, spacing
         straight = np.diff(paths.start) == 2
-        self._stiffness = np.where(movable, np.where(straight, _STRAIGHT_STIFFNESS, 1.0), np.inf)
+        self._stiffness = np.where(straight, _STRAIGHT_STIFFNESS, 1.0)
         # A cable leaves the cheap side of an edge only once its bundle has got stuck there.
         self._yielding = np.zeros(len(movable), bool)
         self._valid = survey(chart, paths, TURBINES)[1] < np.inf
@@ -54,16 +56,18 @@ class Spreader:
         most_points = _CRUMPLED * len(self._paths.points) + 100
         for _ in range(_MOST_STEPS):
             contacts = self._contacts(widest / 10)
-            lack, idle = self._lack(contacts), idle + 1
-            if lack.sum() < _PROGRESS * least:
-                least, idle = lack.sum(), 0
+            tight = contacts.take(contacts.gap < _target(contacts.need) + HAIR)
+            (lack, total), idle = self._lacks(tight), idle + 1
+            if total < _PROGRESS * least:
+                least, idle = total, 0
                 best = self._paths, contacts.take(contacts.gap < contacts.need)
             if not least or idle > _PATIENCE or len(self._paths.points) > most_points or stopped():
                 break
-            trust = float(np.clip(1.2 * lack.sum(), _TRUST[0], widest))
-            self._step(contacts, trust, stuck=idle > 0)
-            if trust > self._spacing.metres / 4:
-                self._drop_idle_bends(trust)
+            # Each bundle has its own step, and one that lacks nothing stays as it is.
+            trust = (1.2 * lack).clip(_TRUST[0], widest) * (lack > 0) * self._movable
+            self._yielding |= (trust > 0) & (idle > 0)
+            self._step(tight, trust)
+            self._drop_idle_bends(trust * (trust > self._spacing.metres / 4))
         self._paths, narrow = best
         return self._paths, self._truly_narrow(narrow)
 
@@ -80,31 +84,29 @@ class Spreader:
     def _contacts(self, reach: float) -> Contacts:
         return cable_contacts(self._paths, self._movable, self._spacing, reach)
 
-    def _lack(self, contacts: Contacts) -> Floats:
-        """For each two cables, by how much their narrowest contact is too narrow."""
-        cables = np.sort(self._paths.owners()[contacts.places.astype(int)], axis=1)
-        pairs, pair = np.unique(pair_keys(cables), return_inverse=True)
+    def _lacks(self, tight: Contacts) -> tuple[Floats, float]:
+        """The metres that each cable's bundle is too narrow by, and those of all bundles."""
+        owners, count = self._paths.owners()[tight.places.astype(int)], len(self._movable)
+        pairs, pair = np.unique(np.sort(owners, axis=1), axis=0, return_inverse=True)
         lack = np.zeros(len(pairs))
-        np.maximum.at(lack, pair, contacts.need - contacts.gap)
-        return lack
+        np.maximum.at(lack, pair.ravel(), tight.need - tight.gap)
+        touching = coo_array((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
+        bundle = connected_components(touching, directed=False)[1]
+        return np.bincount(bundle[pairs[:, 0]], lack, count)[bundle], float(lack.sum())
 
-    def _step(self, contacts: Contacts, trust: float, stuck: bool) -> None:
-        margin, reach = _MARGIN * trust, _REACH * trust
-        tight = contacts.take(contacts.gap < _target(contacts.need) + HAIR)
-        pressed = np.zeros(len(self._movable), bool)
-        pressed[self._paths.owners()[tight.places.astype(int)]] = True
-        pressed &= self._movable
-        self._yielding |= pressed & stuck
-        fixed = self._fixtures.contacts(self._paths, pressed, 1.1 * margin)[0]
+    def _step(self, tight: Contacts, trust: Floats) -> None:
+        """Move each cable by its `trust` at most."""
+        pressed, reach = trust > 0, _REACH * trust.max()
+        fixed = self._fixtures.contacts(self._paths, pressed, 1.1 * _MARGIN * trust.max())[0]
         self._add_bends(np.append(tight.places, fixed.places[:, 0]), trust)
 
         contacts = self._contacts(reach)
-        distances, angles, sides = self._fixtures.contacts(self._paths, self._movable, reach)
+        distances, angles, sides = self._fixtures.contacts(self._paths, pressed, reach)
         followed = size(sides.directions[:, 0]).clip(*_CHEAP_SIDE_WEIGHT)
         sides = sides._replace(directions=unit(sides.directions))
         wishes = [
             Wish(contacts, _target(contacts.need).clip(max=_held(contacts)), _CABLE_WEIGHT),
-            Wish(distances, self._room(distances, pressed, margin), _FIXED_WEIGHT),
+            Wish(distances, self._room(distances, trust), _FIXED_WEIGHT),
             Wish(angles, angles.gap.clip(max=0), _FIXED_WEIGHT),
             Wish(sides, sides.gap.clip(max=0), followed, ~self._yielding[self._owners(sides)]),
         ]
@@ -113,40 +115,40 @@ class Spreader:
     def _owners(self, fixed: Contacts) -> Longs:
         return np.asarray(self._paths.owners()[fixed.places[:, 0].astype(int)])
 
-    def _room(self, fixed: Contacts, pressed: Flags, margin: float) -> Floats:
+    def _room(self, fixed: Contacts, trust: Floats) -> Floats:
         """The gaps to keep from fixed things, with a margin for the errors of a step."""
         cable = self._owners(fixed)
         nodes = self._chart.nodes[self._paths.ends[cable]]
         # Next to its node a cable can only turn, and a node may stand right on a wall.
         lever = size(nodes - position(self._paths, fixed.places[:, :1])).min(axis=1)
-        room = fixed.need + np.minimum(margin, _TURNING * lever)
-        return np.asarray(np.where(pressed[cable], room, np.minimum(room, fixed.gap)))
+        return np.asarray(fixed.need + np.minimum(_MARGIN * trust[cable], _TURNING * lever))
 
-    def _add_bends(self, places: Floats, trust: float) -> None:
-        """Give the cables a bend at each of these places that has none nearby."""
-        paths, apart = self._paths, max(trust / 2, _APART * self._spacing.metres)
-        places = np.unique(places[places % 1 > 0])
-        places = places[self._movable[paths.owners()[places.astype(int)]]]
+    def _add_bends(self, places: Floats, trust: Floats) -> None:
+        """Give the moving cables a bend at each of these places that has none nearby."""
+        paths, places = self._paths, np.unique(places[places % 1 > 0])
+        steps = trust[paths.owners()]
+        places = places[steps[places.astype(int)] > 0]
         places = places[self._fixtures.may_bend_at(position(paths, places))]
         legs = places.astype(int)
-        lengths = size(paths.points[legs + 1] - paths.points[legs])
+        apart = (steps[legs] / 2).clip(min=_APART * self._spacing.metres)
+        shares = apart / size(paths.points[legs + 1] - paths.points[legs])
         kept: list[float] = []
-        for place, leg, length in zip(places.tolist(), legs.tolist(), lengths, strict=True):
-            behind = max(leg, kept[-1] if kept else 0)
-            if min(place - behind, leg + 1 - place) * length > apart:
+        for place, leg, share in zip(places.tolist(), legs.tolist(), shares, strict=True):
+            if min(place - max(leg, kept[-1] if kept else 0), leg + 1 - place) > share:
                 kept.append(place)
         after = np.array(kept).astype(int) + 1
         points = np.insert(paths.points, after, position(paths, np.array(kept)), axis=0)
         start = paths.start + np.searchsorted(after, paths.start)
         self._paths = Paths(paths.ends, start, points)
 
-    def _drop_idle_bends(self, trust: float) -> None:
+    def _drop_idle_bends(self, trusts: Floats) -> None:
         """Drop those that hardly turn, and those that the inside of a curve has crumpled."""
         paths, at, bends = self._paths, self._paths.points, self._paths.bends()
+        trust = trusts[paths.owners()[bends]]
         off = size(nearest_on(at[bends - 1], at[bends + 1] - at[bends - 1], at[bends])[1])
         idle = (off < _IDLE * trust) | (size(at[bends] - at[bends - 1]) < trust / 4)
         idle |= (off < trust) & (dot(at[bends] - at[bends - 1], at[bends + 1] - at[bends]) < 0)
-        bends = bends[idle & self._movable[paths.owners()[bends]]]
+        bends = bends[idle]
         bends = bends[~np.isin(bends - 1, bends)]
         ends, count = paths.ends[paths.owners()[bends]], np.arange(len(bends) + 1)
         before = Paths(

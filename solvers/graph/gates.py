@@ -64,11 +64,12 @@ def through_gates(
     ground = area.shape if area else shapely.MultiPoint(nodes).envelope.buffer(np.ptp(nodes))
     closed = shapely.buffer(shapely.linestrings(lines), _HALF_WIDTH, cap_style="square")
     more = route(Area(ground.difference(shapely.union_all(closed)), nodes), lost)
-    for extra in (more, *(gate.routes.routes(nodes) for gate in gates if gate.routes)):
-        if len(extra.ends):
-            wanted = _allowed(farm, extra) & np.isin(pair_keys(extra.ends), pair_keys(pairs))
-            routes = joined(routes, extra.take(wanted), len(nodes))
-    return distinct(routes)
+    for gate in gates:
+        more = joined(more, gate.routes.routes(nodes), len(nodes)) if gate.routes else more
+    if not len(more.ends):
+        return routes
+    wanted = _allowed(farm, more) & np.isin(pair_keys(more.ends), pair_keys(pairs))
+    return distinct(joined(routes, more.take(wanted), len(nodes)))
 
 
 def _allowed(farm: Farm, routes: Routes) -> Flags:

@@ -13,9 +13,11 @@ _SAME_POINT = 0.009  # metres: `check` takes points within a centimetre for one
 def joined(routes: Routes, more: Routes, nodes: int) -> Routes:
     """Both sets of routes. Bends in one place get one number, or a crossing there is missed."""
     points = np.vstack([routes.points, more.points[nodes:]])
-    same = np.arange(len(points))
-    for lower, higher in sorted(KDTree(points[nodes:]).query_pairs(_SAME_POINT)):
-        same[nodes + higher] = min(same[nodes + higher], same[nodes + lower])
+    # Exact twins go first: hundreds of routes may bend at one corner.
+    spots, first, spot = np.unique(points[nodes:], axis=0, return_index=True, return_inverse=True)
+    for one, other in sorted(KDTree(spots).query_pairs(_SAME_POINT)):
+        first[other] = first[one]
+    same = np.append(np.arange(nodes), nodes + first[spot.ravel()])
     number = np.r_[:nodes, same[len(routes.points) :]]
     legs = zip(
         renumbered(routes, points, same).legs, renumbered(more, points, number).legs, strict=True

@@ -5,7 +5,7 @@ shows how long a drawing takes.
 """
 
 from collections.abc import Callable
-from contextlib import suppress
+from dataclasses import replace
 
 from instances.basics.errors import NoNetworkError
 from instances.model.fans import fan_spacings, feeder_room, fewest_feeders
@@ -20,7 +20,8 @@ Search = Callable[[Farm, Run], None]
 
 _MOST_ROUNDS = 25  # of finding gates, in one stage
 _DRAWING = 1.5e-3  # seconds for a turbine, until one drawing has been timed
-_OVERRUN = 1.1
+_OVERRUN = 1.1  # times the limit, at which a drawing is given up if there is another
+_GRACE = 10.0  # seconds past the limit for a first network, as routing alone may use the limit up
 _AMONG_GATES = 0.7  # of the time that is left, for a search whose network may well not fit
 
 
@@ -72,25 +73,32 @@ class _Stages:
         self._farm = _for_spacing(farm) if farm.rules.cable_spacing else farm
         self._run, self._mixes, self._start = run, mixes, run.start
         self._drawing_seconds = _DRAWING * len(farm.turbines)
+        self._tried = False
         self.best: Solution | None = None
         self.evicted: tuple[str, str] | None = None
 
     def until_drawn(self, search: Search, quick: bool) -> bool:
         """Search and draw, with new gates each time, until a network fits or none is found."""
-        for attempt in range(_MOST_ROUNDS):
-            if self._run.stopped() and (self.best if quick else attempt or self.best):
+        for _ in range(_MOST_ROUNDS):
+            if self._run.stopped(self._grace(quick)) and self._tried:
                 break
+            self._tried = True
             stage = self._stage(quick)
             try:
+                search(self._farm, stage)
+            except NoNetworkError:
                 # Gates are guesses, so they may leave no network where there is one.
-                with suppress(*[NoNetworkError] * bool(gates_of(self._farm))):
-                    search(self._farm, stage)
+                if not gates_of(self._farm):
+                    raise
             finally:  # also after Ctrl-C
                 self._take_over(stage)
                 fits = stage.best is not None and self._draw(stage.best)
             if fits or stage.best is None:
                 return fits
         return False
+
+    def _grace(self, quick: bool) -> float:
+        return _GRACE if quick and self._mixes and self.best is None else 0.0
 
     def _stage(self, quick: bool) -> Run:
         run, limit, share = self._run, self._run.settings.time_limit, 1.0
@@ -99,6 +107,8 @@ class _Stages:
             share = _AMONG_GATES if gates_of(self._farm) else 1.0
             share = max(0.5, min(share, 1 - 1.5 * self._drawing_seconds / left))
         stage = run.part(share, iterations=not quick)
+        if limit is not None and (grace := self._grace(quick)):
+            stage.settings = replace(stage.settings, time_limit=limit + grace - run.seconds)
         stage.start = self._start
         run.before_report = lambda: self._take_over(stage)
         return stage
@@ -110,7 +120,6 @@ class _Stages:
         run.graph_bound = None if self._farm.rules.cable_spacing else stage.graph_bound
 
     def _too_late(self) -> bool:
-        """A drawing may run over the time limit, but not by much if there is another to return."""
         limit = self._run.settings.time_limit
         return bool(self.best and limit and self._run.seconds > _OVERRUN * limit + 0.5)
 

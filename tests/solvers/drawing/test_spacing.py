@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 import shapely
 
-from cabling import NoNetworkError, check, load, solve
+from cabling import InputError, NoNetworkError, check, load, solve
+from cabling.api.model_files import write_model
 from solvers.drawing.between import cable_contacts
 from solvers.routing.gaps import Spacing
 from solvers.routing.paths import Paths
+from tests.farms import locking
 from tests.solvers.grounds import box, farm_on, lines, passing, raster
 
 COLUMN = [(4000, y) for y in (-1500, -900, -300, 300)]
@@ -127,3 +129,11 @@ def test_cables_that_are_twisted_with_every_bend_on_its_side_still_count_as_cros
 def test_tight_sites_are_accepted_by_the_referee(name, data, referee):
     farm = load(data / name).with_rules(clearance=100, **SPACED)
     assert not referee(farm, solve(farm, "quick"))
+
+
+def test_a_model_file_says_that_it_lacks_the_spacing_and_refuses_locked_links(tmp_path, caplog):
+    farm = farm_on(COLUMN, rules=SPACED)
+    write_model(farm, tmp_path / "model.lp", "load", None)
+    assert "the model has thin cables" in caplog.text
+    with pytest.raises(InputError, match="cannot hold locked_links"):
+        write_model(locking(farm, "T1 S1 C1"), tmp_path / "model.lp", "load", None)

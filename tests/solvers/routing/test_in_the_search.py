@@ -95,3 +95,8 @@ def test_a_design_for_the_seabed_beats_the_flat_one_priced_on_it(solver, topolog
     network = solve(real, solver, iterations=3000 if solver == "ga" else 2)
     assert network.total_cost < 0.98 * check(real, solve(flat, iterations=2)).total_cost
     assert not referee(real, network)
+
+
+def test_a_limit_that_routing_uses_up_still_leaves_a_network():
+    real = with_seabed(scattered(3, 40, cables=CABLES), zones=8, cells=2_000)
+    assert check(real, solve(real.with_rules(topology="ring"), time_limit=1e-3)).length > 0
