@@ -119,9 +119,32 @@ def _gap(approach: _Approach, line: Line) -> float:
 
 def _approaches(farm: Farm, routes: list[Route]) -> Iterator[_Approach]:
     lines = _lines(farm)
-    reach = np.array([line.distance - ON_EDGE for line in lines])
-    if not (reach > 0).any():
+    if not any(line.distance > ON_EDGE for line in lines):
         return
+    crossings = defaultdict(list)
+    for crossing in line_crossings(farm, routes):
+        crossings[crossing.route, crossing.line].append(crossing.along)
+    # The leeway may cut a stretch off from the crossing or the node that it belongs to.
+    whole = _stretches(lines, routes, TOUCH)
+    for (number, line), stretches in _stretches(lines, routes, -ON_EDGE).items():
+        route = routes[number]
+        for start, end in stretches:
+            first, last = next(s for s in whole[number, line] if s[1] >= end - TOUCH)
+            node = route.link.target if last > route.length - TOUCH else None
+            yield _Approach(
+                route,
+                line,
+                shapely.LineString(substring(shapely.LineString(route.path), start, end).coords),
+                any(first - TOUCH <= along <= last + TOUCH for along in crossings[number, line]),
+                route.link.source if first < TOUCH else node,
+            )
+
+
+def _stretches(
+    lines: tuple[Line, ...], routes: list[Route], extra: float
+) -> dict[tuple[int, int], list[tuple[float, float]]]:
+    """By route and line: from where to where the route is within the distance plus `extra`."""
+    reach = np.array([line.distance + extra for line in lines])
     legs, parts = legs_of([route.path for route in routes]), legs_of([line.path for line in lines])
     parts = parts.take(reach[parts.owner] > 0)
     part, leg = shapely.STRtree(legs.lines()).query(parts.lines(), "dwithin", reach[parts.owner])
@@ -129,20 +152,8 @@ def _approaches(farm: Farm, routes: list[Route]) -> Iterator[_Approach]:
     low, high = in_reach(legs, parts, reach[parts.owner])
     pair, near = legs.owner * len(lines) + parts.owner, low < high
     low, high = ((legs.start + share * legs.lengths)[near] for share in (low, high))
-
-    crossings = defaultdict(list)
-    for crossing in line_crossings(farm, routes):
-        crossings[crossing.route, crossing.line].append(crossing.along)
-    stretches = merged(pair[near], low, high, gap=1e-4)
-    for key, start, end in zip(*(column.tolist() for column in stretches), strict=True):
-        number, line = divmod(key, len(lines))
+    found, columns = defaultdict(list), merged(pair[near], low, high, gap=1e-4)
+    for key, start, end in zip(*(column.tolist() for column in columns), strict=True):
         if end - start > TOUCH:
-            route = routes[number]
-            node = route.link.target if end > route.length - TOUCH else None
-            yield _Approach(
-                route,
-                line,
-                shapely.LineString(substring(shapely.LineString(route.path), start, end).coords),
-                any(start - TOUCH <= along <= end + TOUCH for along in crossings[number, line]),
-                route.link.source if start < TOUCH else node,
-            )
+            found[divmod(key, len(lines))].append((start, end))
+    return found

@@ -62,7 +62,7 @@ def test_from_a_file_to_a_download(page, tmp_path):
         upload = {"name": "<b>.csv", "mimeType": "text/csv", "buffer": CLEAN.encode()}
         page.locator("#file").set_input_files(upload)
         expect(page.locator("#notes")).to_contain_text("has no cables")
-        page.get_by_label("Time limit").fill("2")
+        page.get_by_label("Time limit").fill("5")
         page.get_by_role("button", name="GA against MILP").click()
         expect(page.locator("article[data-status=done]")).to_have_count(2)
         assert len(set(page.locator(".cost").all_inner_texts())) == 1

@@ -70,6 +70,11 @@ def test_a_link_keeps_the_distance_from_a_line_that_it_does_not_cross():
     assert path.distance(shapely.LineString(line["path"])) == pytest.approx(200, abs=1)
 
 
+def test_a_node_just_within_a_lines_distance_may_be_reached_past_the_lines_end():
+    line = {"path": [(20, 45.7), (20, 9000)], "distance": 50}
+    assert one_link((2000, 0), lines=[line])[0] == pytest.approx(2000)
+
+
 def test_a_line_that_starts_at_the_substation_is_not_crossed_by_its_feeders():
     export = {"path": [(0, 0), (0, -9000)], "crossing_cost": 1e5}
     farm = farm_on([(800, 100), (-800, 100)], ground={"lines": [export]})
