@@ -1,33 +1,75 @@
-"""`quick`, and one second of `hybrid`, on the real sites against the peer."""
+"""The first answer, the whole command, `quick` and a second of `hybrid`, beside the peer."""
 
-import csv
+import os
+import subprocess
+import tempfile
 import time
+from pathlib import Path
 from statistics import fmean, median
 
 import cabling
 from benchmarks.common import data_parser, percent, print_header, print_row
+from benchmarks.peer import PEER, environment, peer_command, warm_heuristic
 from benchmarks.traces import SEEDS, references, trace
 
+ROOT = Path(__file__).parents[1]
+REPEATS = 9
 
-def main() -> None:
-    arguments = data_parser(__doc__, time_limit=1).parse_args()
-    with (arguments.data / "sites" / "peer.csv").open(encoding="utf-8") as file:
-        peer = {row["site"]: row for row in csv.DictReader(file)}
-    columns = "`quick` (s)", "Peer's heuristic (s)", "Cost against it (%)"
-    print_header("Site", *columns, f"`hybrid` at {arguments.time_limit:g} s against its best (%)")
+
+def seconds_of(command: list[str], cache: str) -> float:
+    started, variables = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL, env=variables)
+    return time.perf_counter() - started
+
+
+def compare_commands(python: Path, peer: Path, farm: Path) -> None:
+    """The cache starts empty, as it does after an install."""
+    solve = [str(python), "-I", "-m", "cabling", "solve", str(farm)]
+    quick, script = [*solve, "--solver", "quick"], peer_command(peer, farm)
+    with tempfile.TemporaryDirectory() as cache:
+        first = seconds_of([*solve, "--time-limit", "1"], cache), seconds_of(script, cache)
+        pairs = [(seconds_of(quick, cache), seconds_of(script, cache)) for _ in range(5)]
+    warm = tuple(map(median, zip(*pairs, strict=True)))
+    print_header(f"Whole command, {farm.stem}", "Ours (s)", "Peer's script (s)", "Ratio")
+    for task, (ours, theirs) in (("First, `--time-limit 1`", first), ("Later, `quick`", warm)):
+        print_row(task, *(f"{figure:.2f}" for figure in (ours, theirs, ours / theirs)))
+
+
+def compare_solves(data: Path, peer: Path, time_limit: float) -> None:
+    columns = "`quick` (s)", "Peer's heuristic (s)", "Ratio", "Cost against it (%)"
+    print_header("Site", *columns, f"`hybrid` at {time_limit:g} s against its best (%)")
     rows = []
-    for name, (farm, best) in references(arguments.data, "sites").items():
-        thorough = fmean(trace(farm, arguments.time_limit, seed=s).network.cost for s in SEEDS)
+    for name, (farm, best) in references(data, "sites").items():
+        thorough = fmean(trace(farm, time_limit, seed=s).network.cost for s in SEEDS)
         seconds, costs = [], []
-        for seed in range(9):
+        for seed in range(REPEATS):
             started = time.perf_counter()
             costs.append(cabling.solve(farm, "quick", seed=seed).cost)
             seconds.append(time.perf_counter() - started)
-        rough = percent(fmean(costs), float(peer[name]["heuristic_cost"]))
-        rows.append((rough, percent(thorough, best)))
-        times = f"{median(seconds):.3f}", peer[name]["heuristic_seconds"]
+        cost, theirs = warm_heuristic(peer, data / "sites" / f"{name}.json", REPEATS)
+        rows.append((percent(fmean(costs), cost), percent(thorough, best)))
+        times = f"{median(seconds):.3f}", f"{theirs:.3f}", f"{median(seconds) / theirs:.2f}"
         print_row(name, *times, *(f"{gap:+.2f}" for gap in rows[-1]))
-    print_row("Mean", "", "", *(f"{fmean(column):+.2f}" for column in zip(*rows, strict=True)))
+    print_row("Mean", "", "", "", *(f"{fmean(column):+.2f}" for column in zip(*rows, strict=True)))
+
+
+def main() -> None:
+    parser = data_parser(__doc__, time_limit=1)
+    parser.add_argument(
+        "--peer", type=Path, default=ROOT / ".venv" / "peer", help="its environment, made if absent"
+    )
+    parser.add_argument(
+        "--installed", type=Path, help="a Python with our wheel; by default, install the checkout"
+    )
+    arguments = parser.parse_args()
+    peer, _ = environment(arguments.peer, PEER)
+    with tempfile.TemporaryDirectory() as folder:
+        if not (python := arguments.installed):
+            python, seconds = environment(Path(folder), str(ROOT))
+            print(f"Installing from source into a new environment took {seconds:.0f} s.\n")
+        compare_commands(python, peer, arguments.data / "sites" / "horns-rev-1.json")
+    print()
+    compare_solves(arguments.data, peer, arguments.time_limit)
 
 
 if __name__ == "__main__":
