@@ -1,11 +1,14 @@
-"""Builds the wheel so that it installs one name, `cabling`.
+"""Builds the wheel so that it installs one name, `cabling`, with its kernels compiled.
 
 Users have files named solvers.py and instances.py, so those two packages go inside `cabling`, and
 their names are rewritten in the wheel's copy of the source. The checkout is left as it is.
 """
 
+import os
 import re
 import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -24,6 +27,18 @@ def renamed(source: str, root: Path) -> str:
     return source
 
 
+def precompile(copy: Path) -> bool:
+    """Put the kernels' machine code into the copy. Returns whether all of it is there."""
+    paths = os.pathsep.join(filter(None, [str(copy), os.environ.get("PYTHONPATH")]))
+    variables = {
+        "PYTHONPATH": paths,
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "NUMBA_CACHE_DIR": str(copy.joinpath(*HOMES["solvers"].split("."))),
+    }
+    command = [sys.executable, "-m", "cabling.api.precompiling"]
+    return subprocess.call(command, cwd=copy, env=os.environ | variables) == 0
+
+
 class OneName(BuildHookInterface[Any]):
     _copy: Path | None = None
 
@@ -38,6 +53,8 @@ class OneName(BuildHookInterface[Any]):
             )
         for path in self._copy.rglob("*.py"):
             path.write_bytes(renamed(path.read_bytes().decode(), root).encode())
+        if os.environ.get("CABLING_PRECOMPILE") != "0" and not precompile(self._copy):
+            self.app.display_warning("Some kernels are left to be compiled on their first use.")
         build_data["force_include"][str(self._copy / "cabling")] = "cabling"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:

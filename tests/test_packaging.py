@@ -11,9 +11,12 @@ from pathlib import Path
 import numba
 import pytest
 from hatchling.builders.sdist import SdistBuilder
+from hatchling.builders.wheel import WheelBuilder
 
+import cabling
 from instances.examples import example_system_file
 from solvers.core import compiled
+from tests.farms import scattered
 
 ROOT = Path(__file__).parents[1]
 
@@ -32,7 +35,8 @@ def installed(request, tmp_path_factory):
         source = f"git+{repository.as_uri()}"
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation"]
     options = ["--no-index", "--no-compile", "--no-cache-dir", "--target", folder / "site"]
-    subprocess.run([*pip, *options, source], check=True, capture_output=True)
+    variables = {**os.environ, "CABLING_PRECOMPILE": "0"}
+    subprocess.run([*pip, *options, source], check=True, capture_output=True, env=variables)
     return folder / "site"
 
 
@@ -73,15 +77,54 @@ def test_it_works_beside_a_users_own_solvers_and_instances(installed, tmp_path):
     assert shown.split() == [home, "72", "18000.0", "user", "user", "True"]
 
 
-def test_the_cache_falls_back_when_the_package_is_read_only(tmp_path, monkeypatch):
-    (tmp_path / "__pycache__").write_text("a file, so that no folder can be made, even by root")
-    monkeypatch.setattr(compiled, "_PACKAGE", tmp_path)
-    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))
-    first = compiled._cache_folder.__wrapped__()
-    assert first.parent == tmp_path / "user" / "cabling"
-    (tmp_path / "helper.py").write_text("from solvers.core.compiled import inline")
-    assert compiled._cache_folder.__wrapped__() != first
+def test_the_wheel_has_what_was_compiled_even_if_that_then_failed(tmp_path, monkeypatch):
+    shutil.unpack_archive(
+        next(SdistBuilder(str(ROOT)).build(directory=str(tmp_path))), tmp_path, filter="data"
+    )
+    (source,) = (path for path in tmp_path.iterdir() if path.is_dir())
+    one_kernel = (
+        "import numpy as np\nfrom {}.graph.strings import straighten\n"
+        "straighten(np.zeros((1, 2)), np.zeros(1, int))\n"
+    )
+    script = one_kernel.format("solvers") + "raise SystemExit(1)"
+    (source / "cabling" / "api" / "precompiling.py").write_text(script)
+    monkeypatch.delenv("CABLING_PRECOMPILE", raising=False)
+    wheel = next(WheelBuilder(str(source)).build(directory=str(tmp_path), versions=["standard"]))
+    shutil.unpack_archive(wheel, tmp_path / "site", "zip")
+    script = one_kernel.format("cabling._solvers") + "print(straighten.stats.cache_hits.total())"
+    variables = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "empty")}
+    hits = subprocess.check_output(
+        [sys.executable, "-c", script], cwd=tmp_path / "site", env=variables, text=True
+    )
+    assert hits == "1\n"
+
+
+def test_precompiling_reaches_every_room_with_kernels():
+    code = (
+        "import gc, numba.core.registry as r, cabling.api.precompiling as p\n"
+        "for part in p.FIRST_PARTS + p.LATER_PARTS: p.compile_part(part)\n"
+        "print(*(k.py_func.__module__.rpartition('.')[0] for k in gc.get_objects()"
+        " if isinstance(k, r.CPUDispatcher) and k.signatures))"
+    )
+    reached = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+    rooms = {
+        ".".join(path.parent.relative_to(ROOT).parts)
+        for path in (ROOT / "solvers").rglob("*.py")
+        if re.search(rb"^@(hot_)?kernel", path.read_bytes(), re.M)
+    }
+    assert rooms and not rooms - set(reached)
+
+
+def test_a_quick_solve_leaves_the_slow_imports_alone(tmp_path):
+    farm = tmp_path / "farm.json"
+    cabling.save(scattered(0, 20), farm)
+    command = [sys.executable, "-X", "importtime", "-m", "cabling", "solve", farm, "--solver=quick"]
+    subprocess.run(command, check=True, capture_output=True)  # which may have to compile
+    log = subprocess.run(command, check=True, capture_output=True, text=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    slow = {"matplotlib", "networkx", "ortools", "scipy.ndimage._filters", "scipy.optimize._milp"}
+    assert slow & imported == set()
+    assert "numba" in imported and "numba.np.polynomial" not in imported
 
 
 def test_compilation_is_announced_once():

@@ -4,8 +4,6 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
-import networkx as nx
-
 from cabling.api.matching import fitted_to
 from cabling.checker.costs import price
 from cabling.checker.given import ends_of
@@ -106,6 +104,8 @@ def _as_given(farm: Farm, edges: list[Edge]) -> list[Edge]:
 
 def _parents(farm: Farm, edges: list[Edge]) -> dict[str, object]:
     """Each reached node's next on the way of fewest links to a substation, nearest nodes first."""
+    import networkx as nx  # slow to import
+
     graph: nx.Graph[object] = nx.Graph((_SHORE, site.id) for site in farm.substations)
     graph.add_edges_from((edge.one, edge.other) for edge in edges)
     return {str(node): above for node, above in nx.bfs_predecessors(graph, _SHORE)}

@@ -7,8 +7,6 @@ from typing import Any, Literal
 
 from cabling.api.existing import existing_network
 from cabling.outputs.paths import StrPath, require_writable, write_atomically
-from cabling.outputs.writers import writer_for
-from cabling.outputs.writers.native import json_file
 from instances.basics.errors import InputError
 from instances.basics.projection import parse_crs
 from instances.basics.validation import validate
@@ -92,6 +90,9 @@ def save(item: Farm | Network, path: StrPath, farm: Farm | None = None) -> None:
 
     A network needs its `farm` for every format but .json.
     """
+    from cabling.outputs.writers import writer_for
+    from cabling.outputs.writers.native import json_file
+
     if not isinstance(item, Farm | Network):
         raise InputError(f"item: must be a Farm or a Network, not {type(item).__name__}")
     if isinstance(item, Network) and farm is not None:

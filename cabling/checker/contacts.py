@@ -13,11 +13,26 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from networkx.utils import UnionFind
 from numpy.typing import NDArray
 
 # A question, and the answer to it that means "on the left". Geometry answers the question None.
 _Side = tuple[Hashable, bool]
+
+
+class _Classes:
+    """Sides that are known to be equal. networkx has this too, but takes long to import."""
+
+    def __init__(self) -> None:
+        self._above: dict[_Side, _Side] = {}
+
+    def __getitem__(self, side: _Side) -> _Side:
+        while (above := self._above.get(side, side)) != side:
+            self._above[side] = self._above.get(above, above)
+            side = self._above[side]
+        return side
+
+    def union(self, one: _Side, other: _Side) -> None:
+        self._above[self[one]] = self[other]
 
 
 class _Ray(NamedTuple):
@@ -42,7 +57,7 @@ def contact_crossings(
             behind = _Ray(number, place - 1, track[place - 1])
             passing[track[place]].append([behind, _Ray(number, place, track[place + 1])])
 
-    equal: UnionFind[_Side] = UnionFind()
+    equal = _Classes()
     for point, cables in passing.items():
         for index, (behind, ahead) in enumerate(cables):
             if behind.towards == ahead.towards:  # a U-turn cuts nothing off

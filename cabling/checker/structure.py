@@ -2,10 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import NamedTuple
-
-import networkx as nx
 
 from cabling.checker.design import design_faults, ring_faults
 from cabling.checker.power import Meter
@@ -75,18 +72,34 @@ def _substation_faults(farm: Farm, network: Network, loads: Loads) -> Iterator[s
 
 def follow_links(farm: Farm, network: Network, turbines: Loads) -> Flows:
     parents = {link.source: link.target for link in reversed(network.links)}
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_nodes_from(node.id for node in farm.nodes)
-    graph.add_edges_from(edge for edge in parents.items() if edge[0] in turbines)
+    parents = {node: parent for node, parent in parents.items() if node in turbines}
+    children: dict[str, list[str]] = {node.id: [] for node in farm.nodes}
+    for node, parent in parents.items():
+        children.setdefault(parent, []).append(node)
+    waiting = {node: len(below) for node, below in children.items()}
+    ready = [node for node, count in waiting.items() if not count]
     loads: Loads = {}
     behind: Loads = {}
-    with suppress(nx.NetworkXUnfeasible):  # raised when only cycles are left
-        for node in nx.topological_sort(graph):
-            children = list(graph.predecessors(node))
-            loads[node] = turbines.get(node, 0) + sum(map(loads.__getitem__, children))
-            behind[node] = (node in turbines) + sum(map(behind.__getitem__, children))
-    cycles = nx.simple_cycles(graph.subgraph(node for node in graph if node not in loads))
+    for node in ready:  # which grows, until only cycles are left
+        loads[node] = turbines.get(node, 0) + sum(map(loads.__getitem__, children[node]))
+        behind[node] = (node in turbines) + sum(map(behind.__getitem__, children[node]))
+        if node in parents:
+            waiting[parents[node]] -= 1
+            if not waiting[parents[node]]:
+                ready.append(parents[node])
+    cycles = _cycles({node: parent for node, parent in parents.items() if node not in loads})
     return Flows(loads, behind, sorted(_from_least(cycle) for cycle in cycles))
+
+
+def _cycles(parents: dict[str, str]) -> Iterator[list[str]]:
+    """Empties `parents`, in which every node is on a cycle."""
+    while parents:
+        first, node = parents.popitem()
+        cycle = [first]
+        while node != first:
+            cycle.append(node)
+            node = parents.pop(node)
+        yield cycle
 
 
 def _from_least(cycle: list[str]) -> list[str]:

@@ -1,5 +1,7 @@
 """The `cabling` command. Its modules import heavy libraries only when a command runs."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -54,6 +56,7 @@ def _options(
 
 def main() -> None:
     keep_highspy_out()
+    atexit.register(gc.freeze)  # or Python searches all objects for garbage as it ends
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy code page must not lose a result
             stream.reconfigure(errors="replace")

@@ -1,5 +1,8 @@
 """`cabling solve`."""
 
+import gc
+import sys
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +12,17 @@ import cabling
 from cabling.cli.inputs import FarmArgument, Reading, with_farm_options
 from cabling.cli.terminal import watch_solve
 from cabling.outputs.paths import PLOT_SUFFIXES, require_writable
+
+
+def _import_quickly(module: str) -> None:
+    """Imports make many objects and little garbage, so searching them for it is time lost."""
+    if module not in sys.modules:
+        gc.disable()
+        try:
+            import_module(module)
+        finally:
+            gc.freeze()
+            gc.enable()
 
 
 @with_farm_options
@@ -66,18 +80,21 @@ def solve(
     ] = None,
 ) -> None:
     """Cable a farm, and print a summary. Ctrl-C keeps the best network so far."""
+    _import_quickly("cabling.api.files")
     from cabling.outputs.summarising import saving
-    from cabling.outputs.writers import writer_for
 
     layout, existing = reading.load(farm, to_solve=True)
     revised = reading.load_network(start, layout) if start else None
     # A bad output is refused before the search, not after it.
     for path in output or []:
+        from cabling.outputs.writers import writer_for
+
         writer_for(path, layout)
         reading.protect_inputs(path, farm)
     if plot:
         require_writable(plot, PLOT_SUFFIXES)
     with watch_solve() as (progress, cancel):
+        _import_quickly("cabling.api.solving")
         network = cabling.solve(
             layout,
             solver,

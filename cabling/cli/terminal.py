@@ -6,10 +6,24 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import Event
+from typing import TYPE_CHECKING
 
 import cabling
 
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
 _INTERRUPTED = 130
+
+
+def _progress_bar() -> "Progress":
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    console = Console(stderr=True)
+    bar = Progress(BarColumn(), TextColumn("{task.description}"), console=console, transient=True)
+    bar.add_task("", total=None)
+    return bar
 
 
 @contextmanager
@@ -17,18 +31,13 @@ def watch_solve(
     result: str = "network", shown: str = "cost {:,.0f}"
 ) -> Iterator[tuple[Callable[["cabling.Progress"], None], Event]]:
     """The `progress` and `cancel` arguments for `solve`. The bar shows only in a terminal."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn
-
-    console = Console(stderr=True)
-    bar = Progress(BarColumn(), TextColumn("{task.description}"), console=console, transient=True)
-    task = bar.add_task("", total=None)
+    bar = _progress_bar() if sys.stderr.isatty() else None
     cancel, has_network = Event(), Event()
 
     def show(progress: "cabling.Progress") -> None:
         if progress.cost is not None:
             has_network.set()
-        if sys.stderr.isatty():
+        if bar is not None:
             cost = (
                 f"no valid {result} yet" if progress.cost is None else shown.format(progress.cost)
             )
@@ -37,7 +46,7 @@ def watch_solve(
                     f", at most {100 * (progress.cost / progress.bound - 1):.2f} % above optimal"
                 )
             bar.update(
-                task,
+                bar.task_ids[0],
                 description=f"{progress.seconds:.1f} s  {cost}",
                 total=None if progress.fraction is None else 1,
                 completed=progress.fraction,
@@ -49,7 +58,8 @@ def watch_solve(
             cancel.set()
             return
         # An exception would be swallowed by the compiler, and there is nothing to save.
-        console.show_cursor()
+        if bar is not None:
+            bar.console.show_cursor()
         os.write(2, f"\nInterrupted before a valid {result} was found.\n".encode())
         os._exit(_INTERRUPTED)
 
@@ -58,7 +68,7 @@ def watch_solve(
         yield show, cancel
     finally:
         signal.signal(signal.SIGINT, previous)
-        if bar.live.is_started:
+        if bar is not None and bar.live.is_started:
             bar.stop()
     if cancel.is_set():
         print(f"Interrupted: this is the best {result} so far.", file=sys.stderr)

@@ -1,8 +1,8 @@
 """Contacts with what does not move: walls, nodes, lines, and the edges of dear ground."""
 
 import numpy as np
+import scipy  # which imports a subpackage on its first use
 import shapely
-from scipy.ndimage import map_coordinates
 
 from instances.model.ground import BESIDE
 from solvers.core.arrays import Flags, Floats, Longs
@@ -113,7 +113,9 @@ class Fixtures:
         if not costs.values.size:
             return np.zeros(len(points))
         place = (points - np.array([costs.x, costs.y])) / costs.step
-        return np.asarray(map_coordinates(costs.values, place.T[::-1], order=1, mode="nearest"))
+        return np.asarray(
+            scipy.ndimage.map_coordinates(costs.values, place.T[::-1], order=1, mode="nearest")
+        )
 
     def _cheap_sides(self, paths: Paths, leg: Longs, piece: Longs) -> Contacts:
         """Rows that hold a leg on the cheap side of an edge that it follows, or of a corner.

@@ -9,7 +9,6 @@ from instances.basics.errors import InputError
 from instances.model.farm import Farm
 from instances.model.feasibility import require_feasible
 from instances.model.ground import Ground, Zone
-from solvers.bound import capacity_cuts
 from solvers.core import features
 from solvers.core.run import Options, Run, Settings
 from solvers.graph.building import build
@@ -21,7 +20,6 @@ from solvers.methods.ga.options import GaOptions
 from solvers.methods.hybrid import islands
 from solvers.methods.milp import solver as milp
 from solvers.methods.siting import Solve, solve_with_siting
-from solvers.methods.stages import solve_and_draw
 
 
 def time_for_size(turbines: int) -> float:
@@ -84,6 +82,8 @@ def run_solver(name: str, farm: Farm, run: Run, options: Options) -> None:
             SOLVERS[name].solve(narrowed, stage, options)
 
     if needs_drawing(farm):
+        from solvers.methods.stages import solve_and_draw
+
         alone = SOLVERS[name].time_limit is None and not run.settings.bound
         solve_and_draw(farm, run, search, search if alone else probe, name in ("hybrid", "quick"))
     else:
@@ -122,4 +122,6 @@ def load_kernels(part: str) -> None:
     else:
         quick.solve(farm, run, Options())
     if part in ("hybrid", "bound"):
+        from solvers.bound import capacity_cuts
+
         capacity_cuts.load_kernel()

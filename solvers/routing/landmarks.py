@@ -1,8 +1,8 @@
 """Points that mark what a cable goes round, beside the turbines."""
 
 import numpy as np
+import scipy  # which imports a subpackage on its first use
 import shapely
-from scipy import ndimage
 
 from instances.model.farm import Farm
 from instances.model.ground import Ground
@@ -28,7 +28,7 @@ def landmarks(farm: Farm) -> Floats:
     for raster in ground.rasters.values():
         if (barred := barred_cells(ground, raster)).any():
             cells = np.argwhere(barred)
-            patches = np.asarray(ndimage.label(barred)[0])[barred]
+            patches = np.asarray(scipy.ndimage.label(barred)[0])[barred]
             _, first, sizes = np.unique(patches, return_index=True, return_counts=True)
             largest = cells[first[np.argsort(-sizes, kind="stable")[:_MOST_PATCHES]]]
             found.append(raster.step * (largest[:, ::-1] + 0.5) + [raster.x, raster.y])

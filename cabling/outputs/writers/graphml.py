@@ -3,8 +3,6 @@
 import io
 import json
 
-import networkx as nx
-
 from cabling.outputs.layers import layers
 from cabling.outputs.writers import omissions
 from instances.model.farm import Farm
@@ -14,6 +12,8 @@ LACKS = omissions.settings, omissions.ground, omissions.obstacle_distances
 
 
 def write(farm: Farm, network: Network) -> bytes:
+    import networkx as nx  # slow to import
+
     things = layers(farm, network, None)
     lists = {
         "cables": [cable.model_dump(exclude_none=True) for cable in farm.cables],

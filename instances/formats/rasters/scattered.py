@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.interpolate import LinearNDInterpolator
+import scipy  # which imports a subpackage on its first use
 from scipy.spatial import QhullError
 
 from instances.basics.errors import InputError
@@ -28,7 +28,9 @@ def as_grid(x: Points, y: Points, values: Points, source: str) -> tuple[Points, 
             raise InputError(f"{source}: has two different values for one point")
         return xs, ys, grid
     try:
-        surface = LinearNDInterpolator(np.column_stack([x - x.mean(), y - y.mean()]), values)
+        surface = scipy.interpolate.LinearNDInterpolator(
+            np.column_stack([x - x.mean(), y - y.mean()]), values
+        )
     except (QhullError, ValueError) as error:
         raise InputError(f"{source}: its points span no area") from error
     step = math.sqrt(np.ptp(x) * np.ptp(y) / max(4 * len(x), _FEWEST_CELLS))
