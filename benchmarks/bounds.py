@@ -2,17 +2,26 @@
 
 from statistics import fmean
 
-from benchmarks.common import data_parser, percent, print_header, print_row
+from benchmarks.common import data_parser, jittered_grid, percent, print_header, print_row
 from benchmarks.traces import references, trace
+
+GENERATED = (400, 1_000, 5_000)  # turbines, with a substation for each 100
 
 
 def main() -> None:
     parser = data_parser(__doc__, time_limit=60)
-    parser.add_argument("--folder", choices=("testbed", "sites"), default="testbed")
+    parser.add_argument("--folder", choices=("testbed", "sites", "generated"), default="testbed")
+    parser.add_argument("--topology", choices=("branched", "radial", "ring"))
     arguments = parser.parse_args()
+    if arguments.folder == "generated":
+        farms = {f"grid-{size}": jittered_grid(size, size // 100) for size in GENERATED}
+    else:
+        cases = references(arguments.data, arguments.folder)
+        farms = {name: farm for name, (farm, _) in cases.items()}
     print_header("Case", "Turbines", "Cost", "Lower bound", "Gap (%)", "Seconds")
     gaps = []
-    for name, (farm, _) in references(arguments.data, arguments.folder).items():
+    for name, given in farms.items():
+        farm = given.with_rules(topology=arguments.topology) if arguments.topology else given
         run = trace(farm, arguments.time_limit, bound=True)
         cost, bound = run.network.cost, run.network.lower_bound or 0
         gaps += [percent(cost, bound)] * (len(farm.turbines) > 30)

@@ -15,5 +15,7 @@ the networks into those below and those above its value. Each part is a `Node`, 
 bound of any node holds for the farm. A node is dropped when its bound reaches the *cutoff*, which
 is the cost of the best known network less the gap that the user accepts.
 
+Large farms and rings first get the *ascent*, which bounds the same relaxation with no simplex.
+
 Start reading at `rising_bounds` in branch_and_cut.py.
 """

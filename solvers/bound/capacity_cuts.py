@@ -6,6 +6,7 @@ that a fractional solution may break. For example, five turbines on cables for f
 out of the set, where the linear program would make do with one and a quarter.
 """
 
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -14,22 +15,31 @@ import numpy as np
 
 from solvers.bound.relaxation import Relaxation, Support
 from solvers.bound.rows import Rows, set_rows
-from solvers.core.arrays import Flags, Floats, Longs
+from solvers.core.arrays import Floats, Longs
 from solvers.core.compiled import hot_kernel
 
 _LARGEST_DENOMINATOR = 30
 _LARGEST_SET = 60
 _ROUNDINGS_PER_ROUND = 80
-_VIOLATION = 0.02
+VIOLATION = 0.02
 _SIMILAR = 0.85  # the cosine above which a cut adds too little to a stronger one
 
 
-class _Rounding(NamedTuple):
+class Rounding(NamedTuple):
     """The coefficients and the right-hand side of a cut, for one fraction and way of rounding."""
 
     leaving: Floats  # by load − 1
     entering: Floats
     lower: Floats  # by the set's size
+
+
+class Grown(NamedTuple):
+    """For each turbine, the set that grew from it. Its size is 0 if no cut was broken."""
+
+    members: Longs
+    size: Longs
+    shortfall: Floats  # by how much the set's cut is broken
+    alone: Floats  # the same for the turbine on its own
 
 
 def rounded(values: Longs, numerator: int, denominator: int, step: int) -> Floats:
@@ -43,18 +53,18 @@ def rounded(values: Longs, numerator: int, denominator: int, step: int) -> Float
 
 
 @cache
-def _roundings(loads: int, turbines: int) -> tuple[list[_Rounding], list[_Rounding]]:
+def roundings(loads: int, turbines: int) -> tuple[list[Rounding], list[Rounding]]:
     """Return the roundings that every round tries, and the others, of which it draws a sample."""
     denominators = {*range(2, min(loads, _LARGEST_DENOMINATOR) + 1), max(2, loads)}
     fractions = sorted({Fraction(a, b) for b in denominators for a in range(1, b)})
     load, sizes = np.arange(1, loads + 1), np.arange(turbines + 1)
-    always: list[_Rounding] = []
-    others: list[_Rounding] = []
+    always: list[Rounding] = []
+    others: list[Rounding] = []
     for fraction in fractions:
         a, b = fraction.as_integer_ratio()
         for step in range(1, b):
             parts = (rounded(values, a, b, step) for values in (load, -load, sizes))
-            (always if a == step == 1 else others).append(_Rounding(*parts))
+            (always if a == step == 1 else others).append(Rounding(*parts))
     return always, others
 
 
@@ -63,25 +73,15 @@ def capacity_cuts(
 ) -> Rows:
     """Return up to `most` cuts that the solution breaks, the most broken first and no two alike."""
     turbines, nodes = relaxation.cost.shape[1:]
-    always, others = _roundings(relaxation.loads, turbines)
+    always, others = roundings(relaxation.loads, turbines)
     tried = always + [others[i] for i in rng.permutation(len(others))[:_ROUNDINGS_PER_ROUND]]
-    inner = np.flatnonzero(support.head < turbines)
-    near, far = (np.append(a[inner], b[inner]) for a, b in (support[1:3], support[2:0:-1]))
-    order = np.argsort(near, kind="stable")
-    start, arcs = np.searchsorted(near[order], np.arange(turbines + 1)), np.tile(inner, 2)[order]
 
     sets, kinds = [], []
-    for number, rounding in enumerate(tried):
-        out, into = (
-            support.share * part[support.load] for part in (rounding.leaving, rounding.entering)
-        )
-        alone = np.zeros(nodes)
-        alone += np.bincount(support.tail, out, nodes) + np.bincount(support.head, into, nodes)
+    for number, grown in enumerate(broken_sets(support, turbines, nodes, tried, _LARGEST_SET)):
         inside = np.zeros((2 * turbines, nodes), dtype=bool)
-        inside[turbines:, :turbines] = np.diag(alone[:turbines] < rounding.lower[1] - _VIOLATION)
-        scratch = np.empty(turbines), np.zeros(turbines, np.int64), np.empty(turbines, np.int64)
-        bond = (out + into)[arcs]
-        _grow_sets(start, far[order], bond, alone, rounding.lower, inside, *scratch)
+        members = grown.members[np.arange(_LARGEST_SET) < grown.size[:, None]]
+        inside[np.arange(turbines).repeat(grown.size), members] = True
+        inside[turbines:, :turbines] = np.diag(grown.alone > VIOLATION)
         found = list({row.tobytes(): row for row in inside[inside.any(axis=1)]}.values())
         sets += found
         kinds += [number] * len(found)
@@ -95,10 +95,33 @@ def capacity_cuts(
     return cuts.take(_diverse(relaxation, cuts, support, most))
 
 
+def broken_sets(
+    support: Support, turbines: int, nodes: int, tried: list[Rounding], largest: int
+) -> Iterator[Grown]:
+    """For each rounding, yield the sets of up to `largest` turbines that break their cut most."""
+    inner = np.flatnonzero(support.head < turbines)
+    near, far = (np.append(a[inner], b[inner]) for a, b in (support[1:3], support[2:0:-1]))
+    order = np.argsort(near, kind="stable")
+    start, arcs = np.searchsorted(near[order], np.arange(turbines + 1)), np.tile(inner, 2)[order]
+    for rounding in tried:
+        out, into = (
+            support.share * part[support.load] for part in (rounding.leaving, rounding.entering)
+        )
+        alone = np.zeros(nodes)
+        alone += np.bincount(support.tail, out, nodes) + np.bincount(support.head, into, nodes)
+        members, size = np.zeros((turbines, largest), np.int64), np.zeros(turbines, np.int64)
+        grown = Grown(members, size, np.zeros(turbines), rounding.lower[1] - alone[:turbines])
+        scratch = np.empty(turbines), np.zeros(turbines, np.int64), np.empty(turbines, np.int64)
+        bond = (out + into)[arcs]
+        _grow_sets(start, far[order], bond, alone, rounding.lower, *grown[:3], *scratch)
+        yield grown
+
+
 def load_kernel() -> None:
     """Compile `_grow_sets`, or load it from the cache, by calling it on empty arrays."""
     longs, floats = np.zeros(0, np.int64), np.zeros(0)
-    _grow_sets(longs, longs, floats, floats, floats, np.zeros((0, 0), bool), floats, longs, longs)
+    found = np.zeros((0, 0), np.int64), longs, floats
+    _grow_sets(longs, longs, floats, floats, floats, *found, floats, longs, longs)
 
 
 def _diverse(relaxation: Relaxation, cuts: Rows, support: Support, most: int) -> Longs:
@@ -124,22 +147,24 @@ def _grow_sets(
     bond: Floats,
     alone: Floats,
     lower: Floats,
-    inside: Flags,
+    members: Longs,
+    sizes: Longs,
+    shortfall: Floats,
     gain: Floats,
     met: Longs,
     queue: Longs,
 ) -> None:
-    """Search greedily for sets of turbines whose cut is broken, and mark them in `inside`.
+    """Search greedily for sets of turbines whose cut is broken, and list them in `members`.
 
     A set grows from each turbine, always by the neighbour that adds least to the cut's left-hand
-    side, and is marked at the size where it falls furthest short of `lower`. That side is the sum
+    side, and is listed at the size where it falls furthest short of `lower`. That side is the sum
     of the members' `alone`, less the `bond` of each link between two members. `queue` holds the
     members in the order in which they joined, followed by their neighbours.
     """
     for seed in range(len(gain)):
         queue[0], gain[seed], met[seed] = seed, alone[seed], seed + 1
-        size, reached, total, best_size, worst = 0, 1, 0.0, 0, _VIOLATION
-        while size < min(reached, _LARGEST_SET):
+        size, reached, total, best_size, worst = 0, 1, 0.0, 0, VIOLATION
+        while size < min(reached, members.shape[1]):
             best = size
             for place in range(size + 1, reached):
                 if gain[queue[place]] < gain[queue[best]]:
@@ -155,5 +180,6 @@ def _grow_sets(
                     queue[reached], gain[other], met[other] = other, alone[other], seed + 1
                     reached += 1
                 gain[other] -= bond[arc]
+        sizes[seed], shortfall[seed] = best_size, worst
         for place in range(best_size):
-            inside[seed, queue[place]] = True
+            members[seed, place] = queue[place]

@@ -22,7 +22,7 @@ from solvers.graph.routes import route_pairs
 from solvers.graph.visibility import Area
 
 _TOUCH = 0.01  # metres by which a route may exceed the longest link
-_MOST_ROUTED, _MOST_VERTICES = 300, 500  # nodes and corners; above them, links count as straight
+MOST_ROUTED, _MOST_VERTICES = 300, 500  # nodes and corners; above them, links count as straight
 # On varied ground, links are cut into so many slabs, and so many of each kind are studied at most.
 _FEEDER_SLABS, _NEAR_SLABS, _FAR_SLABS = 128, 32, 8
 _FEEDERS, _NEAR_PER_TURBINE, _FAR = 2_000, 12, 20_000
@@ -46,16 +46,29 @@ def least_costs(farm: Farm, prices: Floats) -> Floats:
 
     origin = centre_of(farm)
     length = _shortest_lengths(farm, farm.positions() - origin, origin)
-    allowed = np.triu(length[:turbines] <= (farm.rules.max_link_length or np.inf) + _TOUCH, 1)
+    allowed = np.triu(length[:turbines] <= longest_link(farm), 1)
     allowed[tuple(np.sort(numbered_pairs(farm, farm.rules.forbidden_links), axis=1).T)] = False
     pairs, shortest = np.argwhere(allowed), length[:turbines][allowed]
+    for rows, costs in rising_costs(farm, pairs, shortest, prices):
+        enter(pairs[rows], costs)
+    return cost
+
+
+def rising_costs(
+    farm: Farm, pairs: Longs, shortest: Floats, prices: Floats
+) -> Iterator[tuple[Longs, Floats]]:
+    """Yield least costs by price: first of all pairs, then better ones for batches of them."""
     at_ends = fittings(farm, pairs.astype(np.int32))
     anywhere = lowest_rate(farm.ground) * shortest + at_ends
-    enter(pairs, prices[:, None] * _laid(farm, pairs, shortest[:, None])[:, 0] + anywhere)
+    laid = _laid(farm, pairs, shortest[:, None])[:, 0]
+    yield np.arange(len(pairs)), prices[:, None] * laid + anywhere
     if (ground := farm.ground) and (ground.zones or ground.lines or ground.cost_raster):
         for rows, costs in _studied(farm, ground, pairs, shortest, prices):
-            enter(pairs[rows], costs + at_ends[rows])
-    return cost
+            yield rows, costs + at_ends[rows]
+
+
+def longest_link(farm: Farm) -> float:
+    return (farm.rules.max_link_length or np.inf) + _TOUCH
 
 
 def _laid(farm: Farm, pairs: Longs, on_map: Floats) -> Floats:
@@ -70,7 +83,7 @@ def _studied(
     farm: Farm, ground: Ground, pairs: Longs, shortest: Floats, prices: Floats
 ) -> Iterator[tuple[Longs, Floats]]:
     """Batches of pairs, each with the cost of its cheapest class of routes at every price."""
-    points, longest = farm.positions(), (farm.rules.max_link_length or np.inf) + _TOUCH
+    points, longest = farm.positions(), longest_link(farm)
     rates, barriers = (
         LeastRates(ground, points),
         Barriers(ground.lines_short_of(whole_of(farm).positions())),
@@ -128,7 +141,7 @@ def _shortest_lengths(farm: Farm, points: Floats, origin: Floats) -> Floats:
     """
     turbines, length = len(farm.turbines), cdist(points, points)
     vertices = sum(map(len, [farm.border or (), *farm.obstacles]))
-    if not 0 < vertices <= _MOST_VERTICES or len(points) > _MOST_ROUTED:
+    if not 0 < vertices <= _MOST_VERTICES or len(points) > MOST_ROUTED:
         return length
 
     everywhere = whole_of(farm).positions() - origin  # a locked turbine may extend the area too

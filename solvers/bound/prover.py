@@ -10,6 +10,7 @@ from ortools.util.python.solve_interrupter import SolveInterrupter
 from instances.basics.errors import NoNetworkError
 from instances.model.farm import Farm
 from instances.model.remainder import Remainder
+from solvers.bound.ascent.rounds import ascend
 from solvers.bound.branch_and_cut import rising_bounds
 from solvers.bound.floor import floor_bound
 from solvers.bound.node import Node
@@ -21,6 +22,7 @@ from solvers.graph.building import build
 from solvers.search.tree import grow_tree
 
 _CLOSED = 5e-7  # a gap that counts as none
+_LARGE = 200  # turbines from which the ascent is faster than the simplex method
 
 
 class Prover:
@@ -62,7 +64,15 @@ class Prover:
 
     def _prove(self) -> Iterator[float]:
         best, seed = self._run.best, self._run.settings.seed
-        if best is None or self.closed or (relaxation := relax(self._farm)) is None:
+        if best is None or self.closed:
+            return
+        if len(self._farm.turbines) >= _LARGE or self._farm.rules.topology == "ring":
+            for bound in ascend(self._farm, best, seed, lambda: self.interrupter.interrupted):
+                yield min(bound, self._cutoff())
+                if self.closed:
+                    return
+            best = self._run.best or best
+        if self.interrupter.interrupted or (relaxation := relax(self._farm)) is None:
             return
         tree, turbines = grow_tree(best.built.problem, best.uplink), len(best.uplink)
         choices = tree.behind[:turbines] - 1, np.arange(turbines), tree.parent

@@ -11,7 +11,7 @@ import numpy as np
 
 from instances.model.farm import Farm
 from solvers.bound.link_costs import least_costs
-from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.arrays import Flags, Floats, Ints, Longs
 from solvers.core.pricing import Catalogue
 from solvers.core.problem import Problem
 from solvers.graph.building import bare_problem, build_costs
@@ -53,6 +53,13 @@ def prices_by_count(problem: Problem, catalogue: Catalogue) -> Floats:
     return catalogue.choose(loads, loads)[1]
 
 
+def barred_feeders(problem: Problem, loads: int) -> Flags:
+    """Tell by load − 1 and substation which feeders the rules exclude."""
+    load = np.arange(1, loads + 1)[:, None]
+    intake = np.where(problem.max_feeders > 0, problem.max_turbines, 0)
+    return np.asarray((load < problem.least_load) | (load > intake))
+
+
 def relax(farm: Farm) -> Relaxation | None:
     """Return the farm's relaxation, or None if it would have too many choices to hold in memory."""
     (problem, catalogue, _), rules = bare_problem(farm), farm.rules
@@ -65,9 +72,7 @@ def relax(farm: Farm) -> Relaxation | None:
     if rings:  # the last turbine of a string pays for half an open link
         cost[0] += costs[-1, :, :turbines].min(axis=1)[:, None] / 2
     cost[-1, :, :turbines] = np.inf
-    loads = np.arange(1, len(price) + 1)[:, None, None]
-    intake = np.where(problem.max_feeders > 0, problem.max_turbines, 0)
-    cost[:, :, turbines:] += np.where((loads < problem.least_load) | (loads > intake), np.inf, 0)
+    cost[:, :, turbines:] += np.where(barred_feeders(problem, len(price)), np.inf, 0)[:, None]
 
     # A ring's open link may be the required one, and is no choice.
     required = numbered_pairs(farm, () if rings else rules.required_links)

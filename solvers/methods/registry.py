@@ -121,6 +121,10 @@ def load_kernels(part: str) -> None:
         islands.solve(farm, run, Options())
     else:
         quick.solve(farm, run, Options())
+    if part == "bound" and run.best:
+        from solvers.bound.ascent.rounds import ascend
+
+        next(ascend(farm, run.best, 0, lambda: False))
     if part in ("hybrid", "bound"):
         from solvers.bound import capacity_cuts
 
