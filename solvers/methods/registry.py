@@ -95,8 +95,6 @@ def require_honoured(name: str, farm: Farm, has_start: bool = False) -> None:
     asked = features.features_of(farm) | ({features.START} if has_start else set())
     if lacking := sorted(asked & SOLVERS[name].lacks):
         raise InputError(f"the {name} solver cannot honour {'; '.join(lacking)}. Use hybrid")
-    if features.RINGS in asked and len(farm.turbines) > rings.MAX_TURBINES:
-        raise InputError(f"rings are limited to {rings.MAX_TURBINES:,} turbines")
 
 
 @cache

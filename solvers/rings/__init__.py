@@ -9,6 +9,7 @@ penalties work as in `solvers.search`.
   another. A *place* is a position in a tour, and a *stretch* is a run of consecutive turbines.
 - The *open link*, or *tie*, is the cable that is switched off. Its place is the *split*, which
   divides the ring's turbines between its two feeders.
+- A *region* and the *pool* are as for trees, with whole rings in place of feeders.
 - A *draft* is a spare tour in which a move builds a ring, so that it can be priced before it is
   accepted.
 - A substation's *room* is the number of turbines that it can still take.

@@ -8,6 +8,10 @@ from solvers.core.arrays import Floats, Ints, wide
 from solvers.core.compiled import hot_kernel, inline, subroutine
 from solvers.core.problem import Problem
 from solvers.core.ring_sizing import Sizing
+from solvers.rings.moves import append_places, choose_move, draft_move
+from solvers.rings.pairs import Pairs
+from solvers.rings.pool import RingPool, harvest
+from solvers.rings.screening import Screen, looks_too_dear
 from solvers.rings.tours import (
     FAULT_KINDS,
     MISSING,
@@ -29,8 +33,11 @@ _MOVES_PER_TURBINE = 10  # A stage tries this many moves for each turbine.
 def run_stages(
     problem: Problem,
     sizing: Sizing,
+    pairs: Pairs,
+    screen: Screen,
     draws: Ints,
     rings: Rings,
+    pool: RingPool,
     penalty: Floats,
     scale: Floats,
     temperatures: Floats,
@@ -50,13 +57,17 @@ def run_stages(
             arc = below(bits, len(draws))
             link, tail, head = wide(draws[arc, 0]), wide(draws[arc, 1]), wide(draws[arc, 2])
             row, split = wide(rings.ring[tail]), wide(0)
+            most = tolerance(bits, temperature)
             if rings.laid[link]:
                 other, split = row, _propose_opening(problem, rings, tail, head)
             else:
-                other = _propose(problem, rings, tail, head, random_bits(bits))
+                move = choose_move(problem, rings, tail, head, random_bits(bits))
+                if looks_too_dear(problem, pairs, screen, rings, move, link, penalty, most):
+                    continue
+                other = draft_move(problem, rings, move, head)
             if other >= 0 and split >= 0:
-                most = tolerance(bits, temperature)
-                _decide(problem, sizing, rings, row, other, link, split, penalty, most)
+                _decide(problem, sizing, pairs, rings, row, other, link, split, penalty, most)
+        harvest(rings, pool)
         adapt_penalties(penalty, rings.faults, temperature, scale, unit)
         faults, cost = 0, 0.0
         for kind in range(FAULT_KINDS):
@@ -66,15 +77,6 @@ def run_stages(
         if faults == 0 and cost < record:
             return stage + 1
     return len(temperatures)
-
-
-@inline
-def _append(rings: Rings, draft: int, row: int, backwards: bool, first: int, last: int) -> None:
-    """Add places first … last − 1 of a ring, counted from either end, to a draft."""
-    for place in range(first, last):
-        node = rings.nodes[row, rings.size[row] - 1 - place if backwards else place]
-        rings.nodes[draft, rings.size[draft]] = node
-        rings.size[draft] += 1
 
 
 @inline
@@ -91,7 +93,7 @@ def _propose_opening(problem: Problem, rings: Rings, tail: int, head: int) -> in
     if head >= problem.turbines or one == other or limit == problem.turbines:
         return -1
     rings.size[draft] = 0
-    _append(rings, draft, row, False, wide(0), rings.size[row])
+    append_places(rings, draft, row, False, wide(0), rings.size[row])
     return wide(min(rings.place[tail], rings.place[head]))
 
 
@@ -112,72 +114,6 @@ def _room(problem: Problem, rings: Rings, a: int, b: int, index: int, place: int
     return wide(room)
 
 
-@subroutine
-def _propose(problem: Problem, rings: Rings, tail: int, head: int, bits: int) -> int:
-    """Draft rings in which the tail is next to the head. Returns the head's ring, or −1 for none.
-
-    Within one ring, a stretch is moved or reversed. Between two rings, a stretch that begins at the
-    tail moves behind the head, and another may move back in return, or the rings swap all that
-    follows. If the head is a substation, the tail goes to the start of a ring, which may be an
-    unused one, and that ring then starts at the head. The random `bits` choose among these moves.
-    """
-    one, two = len(rings.size) - 2, len(rings.size) - 1
-    rings.size[one] = rings.size[two] = 0
-    a, a_back, b_back = wide(rings.ring[tail]), bits >> 31 & 1 == 1, bits >> 32 & 1 == 1
-    if head < problem.turbines:
-        b = wide(rings.ring[head])
-    else:
-        b = a if bits >> 33 & 1 else below(bits, one)
-    b_back = a_back if a == b else b_back
-    a_size, b_size = rings.size[a], rings.size[b]
-    i = wide(a_size - 1 - rings.place[tail] if a_back else rings.place[tail])
-    j = wide(0)
-    if head < problem.turbines:
-        j = wide(b_size - 1 - rings.place[head] if b_back else rings.place[head])
-    taken = min(1 + (bits >> 34 & 1) * (bits >> 35 & 3), a_size - 1 - i)  # The tail is the first.
-
-    if a == b:
-        _within(rings, one, a, a_back, i, j, taken if bits >> 37 & 1 else wide(0))
-    else:
-        given = min((bits >> 37 & 3) if bits >> 39 & 1 else taken, b_size - 2 - j)
-        if bits >> 40 & 3 == 0:  # The rings swap all that follows, substations included.
-            taken, given = a_size - i, b_size - 1 - j
-        if max(a_size - taken + given, b_size + taken - given) > rings.nodes.shape[1]:
-            return -1
-        _append(rings, one, a, a_back, wide(0), i)
-        _append(rings, one, b, b_back, j + 1, j + 1 + given)
-        _append(rings, one, a, a_back, i + taken, a_size)
-        _append(rings, two, b, b_back, wide(0), j + 1)
-        _append(rings, two, a, a_back, i, i + taken)
-        _append(rings, two, b, b_back, j + 1 + given, b_size)
-    if head >= problem.turbines:
-        draft = one if a == b else two
-        rings.nodes[draft, 0] = head
-        if b_size == 2:
-            rings.nodes[draft, rings.size[draft] - 1] = head
-    return b
-
-
-@inline
-def _within(rings: Rings, draft: int, row: int, back: bool, i: int, j: int, taken: int) -> None:
-    """Draft a ring with `taken` turbines moved from place i to just after place j.
-
-    If none are taken, or j is among them, the stretch between the two places is reversed instead.
-    """
-    size = rings.size[row]
-    if taken == 0 or i <= j < i + taken:
-        low, high = min(i, j) + 1, max(i, j) + 1
-        _append(rings, draft, row, back, wide(0), low)
-        _append(rings, draft, row, not back, size - high, size - low)
-        _append(rings, draft, row, back, high, size)
-        return
-    first, middle, last = (j + 1, i, i + taken) if j < i else (i, i + taken, j + 1)
-    _append(rings, draft, row, back, wide(0), first)
-    _append(rings, draft, row, back, middle, last)
-    _append(rings, draft, row, back, first, middle)
-    _append(rings, draft, row, back, last, size)
-
-
 @inline
 def _penalties(rings: Rings, penalty: Floats) -> float:
     total = 0.0
@@ -190,6 +126,7 @@ def _penalties(rings: Rings, penalty: Floats) -> float:
 def _decide(
     problem: Problem,
     sizing: Sizing,
+    pairs: Pairs,
     rings: Rings,
     a: int,
     b: int,
@@ -209,7 +146,8 @@ def _decide(
         old, new = b if index else a, first_draft + index
         end = rings.size[new] - 1
         room = _room(problem, rings, a, b, index, wide(0)), _room(problem, rings, a, b, index, end)
-        price_ring(problem, sizing, rings, new, link, (split, end - 1 - split) if split else room)
+        room = (split, end - 1 - split) if split else room
+        price_ring(problem, sizing, pairs, rings, new, link, room)
         rise += rings.cost[new] - rings.cost[old]
         own += penalty[OVERLOAD] * (rings.overload[new] - rings.overload[old])
         own += penalty[MISSING] * (rings.missing[new] - rings.missing[old])

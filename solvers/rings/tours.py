@@ -6,12 +6,11 @@ Link k joins its nodes k and k + 1.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from solvers.core.arrays import Floats, Ints, Longs, wide
-from solvers.core.compiled import hot_kernel, inline
+from solvers.core.compiled import inline, subroutine
 from solvers.core.problem import NO_LINK, Problem, count_crossings, is_better_twin
 from solvers.core.ring_sizing import Sizing, need_after_fault, price_of
+from solvers.rings.pairs import Pairs, slot_of, stand_in
 
 # The first four kinds of fault are those of a tree. MISSING counts the steps of a tour that have no
 # candidate link, and the required links that are not laid.
@@ -53,13 +52,13 @@ def _over(count: int, limit: int) -> int:
 
 
 @inline
-def _link(problem: Problem, sizing: Sizing, rings: Rings, one: int, other: int, wanted: int) -> int:
+def _link(problem: Problem, pairs: Pairs, rings: Rings, one: int, other: int, wanted: int) -> int:
     """The link to use between two nodes, or NO_LINK if they have none.
 
     Among twins it prefers `wanted`, then one that is laid, and then the better one.
     """
     low, high = min(one, other), max(one, other)
-    best = twin = wide(sizing.first_twin[low, high])
+    best = twin = wide(pairs.first_twin[slot_of(pairs, low, high)])
     while (
         0 <= twin < len(problem.length)
         and problem.ends[twin, 1] == high
@@ -76,9 +75,15 @@ def _link(problem: Problem, sizing: Sizing, rings: Rings, one: int, other: int, 
     return best
 
 
-@hot_kernel
+@subroutine
 def price_ring(
-    problem: Problem, sizing: Sizing, rings: Rings, row: int, wanted: int, room: tuple[int, int]
+    problem: Problem,
+    sizing: Sizing,
+    pairs: Pairs,
+    rings: Rings,
+    row: int,
+    wanted: int,
+    room: tuple[int, int],
 ) -> None:
     """Choose the row's links and its open link, and fill in its cost and faults.
 
@@ -96,7 +101,7 @@ def price_ring(
         return
     before[0], middle, fixed = 0, 1, 0.0
     for k in range(last + 1):
-        links[k] = _link(problem, sizing, rings, wide(nodes[k]), wide(nodes[k + 1]), wanted)
+        links[k] = _link(problem, pairs, rings, wide(nodes[k]), wide(nodes[k + 1]), wanted)
         rings.missing[row] += 1 if links[k] == NO_LINK else -wide(problem.pinned[links[k]])
         fixed += 0.0 if links[k] == NO_LINK else problem.fixed[links[k]]
         if k > 0:
@@ -120,7 +125,7 @@ def price_ring(
             load = abs(before[k] - one)
             need = need_after_fault(before[k], total) if sizing.for_fault else load
             if links[k] == NO_LINK:
-                length = sizing.stand_in[min(nodes[k], nodes[k + 1]), max(nodes[k], nodes[k + 1])]
+                length = stand_in(problem, pairs, wide(nodes[k]), wide(nodes[k + 1]))
             else:
                 length = problem.length[links[k]]
             cost += length * price_of(sizing, need, load)
@@ -138,7 +143,7 @@ def turbines_to(rings: Rings, row: int, site: int) -> int:
     return wide(first * split + second * (turbines - split))
 
 
-@hot_kernel
+@subroutine
 def count_ring(problem: Problem, rings: Rings, row: int, step: int) -> None:
     """Add a priced ring to the totals (step 1), or take it out (step −1).
 
@@ -167,7 +172,7 @@ def _feeder_faults(problem: Problem, rings: Rings, site: int) -> int:
     return excess + _over(total, problem.most_feeders) + _over(problem.fewest_feeders, total)
 
 
-@hot_kernel
+@subroutine
 def lay_ring(problem: Problem, rings: Rings, row: int, step: int) -> None:
     """Lay a ring's links (step 1) or lift them (step −1), and update the crossing counts.
 
@@ -181,7 +186,7 @@ def lay_ring(problem: Problem, rings: Rings, row: int, step: int) -> None:
                 count_crossings(problem, rings.crossed, link, step)
 
 
-@hot_kernel
+@subroutine
 def adopt_draft(rings: Rings, draft: int, row: int) -> None:
     """Copy a priced draft into a row, and note the new places of its turbines."""
     size = rings.size[draft]
@@ -194,50 +199,3 @@ def adopt_draft(rings: Rings, draft: int, row: int) -> None:
             rings.ring[rings.nodes[row, place]], rings.place[rings.nodes[row, place]] = row, place
     rings.size[row], rings.split[row], rings.cost[row] = size, rings.split[draft], rings.cost[draft]
     rings.overload[row], rings.missing[row] = rings.overload[draft], rings.missing[draft]
-
-
-def new_rings(problem: Problem, sizing: Sizing, tours: list[list[int]], required: int) -> Rings:
-    """Price and count the given tours, and add unused rows in which moves can open new rings.
-
-    `required` is the number of pairs of nodes that must be linked.
-    """
-    used, sites = max(len(tours), problem.fewest_feeders // 2), len(problem.max_feeders)
-    rows = used + max(4, used // 2) + 2
-    width = max(min(problem.turbines, 2 * problem.capacity + 3) + 2, *map(len, tours))
-    faults = np.zeros(FAULT_KINDS, np.int64)
-    faults[[FEEDERS, MISSING]] = problem.fewest_feeders, required
-    rings = Rings(
-        nodes=np.full((rows, width), problem.turbines, np.int32),
-        links=np.zeros((rows, width), np.int32),
-        size=np.full(rows, 2),
-        split=np.zeros(rows, np.int64),
-        cost=np.zeros(rows),
-        overload=np.zeros(rows, np.int64),
-        missing=np.zeros(rows, np.int64),
-        ring=np.zeros(problem.turbines, np.int32),
-        place=np.zeros(problem.turbines, np.int32),
-        laid=np.zeros(len(problem.ends), np.int32),
-        crossed=np.zeros(len(problem.ends), np.int32),
-        turbines=np.zeros(sites, np.int64),
-        feeders=np.zeros(sites + 1, np.int64),
-        faults=faults,
-        before=np.zeros(width, np.int64),
-    )
-    for row, tour in enumerate(tours):
-        rings.nodes[-1, : len(tour)], rings.size[-1] = tour, len(tour)
-        room = (problem.max_turbines - rings.turbines)[np.array(tour)[[0, -1]] - problem.turbines]
-        price_ring(problem, sizing, rings, rows - 1, NO_LINK, tuple(room.tolist()))
-        adopt_draft(rings, rows - 1, row)
-        count_ring(problem, rings, row, 1)
-        lay_ring(problem, rings, row, 1)
-    return rings
-
-
-def strings_of(problem: Problem, rings: Rings) -> tuple[Ints, Ints]:
-    """Each turbine's link towards its substation, and the open links."""
-    uplink, ties = np.empty(problem.turbines, np.int32), []
-    for row in np.flatnonzero(rings.size[:-2] > 2):
-        links = rings.links[row, : rings.size[row] - 1]
-        uplink[rings.nodes[row, 1 : len(links)]] = np.delete(links, rings.split[row])
-        ties.append(links[rings.split[row]])
-    return uplink, np.array(ties, np.int32)

@@ -8,7 +8,8 @@ import pytest
 from solvers.core.problem import NO_LINK, parents_of, required_count
 from solvers.core.ring_sizing import sizing_of
 from solvers.exhaustive.walk import _has_room, advance, new_walk
-from solvers.rings.tours import new_rings
+from solvers.rings.pairs import pairs_in
+from solvers.rings.solutions import new_rings
 from solvers.search.arcs import list_arcs
 from solvers.search.tree import grow_tree
 from tests.solvers.sketches import BROKEN, Sketch, cluster, parents, square
@@ -122,5 +123,5 @@ def test_open_links_pair_the_ends_of_strings_into_the_cheapest_rings(rules, for_
     ends = sorted(problem.ends[ties[ties != NO_LINK]].ravel())
     assert ends == sorted({0, 1, 2, 3} - set(parents_of(problem, uplink)))
     rows = [sketch.nodes(tour) for tour in tours.split()]
-    rings = new_rings(problem, sizing_of(sketch.built, for_fault), rows, 0)
+    rings = new_rings(problem, sizing_of(sketch.built, for_fault), pairs_in(problem, True), rows)
     assert walk.record[0] == pytest.approx(rings.cost[:-2].sum())

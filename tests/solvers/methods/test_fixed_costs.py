@@ -7,13 +7,13 @@ import pytest
 
 from cabling import Farm
 from solvers.core.problem import uplinks_for
-from solvers.core.ring_sizing import sizing_of
 from solvers.core.run import Run, Settings
 from solvers.exhaustive import search
 from solvers.graph import building
 from solvers.methods import rings, start
 from solvers.methods.hybrid import islands
 from solvers.methods.registry import SOLVERS
+from solvers.rings.pairs import pairs_in, stand_in
 from solvers.search.arcs import list_arcs, typical_link_cost
 from tests.combinations import designs
 from tests.solvers.sketches import Sketch, square
@@ -56,7 +56,7 @@ def test_annealing_and_the_walk_each_reach_the_optimum(monkeypatch, seed, topolo
     assert search.search_exhaustively(farm, walk := Run(Settings()))
     assert walk.best.cost == pytest.approx(optimum)
 
-    for module in (islands, rings, start):
+    for module in (islands, start, rings.islands, rings.start):
         monkeypatch.setattr(module, "search_exhaustively", lambda *_: False)
     hybrid = SOLVERS["hybrid"]
     hybrid.solve(farm, run := Run(Settings(iterations=4)), hybrid.options())
@@ -99,4 +99,4 @@ def test_of_two_twins_that_cross_nothing_the_cheaper_is_laid():
 
 def test_a_missing_link_of_a_ring_costs_as_much_as_the_way_round():
     sketch = square("AS AB BC CD DS DT", fixed=np.full(6, 100.0))
-    assert sizing_of(sketch.built, False).stand_in[0, 2] == 2 * (2 + 100)
+    assert stand_in(sketch.problem, pairs_in(sketch.problem, plain=False), 0, 2) == 2 * (2 + 100)

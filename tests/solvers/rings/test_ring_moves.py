@@ -5,31 +5,24 @@ from functools import cache
 import numpy as np
 import pytest
 
-from solvers.core.problem import NO_LINK, required_count
-from solvers.core.ring_sizing import sizing_of
-from solvers.rings.anneal import _decide, _propose, run_stages
-from solvers.rings.tours import CROSSING, FAULT_KINDS, FEEDERS, INTAKE, MISSING, OVERLOAD, new_rings
+from solvers.core.problem import NO_LINK
+from solvers.rings.anneal import _decide, run_stages
+from solvers.rings.moves import choose_move, draft_move
+from solvers.rings.pool import new_pool
+from solvers.rings.screening import _relinking, new_screen
+from solvers.rings.tours import CROSSING, FAULT_KINDS, FEEDERS, INTAKE, MISSING, OVERLOAD
 from solvers.search.arcs import list_arcs
+from tests.solvers.rings.sketches import Sketched, either_way
 from tests.solvers.sketches import Sketch, square
 
+# Hashes overflow on purpose, which numpy warns of when a helper runs uncompiled.
+pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered in scalar")
 
-class Ringed:
-    """A sketch with rings on it, which are written as tours such as "SABS SCDT"."""
 
-    def __init__(self, sketch, tours, for_fault=False):
-        self.sketch, self.problem = sketch, sketch.problem
-        self.sizing = sizing_of(sketch.built, for_fault)
-        rows = [sketch.nodes(tour) for tour in tours.split()]
-        self.rings = new_rings(self.problem, self.sizing, rows, required_count(self.problem))
-
-    def tours(self, rows=slice(-2)):
-        nodes, sizes = self.rings.nodes[rows].tolist(), self.rings.size[rows].tolist()
-        names = self.sketch.names
-        rows = (row[:size] for row, size in zip(nodes, sizes, strict=True) if size > 2)
-        return either_way(" ".join("".join(names[node] for node in row) for row in rows))
-
-    def anneal(self, stages, penalty=0.0, heat=1e-9, record=-np.inf, seed=0):
-        state = self.problem, self.sizing, list_arcs(self.problem).draws, self.rings
+class Ringed(Sketched):
+    def anneal(self, stages, penalty=0.0, heat=1e-9, record=-np.inf, seed=0, doubt=0.5):
+        screen, pool = new_screen(self.problem, self.sizing, doubt), new_pool(self.problem, 1, 0)
+        state = *self.tables, screen, list_arcs(self.problem).draws, self.rings, pool
         penalties, scale = np.zeros(FAULT_KINDS) + penalty, np.ones(FAULT_KINDS)
         return run_stages(*state, penalties, scale, np.full(stages, heat), 1.0, seed, record)
 
@@ -39,11 +32,7 @@ class Ringed:
             self.rings.nodes[draft, : len(tour)] = self.sketch.nodes(tour)
             self.rings.size[draft] = len(tour)
         last, free = len(tours.split()) - 1, np.zeros(FAULT_KINDS)
-        _decide(self.problem, self.sizing, self.rings, 0, last, NO_LINK, 0, free, np.inf)
-
-
-def either_way(tours):
-    return frozenset(min(tour, tour[::-1]) for tour in tours.split())
+        _decide(*self.tables, self.rings, 0, last, NO_LINK, 0, free, np.inf)
 
 
 def in_a_row(letters, **rules):
@@ -58,7 +47,8 @@ def proposals(arc):
     # Bits 31 to 41 choose the move. At a substation, the lower ones choose a ring, used or not.
     for ring in (1 << 29, 1 << 30) if arc[1] == "T" else (0,):
         for choice in range(1 << 11):
-            assert _propose(ringed.problem, ringed.rings, tail, head, choice << 31 | ring) >= 0
+            move = choose_move(ringed.problem, ringed.rings, tail, head, choice << 31 | ring)
+            assert draft_move(ringed.problem, ringed.rings, move, head) >= 0
             found.add(ringed.tours(slice(-2, None)))
     return found
 
@@ -78,6 +68,7 @@ MOVES = {
     "move one end to another substation": ("CT", "TCBADES"),
     "start another ring with the turbine": ("CT", "SABDES TCFGHIT"),
     "open a new ring": ("CT", "SABES TCDT"),
+    "cut a ring in two": ("CT", "SABT TCDES"),
 }
 
 
@@ -85,6 +76,38 @@ MOVES = {
 def test_each_move_is_proposed(move):
     arc, tours = MOVES[move]
     assert either_way(tours) in proposals(arc)
+
+
+def test_the_guess_at_a_move_is_exact_with_one_cable():
+    rng = np.random.default_rng(0)
+    sketch = Sketch(dict(zip("ABCDEFGHIST", rng.random((11, 2)), strict=True)))
+    ringed = Ringed(sketch, "SABCDES TFGHIS")
+    problem, rings = ringed.problem, ringed.rings
+    state = problem, ringed.pairs, rings, np.zeros(FAULT_KINDS), 1.0
+
+    def length(row):
+        points = problem.points[rings.nodes[row, : rings.size[row]]]
+        return np.hypot(*np.diff(points, axis=0).T).sum() * (rings.size[row] > 2)
+
+    for link, tail, head in rng.choice(list_arcs(problem).table, 2_000).tolist():
+        if not rings.laid[link]:
+            move = choose_move(problem, rings, tail, head, int(rng.integers(1 << 62)))
+            rows = {move[0], draft_move(problem, rings, move, head)}
+            rise = sum(map(length, (-2, -1))) - sum(map(length, rows))
+            assert _relinking(state, move, head) == pytest.approx(rise, abs=1e-9)
+
+
+def test_a_move_that_looks_too_dear_is_not_tried():
+    ringed = Ringed(square(), "SACBDS")
+    ringed.anneal(20, penalty=99.0, doubt=-1e6)
+    assert ringed.tours() == either_way("SACBDS")
+
+
+def test_a_ring_is_cut_in_two_for_the_sake_of_smaller_cables():
+    nodes = {"A": (1, 0), "B": (1, 1), "C": (0, 1), "D": (-1, 1), "S": (0, 0)}
+    ringed = Ringed(Sketch(nodes, cables=[(1, 1.0), (2, 9.0)]), "SABCDS")
+    ringed.anneal(20, penalty=99.0, doubt=0.0)
+    assert ringed.tours() == either_way("SABS SCDS")
 
 
 def test_a_cold_annealing_untangles_a_ring_and_stops_at_a_new_record():

@@ -1,0 +1,29 @@
+"""What all steps of one search for rings share."""
+
+import numpy as np
+
+from solvers.core.built import Built
+from solvers.core.problem import Problem
+from solvers.core.ring_sizing import sizing_of
+from solvers.core.run import Run
+from solvers.rings.annealer import Annealer
+from solvers.rings.pairs import pairs_in
+from solvers.rings.solutions import Tours, new_rings
+from solvers.rings.tours import Rings
+
+
+class Search:
+    def __init__(self, built: Built, for_fault: bool, run: Run) -> None:
+        self.built, self.problem, self.run = built, built.problem, run
+        self._sizing, self._plain = sizing_of(built, for_fault), built.is_plain
+
+    def rings(self, tours: list[list[int]]) -> Rings:
+        return new_rings(self.problem, self._sizing, pairs_in(self.problem, self._plain), tours)
+
+    def annealer(self, problem: Problem, rng: np.random.Generator) -> Annealer:
+        """One for the farm's problem, or for that of a region."""
+        return Annealer(problem, self._sizing, self._plain, rng, self.run.stopped)
+
+    def offer(self, tours: Tours) -> None:
+        uplink, ties = tours.strings()
+        self.run.offer(self.built, uplink, tours.total, ties)
