@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from cabling.checker.routes import Route, lines_of
 from instances.model.farm import Farm
-from instances.model.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE
+from instances.model.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE, polygon_of
 
 _BORDER = "the border"
 _EXTENSION = 7  # times its distance: how far from a node outside the border the area may be widened
@@ -38,12 +38,12 @@ class _Buffer:
     def __init__(self, farm: Farm, nodes: Shapes, width: float, obstacles: list[int]) -> None:
         self.width = width
         self.outlines: dict[str, BaseGeometry] = {
-            f"obstacles[{i}]": shapely.Polygon(farm.obstacles[i]) for i in obstacles
+            f"obstacles[{i}]": polygon_of(farm.obstacles[i]) for i in obstacles
         }
         # Where the area is extended to a node outside, the border has no place to keep away from.
         self.openings: dict[int, BaseGeometry] = {}
         if farm.border and width == farm.rules.buffer:
-            border = shapely.Polygon(farm.border)
+            shapely.prepare(border := polygon_of(farm.border))
             outside = np.flatnonzero(~shapely.dwithin(border, nodes, ON_EDGE))
             reach = _EXTENSION * shapely.distance(border, nodes[outside])
             discs = shapely.buffer(
@@ -56,14 +56,16 @@ class _Buffer:
                 if len(outside)
                 else border.exterior
             )
-        everything = shapely.GeometryCollection(list(self.outlines.values()))
-        close = shapely.dwithin(everything, nodes, BUFFER_WAIVED_FOR * self.width + ON_EDGE)
+        self._shapes = np.array(list(self.outlines.values()))
+        shapely.prepare(self._shapes)
+        waived_for = BUFFER_WAIVED_FOR * self.width + ON_EDGE
+        close = np.unique(shapely.STRtree(nodes).query(self._shapes, "dwithin", waived_for)[1])
         zones = shapely.buffer(nodes[close], BUFFER_WAIVED_WITHIN * self.width + ON_EDGE)
-        self.zones = dict(zip(np.flatnonzero(close).tolist(), zones, strict=True))
+        self.zones = dict(zip(close.tolist(), zones, strict=True))
 
     def breaches(self, lines: Shapes) -> Iterator[tuple[int, str, float]]:
         """Each line that comes within the buffer of an outline, with that outline and the gap."""
-        names, shapes = list(self.outlines), np.array(list(self.outlines.values()))
+        names, shapes = list(self.outlines), self._shapes
         least = self.width - ON_EDGE
         near = shapely.STRtree(lines).query(shapes, predicate="dwithin", distance=least)
         for outline, line in sorted(near.T.tolist()):

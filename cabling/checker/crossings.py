@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from cabling.checker.contacts import contact_crossings
+from cabling.checker.contacts import Numbers, contact_crossings
 from cabling.checker.routes import TOUCH, Route
 from instances.model.farm import Farm
 
@@ -34,10 +34,8 @@ def crossing_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
         where = f"({spot.x:.1f}, {spot.y:.1f})"
         yield f"{routes[owner[one]]} crosses {routes[owner[other]]} at {where}"
 
-    tracks = [track[:1] for track in tracks]
-    for route, leg, passed in zip(owner, legs, _passed_points(points, legs, lines), strict=True):
-        tracks[route] += [*passed, int(leg[1])]
-    for one, other, point in contact_crossings(points, tracks):
+    visits = _visits(points, legs, lines)
+    for one, other, point in contact_crossings(points, owner, *visits):
         x, y = points[point]
         where = farm.nodes[point].id if point < len(farm.nodes) else f"({x:.1f}, {y:.1f})"
         yield f"{routes[one]} crosses {routes[other]} at {where}"
@@ -79,18 +77,21 @@ def _straddles(lines: Coordinates, legs: Coordinates) -> NDArray[np.bool_]:
     return np.asarray((np.minimum(first, second) < -TOUCH) & (np.maximum(first, second) > TOUCH))
 
 
-def _passed_points(
+def _visits(
     points: Coordinates, legs: Indices, lines: NDArray[np.object_]
-) -> list[list[int]]:
-    """For each leg, the points that lie on it between its ends, in order."""
+) -> tuple[Numbers, Numbers]:
+    """Leg after leg, the points on it from its start to its end, as (legs, points)."""
     used = np.unique(legs)
-    index = shapely.STRtree(np.asarray(shapely.points(points[used])))
-    leg, found = index.query(lines, predicate="dwithin", distance=TOUCH)
-    point = used[found]
-    inner = (point[:, None] != legs[leg]).all(axis=1)
-    leg, point = leg[inner], point[inner]
-    order = np.argsort(np.hypot(*(points[point] - points[legs[leg, 0]]).T))
-    passed: list[list[int]] = [[] for _ in legs]
-    for on_leg, on_point in zip(leg[order].tolist(), point[order].tolist(), strict=True):
-        passed[on_leg].append(on_point)
-    return passed
+    index, found = shapely.STRtree(np.asarray(shapely.points(points[used]))), []
+    for first in range(0, len(legs), _CHUNK):
+        own = np.arange(first, min(first + _CHUNK, len(legs)))
+        leg, point = index.query(lines[own], predicate="dwithin", distance=TOUCH)
+        leg, point = own[leg], used[point]
+        inner = (point != legs[leg, 0]) & (point != legs[leg, 1])
+        leg, point = leg[inner], point[inner]
+        along = np.hypot(*(points[point] - points[legs[leg, 0]]).T)
+        along = np.append(along, np.tile([-1, np.inf], len(own)))
+        leg, point = np.append(leg, own.repeat(2)), np.append(point, legs[own])
+        found.append(np.array([leg, point], np.int32)[:, np.lexsort((along, leg))])
+    leg, point = np.hstack(found)
+    return leg, point

@@ -8,7 +8,7 @@ import shapely
 from cabling.checker.buffer import buffer_faults
 from cabling.checker.routes import TOUCH, Route, lines_of
 from instances.model.farm import Farm
-from instances.model.outlines import ON_EDGE
+from instances.model.outlines import ON_EDGE, polygon_of
 
 
 def site_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
@@ -45,19 +45,25 @@ def close_passes(farm: Farm, routes: list[Route], within: float) -> list[tuple[R
 def _outline_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
     lines = lines_of(routes)
     nodes = np.asarray(shapely.points(farm.positions()))
-    obstacles = [shapely.Polygon(outline) for outline in farm.obstacles]
 
     if farm.border:
-        border = shapely.Polygon(farm.border)
+        shapely.prepare(border := polygon_of(farm.border))
         outside = nodes[~shapely.dwithin(border, nodes, ON_EDGE)]
         allowed = (
             shapely.GeometryCollection([border, *outside]).convex_hull if len(outside) else border
         )
-        for index in np.flatnonzero(~shapely.covers(allowed.buffer(ON_EDGE), lines)):
-            yield f"{routes[index]} leaves the border"
+        if len(doubtful := np.flatnonzero(~shapely.contains_properly(border, lines))):
+            shapely.prepare(allowed := allowed.buffer(ON_EDGE))
+            for index in doubtful[~shapely.covers(allowed, lines[doubtful])]:
+                yield f"{routes[index]} leaves the border"
 
+    if not farm.obstacles:
+        return
+    obstacles = np.array([polygon_of(outline) for outline in farm.obstacles])
+    near = np.unique(shapely.STRtree(lines).query(obstacles, "dwithin", 2 * ON_EDGE)[0])
     # United first, so that no cable slips along the seam of two that touch.
-    solid = shapely.union_all(obstacles, grid_size=1e-3).buffer(-ON_EDGE)
+    solid = shapely.union_all(obstacles[near], grid_size=1e-3).buffer(-ON_EDGE)
+    shapely.prepare(solid)
     for index in np.flatnonzero(shapely.intersects(solid, lines)):
         spot = lines[index].intersection(solid).representative_point()
         yield f"{routes[index]} enters obstacles[{np.argmin(shapely.distance(obstacles, spot))}]"

@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import shapely
 
 ON_EDGE = 0.5  # metres: a node this near to an outline is on it
 # In buffers: a node this near to an outline has the buffer waived, up to that far from it.
 # The first is above 1 because a buffer's corners are mitred, and so reach further.
 BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN = 1.5, 2
-MAX_VERTICES = 5_000
+MAX_VERTICES = 100_000
 
 Outline = Sequence[tuple[float, float]]
 
@@ -58,21 +61,31 @@ def check_outlines(
 
     import shapely
 
+    nodes = shapely.STRtree(np.asarray(shapely.points(points)))
     for name, outline in outlines.items():
-        check_polygon(name, outline)
-        polygon = shapely.Polygon(outline)
+        polygon = check_polygon(name, outline)
         if name == "border":
-            if not shapely.contains_xy(polygon.buffer(ON_EDGE), points).any():
+            if not len(nodes.query(polygon, "dwithin", ON_EDGE)):
                 raise ValueError("border: holds none of the nodes. Is it in other coordinates?")
-        elif (inside := shapely.contains_xy(polygon.buffer(-ON_EDGE), points)).any():
-            raise ValueError(f'"{ids[int(np.argmax(inside))]}" lies inside {name}')
+        elif len(held := nodes.query(polygon, "contains")):
+            deep = held[~shapely.dwithin(polygon.exterior, nodes.geometries[held], ON_EDGE)]
+            if len(deep):
+                raise ValueError(f'"{ids[deep.min()]}" lies inside {name}')
 
 
-def check_polygon(name: str, outline: Outline) -> None:
+def polygon_of(outline: Outline) -> "shapely.Polygon":
+    """Several times faster than `shapely.Polygon`, which looks at each vertex in Python."""
     import shapely
 
-    if shapely.MultiPoint(outline).convex_hull.area == 0:
+    return cast(shapely.Polygon, shapely.polygons(np.array(outline, float)))
+
+
+def check_polygon(name: str, outline: Outline) -> "shapely.Polygon":
+    import shapely
+
+    if len(outline) < 3 or (polygon := polygon_of(outline)).convex_hull.area == 0:
         raise ValueError(f"{name}: has no area")
-    if not (polygon := shapely.Polygon(outline)).is_valid:
+    if not polygon.is_valid:
         spot = ", ".join(re.findall(r"-?\d[\d.e+-]*", shapely.is_valid_reason(polygon)))
         raise ValueError(f"{name}: crosses or touches itself at ({spot})")
+    return polygon

@@ -1,5 +1,7 @@
 """The area in which cables may be laid."""
 
+from functools import lru_cache
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -7,20 +9,25 @@ from shapely.geometry.base import BaseGeometry
 
 from instances.basics.errors import InfeasibleError
 from instances.model.farm import Farm
-from instances.model.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE
+from instances.model.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE, polygon_of
 from instances.model.remainder import whole_of
 
 _GRID = 1e-3  # metres: overlays snap to this, so that outlines which touch leave no sliver
 _PLUG = 0.5  # metres: half the side of what closes a gap of no width
 # A node outside the border is joined to it within this many times its distance.
 _REACH, _WIDE_REACH = 6, 60
+# An outline is detailed if so many of its edges are so many times shorter than the buffer.
+_MANY_EDGES, _SHORTER = 5_000, 4
+_MANY_OBSTACLES = 100
+_STEP_MITRE = 1.1  # low enough that a buffer made in steps stays within BUFFER_WAIVED_FOR
 
 
 def nodes_outside(farm: Farm) -> list[str]:
     """The ids of the nodes that lie outside the border."""
     if farm.border is None:
         return []
-    inside = shapely.contains_xy(shapely.Polygon(farm.border).buffer(ON_EDGE), farm.positions())
+    shapely.prepare(border := polygon_of(farm.border))
+    inside = shapely.dwithin(border, shapely.points(farm.positions()), ON_EDGE)
     return [farm.nodes[index].id for index in np.flatnonzero(~inside)]
 
 
@@ -49,6 +56,7 @@ def cable_area(farm: Farm) -> BaseGeometry | None:
     # Cables that keep a spacing need all the room that there is to fan out.
     reach = _WIDE_REACH if rules.cable_spacing and not rules.buffer else _REACH
     if border is not None:
+        shapely.prepare(border)
         outside = np.asarray(shapely.points(points[~shapely.intersects_xy(border, points)]))
         fans = (_approach(border, node, reach) for node in outside)
         border = shapely.union_all([border, *fans], grid_size=_GRID)
@@ -66,14 +74,15 @@ def _area(
     margin: float,
 ) -> BaseGeometry:
     nodes = np.asarray(shapely.points(points))
-    everything = shapely.union_all(holes, grid_size=_GRID).union(shapely.MultiPoint(points))
-    ground = everything.envelope.buffer(margin) if border is None else border
+    everything = np.vstack([shapely.get_coordinates(holes).round(3), points])
+    ground = shapely.LineString(everything).envelope.buffer(margin) if border is None else border
     area = _clear_of(ground, holes[buffers == border_buffer], border_buffer, nodes)
     for buffer in np.setdiff1d(buffers, border_buffer):
         beyond = ground.envelope.buffer(9 * buffer + 1, join_style="mitre")
         own = _clear_of(beyond, holes[buffers == buffer], buffer, nodes)
         area = _solid(shapely.intersection(area, own, grid_size=_GRID))
-    area = area.difference(_plugs(area, points))
+    area = area.difference(_plugs(area, points))  # a copy, which no other thread sees prepared
+    shapely.prepare(area)
     astride = nodes[~shapely.intersects(area, nodes)]
     gaps = shapely.distance(area, astride)
     return shapely.union_all(
@@ -84,15 +93,48 @@ def _area(
 def _clear_of(
     ground: BaseGeometry, holes: NDArray[np.object_], buffer: float, nodes: NDArray[np.object_]
 ) -> BaseGeometry:
-    obstacles = shapely.union_all(holes, grid_size=_GRID)
-    area = _solid(shapely.difference(ground, obstacles, grid_size=_GRID))
+    area, core = _free_and_core(shapely.GeometryCollection([ground, *holes]).wkb, buffer)
     if not buffer:
         return area
-    core = area.buffer(-buffer, join_style="mitre", mitre_limit=BUFFER_WAIVED_FOR)
     # A node within the buffer must still be reached.
-    close = nodes[shapely.dwithin(area.boundary, nodes, BUFFER_WAIVED_FOR * buffer)]
+    shapely.prepare(edge := area.boundary)
+    close = nodes[shapely.dwithin(edge, nodes, BUFFER_WAIVED_FOR * buffer)]
     exempt = shapely.union_all(shapely.buffer(close, BUFFER_WAIVED_WITHIN * buffer))
     return _solid(shapely.union(core, area.intersection(exempt), grid_size=_GRID))
+
+
+@lru_cache(maxsize=4)
+def _free_and_core(outlines: bytes, buffer: float) -> tuple[BaseGeometry, BaseGeometry]:
+    """The first outline less the others, and that less the buffer. Every build asks again."""
+    shapes = shapely.get_parts(shapely.from_wkb(outlines))
+    area = _solid(shapely.difference(shapes[0], _united(shapes[1:]), grid_size=_GRID))
+    return area, _shrunk(area, buffer) if buffer else area
+
+
+def _united(holes: NDArray[np.object_]) -> BaseGeometry:
+    if len(holes) < _MANY_OBSTACLES:
+        return shapely.union_all(holes, grid_size=_GRID)
+    # Most stand alone, and a union would snap each of them again at every level of its tree.
+    near = shapely.STRtree(holes).query(holes, "dwithin", 10 * _GRID)[0]
+    alone = np.bincount(near, minlength=len(holes)) == 1
+    touching = _solid(shapely.union_all(holes[~alone], grid_size=_GRID))
+    return shapely.MultiPolygon([*holes[alone], *touching.geoms])
+
+
+def _shrunk(area: BaseGeometry, buffer: float) -> BaseGeometry:
+    """The area less the buffer.
+
+    At one go, the offsets of a detailed outline's edges would cross each other millions of times.
+    So it is shrunk in growing steps, each of which smooths it for the next.
+    """
+    rings = shapely.get_rings(shapely.get_parts(area))
+    edges = np.hypot(*np.diff(shapely.get_coordinates(rings), axis=0).T)
+    if len(short := edges[edges < buffer / _SHORTER]) <= _MANY_EDGES:
+        return area.buffer(-buffer, join_style="mitre", mitre_limit=BUFFER_WAIVED_FOR)
+    steps = int(np.log(buffer / np.median(short)) / np.log(_SHORTER))
+    for step in np.diff(buffer / _SHORTER ** np.arange(steps, -1, -1), prepend=0):
+        area = area.buffer(-step, join_style="mitre", mitre_limit=_STEP_MITRE)
+    return area
 
 
 def _approach(border: BaseGeometry, node: shapely.Point, reach: float) -> BaseGeometry:
@@ -119,13 +161,15 @@ def _plugs(area: BaseGeometry, nodes: NDArray[np.float64]) -> BaseGeometry:
     rings = shapely.get_rings(shapely.get_parts(area))
     vertices = np.vstack([np.empty((0, 2)), *(shapely.get_coordinates(r)[:-1] for r in rings)])
     spots, counts = np.unique(vertices, axis=0, return_counts=True)
+    if counts.max(initial=1) == 1:
+        return shapely.GeometryCollection()
     pinches = np.asarray(shapely.points(spots[counts > 1]))
     pinches = pinches[~shapely.dwithin(shapely.multipoints(nodes), pinches, 3 * _PLUG)]
     return shapely.union_all(shapely.buffer(pinches, _PLUG, cap_style="square"))
 
 
 def _require_reachable(farm: Farm, area: BaseGeometry, nodes: NDArray[np.object_]) -> None:
-    node, part = shapely.STRtree(shapely.get_parts(area)).query(nodes, predicate="intersects")
+    part, node = shapely.STRtree(nodes).query(shapely.get_parts(area), predicate="intersects")
     fed = node[np.isin(part, part[node >= len(farm.turbines)])]
     if len(walled := np.setdiff1d(np.arange(len(farm.turbines)), fed)):
         others = f" and {len(walled) - 1} more turbines are" if len(walled) > 1 else " is"

@@ -32,6 +32,8 @@ from solvers.graph.visibility import Area
 
 _WIDENINGS = 3
 _MOST_LINKS = 1_000_000
+# With more turbines at one substation, obstacles push too many links out of their wedges to repair.
+_THIN_WEDGES = 300
 DETOURS_PER_FEEDER = 6
 FEW_DETOURS = 2  # for solvers that more would slow down, for a tenth of a per cent
 
@@ -56,7 +58,7 @@ def build(
     problem = listing.adapted(problem) if listing else problem
     points = problem.points
     area = None if shape is None else Area(shape, points)
-    home, swept = _sweep(farm, problem, convex)
+    home, swept = _sweep(farm, problem, convex, area)
     required = numbered_pairs(farm, farm.rules.required_links)
     laid_before, open_before = (
         numbered_pairs(farm, [(link.source, link.target) for link in links])
@@ -154,7 +156,7 @@ def _without_links(farm: Farm, points: Floats, catalogue: Catalogue) -> Problem:
     )
 
 
-def _sweep(farm: Farm, problem: Problem, convex: bool) -> tuple[Longs, Ints]:
+def _sweep(farm: Farm, problem: Problem, convex: bool, area: Area | None) -> tuple[Longs, Ints]:
     """Each turbine's home substation, and the sweep's pairs of nodes."""
     turbines, points = problem.turbines, problem.points
     layout, sites = points[:turbines], points[turbines:]
@@ -173,8 +175,9 @@ def _sweep(farm: Farm, problem: Problem, convex: bool) -> tuple[Longs, Ints]:
         surely_fit = max(1, problem.capacity // int(problem.weight.max()))
         feeders = np.minimum(-(-demand // surely_fit), problem.max_feeders)
     parent = sweep(points, home, feeders, strings=problem.max_entering < min(turbines, 5))
-    if len(sites) > 1 and farm.rules.crossings == "forbid" and not problem.fewest_feeders:
-        parent = untangled(points, home, parent, problem.max_feeders)
+    area = area if demand.max() > _THIN_WEDGES else None
+    if (len(sites) > 1 or area) and farm.rules.crossings == "forbid" and not problem.fewest_feeders:
+        parent = untangled(points, home, parent, problem.max_feeders, area)
     return home, np.column_stack([np.arange(turbines, dtype=np.int32), parent])
 
 

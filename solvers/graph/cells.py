@@ -19,6 +19,8 @@ class Cells(NamedTuple):
     cells: Ints
     cell_start: Longs  # Where each cell's entries begin in `segments`.
     segments: Ints
+    xs: Floats  # The grid's lines.
+    ys: Floats
 
 
 def index_segments(points: Floats, ends: Ints) -> Cells:
@@ -26,15 +28,17 @@ def index_segments(points: Floats, ends: Ints) -> Cells:
     width, height = np.ptp(points, axis=0) + 1.0
     columns = min(len(points), max(1, round(math.sqrt(len(points) / 2 * width / height))))
     rows = max(1, len(points) // (2 * columns))
+    # On a narrow farm, all the feeders would meet again in each of very many cells.
+    columns, rows = (min(count, round(2 * math.sqrt(len(points)))) for count in (columns, rows))
     xs, ys = _grid_lines(points[:, 0], columns), _grid_lines(points[:, 1], rows)
     column, row = np.searchsorted(xs, points[:, 0]), np.searchsorted(ys, points[:, 1])
     of_node = (column - 1) * (len(ys) - 1) + row - 1
-    return Cells(of_node, *_rasterise(points, ends, xs, ys))
+    return Cells(of_node, *_rasterise(points, ends, xs, ys), xs, ys)
 
 
 def _grid_lines(values: Floats, count: int) -> Floats:
     # The shift takes the lines off the rows of a regular farm.
-    inner = np.unique(np.quantile(values, np.arange(1, count) / count)) + 10 * _MARGIN
+    inner = np.unique(np.sort(values)[np.arange(1, count) * len(values) // count]) + 10 * _MARGIN
     return np.concatenate([[values.min() - 1], inner, [values.max() + 1]])
 
 
@@ -51,7 +55,7 @@ def _interval(lines: Floats, value: float) -> int:
 
 
 @inline
-def _trace(points: Floats, start: int, end: int, xs: Floats, ys: Floats, out: Ints) -> int:
+def cells_under(points: Floats, start: int, end: int, xs: Floats, ys: Floats, out: Ints) -> int:
     """Write the cells under a segment to `out`, and return their number."""
     if points[start, 0] > points[end, 0]:
         start, end = end, start
@@ -78,7 +82,7 @@ def _rasterise(
     segment_start = np.zeros(len(ends) + 1, np.int64)
     cell_start = np.zeros(len(under) + 1, np.int64)
     for segment in range(len(ends)):
-        count = _trace(points, ends[segment, 0], ends[segment, 1], xs, ys, under)
+        count = cells_under(points, ends[segment, 0], ends[segment, 1], xs, ys, under)
         segment_start[segment + 1] = segment_start[segment] + count
         for cell in under[:count]:
             cell_start[cell] += 1
@@ -89,7 +93,7 @@ def _rasterise(
     # Filling each cell from its end leaves its segments ascending and `cell_start` at its start.
     for segment in range(len(ends) - 1, -1, -1):
         own = cells[segment_start[segment] : segment_start[segment + 1]]
-        _trace(points, ends[segment, 0], ends[segment, 1], xs, ys, own)
+        cells_under(points, ends[segment, 0], ends[segment, 1], xs, ys, own)
         for cell in own:
             cell_start[cell] -= 1
             segments[cell_start[cell]] = segment

@@ -7,6 +7,7 @@ from solvers.core.built import NO_NODE, Routes, SidedLinks
 from solvers.core.compiled import inline, kernel
 from solvers.graph.cells import Cells, index_segments
 from solvers.graph.plane import ON_LINE, along, between, cross
+from solvers.graph.rows import without_passing_legs
 
 _PARALLEL = 100 * ON_LINE
 
@@ -14,7 +15,7 @@ _PARALLEL = 100 * ON_LINE
 def find_conflicts(routes: Routes) -> tuple[Longs, Ints]:
     """List the links that each link crosses, as a problem's `conflict_start` and `conflicts`."""
     owner = np.arange(len(routes.start) - 1, dtype=np.int32).repeat(np.diff(routes.start))
-    index = index_segments(routes.points, routes.legs.ends)
+    index = without_passing_legs(routes, index_segments(routes.points, routes.legs.ends))
     return _conflicts(routes, owner, routes.leg_length, index)
 
 

@@ -8,11 +8,14 @@ cross. Those of two substations may, unless their territories are convex.
 import numpy as np
 
 from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.built import Routes
 from solvers.core.compiled import kernel
+from solvers.core.problem import pair_keys
 from solvers.graph.crossings import find_conflicts
 from solvers.graph.plane import ON_LINE, apart
-from solvers.graph.routes import straight_routes
+from solvers.graph.routes import route_pairs, straight_routes
 from solvers.graph.strings import straighten
+from solvers.graph.visibility import Area
 
 
 def sweep(points: Floats, home: Longs, feeders: Longs, strings: bool) -> Ints:
@@ -37,22 +40,24 @@ def sweep(points: Floats, home: Longs, feeders: Longs, strings: bool) -> Ints:
     return parent
 
 
-def untangled(points: Floats, home: Longs, parent: Ints, max_feeders: Ints) -> Ints:
+def untangled(
+    points: Floats, home: Longs, parent: Ints, max_feeders: Ints, area: Area | None = None
+) -> Ints:
     """A copy of the parents in which turbines whose links cross are linked to their homes instead.
 
     This stops at each substation's limit on feeders. With the nearest territories no two feeders
-    cross, so without such limits no crossing is left.
+    cross, so without such limits no crossing is left. In an `area`, links take the shortest way.
     """
     turbines, parent = len(home), parent.copy()
     tails, spare = np.arange(turbines, dtype=np.int32), max_feeders.astype(np.int64)
     spare -= np.bincount(home[parent >= turbines], minlength=len(spare))
     while True:
-        routes = straight_routes(points, np.column_stack([tails, parent]))
-        start, rival = find_conflicts(routes)
-        link = tails.repeat(np.diff(start))
+        routes, tail = _routed(points, np.column_stack([tails, parent]), area)
+        start, crossed = find_conflicts(routes)
+        link, rival = tail.repeat(np.diff(start)), tail[crossed]
         movable = (parent < turbines) & (spare[home] > 0)
         # Of two that cross, the longer has more likely strayed.
-        rank = np.where(movable, routes.length, 0.0)
+        rank = np.bincount(tail, routes.length, turbines) * movable
         strays = np.unique(link[movable[link] & (rank[link] >= rank[rival])])
         if not len(strays):
             return parent
@@ -60,6 +65,16 @@ def untangled(points: Floats, home: Longs, parent: Ints, max_feeders: Ints) -> I
             if spare[home[turbine]] > 0:
                 spare[home[turbine]] -= 1
                 parent[turbine] = turbines + home[turbine]
+
+
+def _routed(points: Floats, links: Ints, area: Area | None) -> tuple[Routes, Longs]:
+    """The routes of those links that have one, and the link that each route belongs to."""
+    if area is None:
+        return straight_routes(points, links), np.arange(len(links))
+    no_detours, keys = np.zeros(len(links), np.int32), pair_keys(links)
+    routes = route_pairs(points, len(links), np.sort(links, axis=1), area, 0.0, no_detours)
+    order = np.argsort(keys)
+    return routes, order[np.searchsorted(keys[order], pair_keys(routes.ends))]
 
 
 def by_bearing(offsets: Floats) -> tuple[Longs, Floats]:

@@ -10,7 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from instances.model.farm import Farm
-from solvers.core.arrays import Flags, Floats, Ints, Longs
+from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.built import Routes
 from solvers.graph.bands import SIDES
 from solvers.graph.bends import polygons_around
@@ -20,20 +20,6 @@ _HALF_WIDTH = 0.25  # metres
 _PASSING = 1.0  # Without a clearance, a route goes round a locked node at this many metres.
 _STRAIGHT_ON = 1e-6  # radians
 _MARGIN = 1e3  # metres of open ground beyond everything, on a farm without outlines
-
-
-class _WalledArea(Area):
-    def __init__(self, shape: BaseGeometry, walls: BaseGeometry, nodes: Floats) -> None:
-        super().__init__(shape.difference(walls), nodes)
-        self._cores = walls.buffer(-_HALF_WIDTH / 10, join_style="mitre")
-        shapely.prepare(self._cores)
-
-    def holds(self, starts: Floats, ends: Floats) -> Flags:
-        """Most lines run into a wall, which is far quicker to tell than that one stays inside."""
-        lines = shapely.linestrings(np.stack([starts, ends], axis=1))
-        held = ~np.asarray(shapely.intersects(self._cores, lines))
-        held[held] = super().holds(starts[held], ends[held])
-        return held
 
 
 def walled_area(
@@ -58,7 +44,7 @@ def walled_area(
     if shape is None:
         margin = _MARGIN + 9 * clearance
         shape = shapely.box(*points.min(axis=0) - margin, *points.max(axis=0) + margin)
-    return _WalledArea(shape, walls, points[: len(farm.nodes)])
+    return Area(shape.difference(walls), points[: len(farm.nodes)])
 
 
 def _strips(locked: Routes, tips: Ints) -> list[BaseGeometry]:
@@ -95,7 +81,7 @@ def _half_posts(locked: Routes, turbines: Ints, clearance: float) -> list[BaseGe
     """Of the polygon around each turbine, the part that a route round its string can touch.
 
     That lies where the turbine's cables leave more than half a turn free. Way-finding slows with
-    the square of the corners, so the rest is left out.
+    every corner, so the rest is left out.
     """
     points, legs = locked.points, np.vstack([locked.legs.ends, locked.legs.ends[:, ::-1]])
     bearing = np.arctan2(*np.diff(points[legs], axis=1)[:, 0].T[::-1])

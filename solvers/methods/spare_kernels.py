@@ -5,10 +5,13 @@ from functools import cache
 from instances.model.farm import Farm
 from solvers.core.run import Run, Settings
 from solvers.exhaustive.search import search_exhaustively
+from solvers.graph.building import build
 
 
 @cache
 def load_spare_kernels() -> None:
-    """Compile or load those for strings and for the exhaustive search, on a tiny farm."""
+    """Compile or load those for strings, obstacles and the exhaustive search, on a tiny farm."""
     farm = Farm.from_arrays([(500, 0), (500, 500)], (0, 0), [(2, 1.0)])
     search_exhaustively(farm.with_rules(topology="radial"), Run(Settings()))
+    obstacle = (200, -50), (300, -50), (250, 50)
+    build(farm.model_copy(update={"obstacles": (obstacle,)}), 1)
