@@ -92,7 +92,8 @@ class Spreader:
         np.maximum.at(lack, pair.ravel(), tight.need - tight.gap)
         touching = coo_array((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
         bundle = connected_components(touching, directed=False)[1]
-        return np.bincount(bundle[pairs[:, 0]], lack, count)[bundle], float(lack.sum())
+        sums = np.bincount(bundle[pairs[:, 0]], lack, count).astype(float)
+        return sums[bundle], float(lack.sum())
 
     def _step(self, tight: Contacts, trust: Floats) -> None:
         """Move each cable by its `trust` at most."""
