@@ -12,7 +12,7 @@ import numpy as np
 from solvers.core.arrays import Floats, Ints, Longs, wide
 from solvers.core.compiled import inline, subroutine
 
-MOST_PEGS = 62
+MOST_PEGS = 62  # A band has room for this many, besides the bends of its track.
 # A turbine's circle is drawn as a polygon with this many sides, whose vertices routes share.
 SIDES = 12
 # A polygon this much larger than a circle keeps a band outside it, with a little to spare.
@@ -34,12 +34,12 @@ class Board(NamedTuple):
     legs: Floats
 
 
-def new_band() -> Ints:
+def new_band(room: int = MOST_PEGS) -> Ints:
     """An empty band. Each column is one peg: its point in row 0, and its side in row 1.
 
     The last element of row 0 holds the number of pegs in use.
     """
-    return np.zeros((2, MOST_PEGS + 1), np.int32)
+    return np.zeros((2, room + 1), np.int32)
 
 
 @inline
@@ -140,7 +140,7 @@ def keep_clear(board: Board, band: Ints, side: int) -> float:
                         worst, worst_leg, worst_side, deepest = turbine, leg, own_side, depth
         if worst < 0:
             return length
-        if band[0, -1] == MOST_PEGS:
+        if band[0, -1] == band.shape[1] - 1:
             break
         insert_peg(band, worst_leg, worst, worst_side)
     return np.inf

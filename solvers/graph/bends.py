@@ -51,12 +51,15 @@ def bend_routes(
     """
     radius = max(clearance, _LEAST_RADIUS)
     by_x = np.argsort(points[:turbines, 0], kind="stable")
-    board = Board(points, turbines, by_x, float(clearance), radius, np.zeros((MOST_PEGS, 5)))
-    bands, tried = np.stack([new_band()] * _ROOM), np.zeros((_TURBINES_TRIED, 2), np.int64)
-    desk = _Desk(new_band(), new_band(), bands, np.zeros(_ROOM), tried, np.zeros(_TURBINES_TRIED))
+    pegs = MOST_PEGS + int(np.diff(tracks[0]).max(initial=0))
+    board = Board(points, turbines, by_x, float(clearance), radius, np.zeros((pegs, 5)))
+    bands, tried = np.stack([new_band(pegs)] * _ROOM), np.zeros((_TURBINES_TRIED, 2), np.int64)
+    desk = _Desk(
+        new_band(pegs), new_band(pegs), bands, np.zeros(_ROOM), tried, np.zeros(_TURBINES_TRIED)
+    )
     most = int(3 * len(detours) + detours.sum())
     origin, starts = np.zeros(most, np.int64), np.zeros(most + 1, np.int64)
-    room, count = 4 * most + _ROOM * MOST_PEGS * SIDES, -1
+    room, count = 4 * most + _ROOM * pegs * SIDES, -1
     while count < 0:
         out, room = np.empty(room, np.int32), 4 * room
         count = _bend_all(board, desk, *tracks, detours, origin, starts, out)
@@ -86,10 +89,10 @@ def _bend_all(
     """Write the new tracks to `out`. Returns their number, or −1 if `out` is too small."""
     count = 0
     for index in range(len(detours)):
-        if len(out) - starts[count] < _ROOM * MOST_PEGS * SIDES:
+        if len(out) - starts[count] < _ROOM * len(board.legs) * SIDES:
             return -1
         track = old[old_start[index] : old_start[index + 1]]
-        needed = found = _ways_past(board, desk, track) if len(track) < MOST_PEGS - 2 else 0
+        needed = found = _ways_past(board, desk, track)
         if found > 0 and detours[index] > 0:
             found = _detours(board, desk, found)
         for rank in range(min(found, needed + detours[index])):

@@ -123,3 +123,17 @@ def test_a_feeder_along_a_row_changes_sides_only_through_a_gap(third_feeds, vali
     farm = Farm.from_arrays([*row, (100, 100), (400, -100)], (0, 0), [(7, 1)])
     links = {"T1": "S1", "T2": "T1", "T3": third_feeds, "T4": "T3", "T5": "S1"}
     assert check(farm, network_of(farm, links | {"T6": "T1", "T7": "T4"})).valid == valid
+
+
+def test_a_route_of_many_bends_keeps_a_clearance():
+    """The only way to T1 leads round a pier with a round head, and past T2 on its way back."""
+    angles = np.linspace(0, np.pi, 100)
+    head = 100 * np.column_stack([np.cos(angles), np.sin(angles)]) + (0, 3000)
+    border = [(-400, -100), (-100, -100), *head[::-1], (100, -100), (400, -100), (400, 3500)]
+    farm = Farm.from_arrays(
+        [(200, 0), (-160, 1500)], (-200, 0), [(1, 1)], border=[*border, (-400, 3500)]
+    ).with_rules(clearance=50)
+    network = solve(farm, "quick")
+    assert check(farm, network)
+    assert len(network.links[0].path) > 90
+    assert network.links[0].length == pytest.approx(2 * 3000 + 100 * np.pi, rel=0.005)
