@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 
 from cabling.checker.contacts import Numbers, contact_crossings
 from cabling.checker.routes import TOUCH, Route
+from cabling.checker.rows import joined_in_rows
 from instances.model.farm import Farm
 
 _CHUNK = 200  # legs whose neighbours are held in memory at once
@@ -23,6 +24,17 @@ Indices = NDArray[np.intp]
 
 def crossing_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
     points, tracks = _number_points(farm, routes)
+    # Joined tracks show sooner that nothing crosses, but cannot name the links that do.
+    if (joined := joined_in_rows(points, tracks)) and not any(_crossings(farm, points, joined)):
+        return
+    for one, other, where in _crossings(farm, points, tracks):
+        yield f"{routes[one]} crosses {routes[other]} at {where}"
+
+
+def _crossings(
+    farm: Farm, points: Coordinates, tracks: list[list[int]]
+) -> Iterator[tuple[int, int, str]]:
+    """The two tracks and the place of each crossing."""
     rows = [(route, *leg) for route, track in enumerate(tracks) for leg in pairwise(track)]
     if not rows:
         return
@@ -31,14 +43,12 @@ def crossing_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
 
     for one, other in _open_crossings(points, legs, lines):
         spot = shapely.intersection(lines[one], lines[other]).centroid
-        where = f"({spot.x:.1f}, {spot.y:.1f})"
-        yield f"{routes[owner[one]]} crosses {routes[owner[other]]} at {where}"
+        yield owner[one], owner[other], f"({spot.x:.1f}, {spot.y:.1f})"
 
     visits = _visits(points, legs, lines)
     for one, other, point in contact_crossings(points, owner, *visits):
         x, y = points[point]
-        where = farm.nodes[point].id if point < len(farm.nodes) else f"({x:.1f}, {y:.1f})"
-        yield f"{routes[one]} crosses {routes[other]} at {where}"
+        yield one, other, farm.nodes[point].id if point < len(farm.nodes) else f"({x:.1f}, {y:.1f})"
 
 
 def _number_points(farm: Farm, routes: list[Route]) -> tuple[Coordinates, list[list[int]]]:

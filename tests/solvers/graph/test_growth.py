@@ -7,6 +7,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.growth import among_obstacles, behind_a_coast
 from cabling import Farm, InputError, check, solve
+from cabling.checker import rows as checked_rows
+from cabling.checker.crossings import _crossings
 from instances.model.site import cable_area, centre_of
 from solvers.graph import building, crossings, rows, visibility, wayfinding
 from solvers.graph.building import build
@@ -137,3 +139,26 @@ def test_a_route_of_many_bends_keeps_a_clearance():
     assert check(farm, network)
     assert len(network.links[0].path) > 90
     assert network.links[0].length == pytest.approx(2 * 3000 + 100 * np.pi, rel=0.005)
+
+
+def test_joined_rows_cross_just_when_their_links_do(monkeypatch):
+    """Random links along a row, with spurs to both sides and bends on the row."""
+    monkeypatch.setattr(checked_rows, "_MANY", 1)
+    rng, verdicts = np.random.default_rng(0), []
+    layout = [*((100 * k, 30 * k) for k in range(1, 10)), (300, 900), (700, -900)]
+    farm = Farm.from_arrays(layout, (0, 0), [(11, 1)])
+    points = farm.positions()
+    for _ in range(200):
+        tracks = [[k, k + 1] for k in range(8) if rng.random() < 0.7]
+        tracks += [rng.choice(12, rng.choice([2, 2, 3]), replace=False).tolist() for _ in range(3)]
+        if joined := checked_rows.joined_in_rows(points, tracks):
+            assert len(joined) < len(tracks)
+            verdicts.append([any(_crossings(farm, points, each)) for each in (tracks, joined)])
+    assert {tuple(both) for both in verdicts} == {(False, False), (True, True)}
+
+
+def test_a_slight_curve_is_not_joined():
+    points = np.array([(100.0 * k, 1e-5 * k * k) for k in range(300)])
+    tracks = [[k, k + 1] for k in range(299)]
+    assert checked_rows.joined_in_rows(points, tracks) == tracks
+    assert np.sort(checked_rows.joined_in_rows(points * (1, 0), tracks)).tolist() == [[0, 299]]
