@@ -52,8 +52,6 @@ def _swap_sides(points: Floats, links: SidedLinks, length: Floats, one: int, oth
 @inline
 def _crosses(points: Floats, links: SidedLinks, length: Floats, one: int, other: int) -> bool:
     a, b, c, d = links.ends[one, 0], links.ends[one, 1], links.ends[other, 0], links.ends[other, 1]
-    if b == d and links.exception[one] == links.exception[other] == NO_NODE:
-        return False  # Such as two feeders, of which a row has millions of pairs.
     first, second = cross(points, a, b, c), cross(points, a, b, d)
     near = _PARALLEL * length[one]
     if min(first, second) > near or max(first, second) < -near:
