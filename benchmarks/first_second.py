@@ -1,4 +1,4 @@
-"""The first answer, the whole command, `quick` and a second of `hybrid`, beside the peer."""
+"""The first answer, the command, `quick`, a re-solve and a second of `hybrid`, beside the peer."""
 
 import os
 import subprocess
@@ -7,8 +7,12 @@ import time
 from pathlib import Path
 from statistics import fmean, median
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 import cabling
 from benchmarks.common import data_parser, percent, print_header, print_row
+from benchmarks.moves import revisions
 from benchmarks.peer import PEER, environment, peer_command, warm_heuristic
 from benchmarks.traces import SEEDS, references, trace
 
@@ -35,22 +39,42 @@ def compare_commands(python: Path, peer: Path, farm: Path) -> None:
         print_row(task, *(f"{figure:.2f}" for figure in (ours, theirs, ours / theirs)))
 
 
+def turned(farm: cabling.Farm, angle: float) -> cabling.Farm:
+    """The same problem in other coordinates, so that nothing kept from the last solve helps."""
+    centre = farm.positions().mean(axis=0)
+    turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+
+    def placed(points: ArrayLike) -> list[list[float]]:
+        return list(((np.array(points) - centre) @ turn + centre).tolist())
+
+    fields = farm.model_dump(by_alias=True)
+    nodes = [*fields["turbines"], *fields["substations"]]
+    for node, (x, y) in zip(nodes, placed(farm.positions()), strict=True):
+        node.update(x=x, y=y)
+    fields["border"] = farm.border and placed(farm.border)
+    return cabling.Farm.model_validate(fields | {"obstacles": list(map(placed, farm.obstacles))})
+
+
 def compare_solves(data: Path, peer: Path, time_limit: float) -> None:
-    columns = "`quick` (s)", "Peer's heuristic (s)", "Ratio", "Cost against it (%)"
+    columns = ["`quick` (s)", "Peer's heuristic (s)", "Ratio", "Cost against it (%)"]
+    columns += "After a move, `quick:local` (s)", "Times faster", "Cost against `quick` (%)"
     print_header("Site", *columns, f"`hybrid` at {time_limit:g} s against its best (%)")
     rows = []
     for name, (farm, best) in references(data, "sites").items():
         thorough = fmean(trace(farm, time_limit, seed=s).network.cost for s in SEEDS)
         seconds, costs = [], []
         for seed in range(REPEATS):
-            started = time.perf_counter()
-            costs.append(cabling.solve(farm, "quick", seed=seed).cost)
+            unseen, started = turned(farm, 1e-5 * (1 + seed)), time.perf_counter()
+            costs.append(cabling.solve(unseen, "quick", seed=seed).cost)
             seconds.append(time.perf_counter() - started)
         cost, theirs = warm_heuristic(peer, data / "sites" / f"{name}.json", REPEATS)
-        rows.append((percent(fmean(costs), cost), percent(thorough, best)))
-        times = f"{median(seconds):.3f}", f"{theirs:.3f}", f"{median(seconds) / theirs:.2f}"
-        print_row(name, *times, *(f"{gap:+.2f}" for gap in rows[-1]))
-    print_row("Mean", "", "", "", *(f"{fmean(column):+.2f}" for column in zip(*rows, strict=True)))
+        local, fresh, drift = revisions(farm)
+        rows.append([percent(fmean(costs), cost), drift, percent(thorough, best)])
+        times = f"{median(seconds):.4f}", f"{theirs:.4f}", f"{median(seconds) / theirs:.2f}"
+        gaps = [f"{gap:+.2f}" for gap in rows[-1]]
+        print_row(name, *times, gaps[0], f"{local:.4f}", f"{fresh / local:.1f}", *gaps[1:])
+    means = [f"{fmean(column):+.2f}" for column in zip(*rows, strict=True)]
+    print_row("Mean", "", "", "", means[0], "", "", *means[1:])
 
 
 def main() -> None:

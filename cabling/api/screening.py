@@ -22,7 +22,7 @@ from solvers.core.network import Link, Network
 _CHUNK = 20_000  # links that are traced at once
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Numbered(Route):
     """A route whose faults begin with its place in the list."""
 

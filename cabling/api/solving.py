@@ -1,7 +1,6 @@
 """`solve`: from a farm to a checked network."""
 
 import logging
-import math
 import os
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
@@ -12,11 +11,9 @@ from threading import Event
 from cabling.api.choice import MAX_WORKERS, Choice, choose
 from cabling.api.locking import split
 from cabling.api.screening import screened
+from cabling.api.starts import if_still_best
+from cabling.api.waivers import warn_of_waivers
 from cabling.checker import check
-from cabling.checker.buffer import buffer_waivers
-from cabling.checker.rims import rim_notes
-from cabling.checker.routes import trace_routes
-from cabling.checker.spacing import spacing_notes
 from instances.basics.errors import InputError, NoNetworkError
 from instances.basics.messages import listed, warn
 from instances.model.farm import Farm
@@ -73,6 +70,7 @@ def solve(
         farm: what to cable.
         solver: "hybrid" for the lowest cost, "quick" for a good network in milliseconds, or one
             of the baselines "ga", "milp" and "mst". A preset may follow a colon: "ga:random".
+            "quick:local" searches only around the nodes that have changed since `start`.
         time_limit: seconds for graph building and search. With no limit of either kind,
             the solver picks one for the farm's size.
         iterations: stop after this many. With the same seed and workers, and no time limit
@@ -86,7 +84,7 @@ def solve(
             substations its `total_bound`.
         gap: stop when the cost is proven to be at most so many per cent above optimal.
             It implies `bound`.
-        options: the parameters of "ga" or "milp", by name.
+        options: the parameters of "quick", "ga" or "milp", by name.
         start: a network to revise. It may be invalid, or from before the farm changed. If it is
             valid, the result costs no more.
         progress: called on this thread with each better cost, and about ten times a second.
@@ -121,22 +119,10 @@ def solve(
 
     found = attempt(farm, choice, progress, cancel, start)
     rival = None if found.faults else found.network
-    network = (start and _if_still_best(farm, start, rival)) or _valid_network(farm, choice, found)
+    network = (start and if_still_best(farm, start, rival)) or _valid_network(farm, choice, found)
     if farm.rules.buffer or farm.obstacle_distances or farm.ground or farm.rules.cable_spacing:
-        _warn_of_waivers(farm, network)
+        warn_of_waivers(farm, network)
     return network
-
-
-def _warn_of_waivers(farm: Farm, network: Network) -> None:
-    routes = trace_routes(farm, network)
-    waivers = buffer_waivers(farm, routes)
-    for width in sorted({waiver.width for waiver in waivers}):
-        nodes = listed([waiver.node for waiver in waivers if waiver.width == width])
-        warn(nodes, f"too near an outline, so the buffer of {width:g} m is waived there")
-    for note in spacing_notes(farm, routes):
-        warn("rules.cable_spacing", note)
-    for note in rim_notes(farm, routes):
-        warn("ground.zones", note)
 
 
 def _valid_network(farm: Farm, choice: Choice, found: Attempt) -> Network:
@@ -169,8 +155,26 @@ def attempt(
 ) -> Attempt:
     """Run a solver, and check whatever network it ends with. Previews are not checked."""
     farm = screened(farm)
-    if farm.locked_links:
-        return _attempt_beside_locked(farm, choice, progress, cancel, start, preview)
+    search = _search_beside_locked if farm.locked_links else _search
+    found = search(farm, choice, progress, cancel, start, preview)
+    faults = check(farm, found.network).faults if found.network else ()
+    if faults and (options := choice.options.fallback()):
+        limit = choice.settings.time_limit
+        settings = replace(choice.settings, time_limit=limit and max(limit - found.seconds, 1e-3))
+        return attempt(
+            farm, Choice(choice.name, options, settings), progress, cancel, start, preview
+        )
+    return replace(found, faults=faults)
+
+
+def _search(
+    farm: Farm,
+    choice: Choice,
+    progress: Callable[[Progress], None] | None,
+    cancel: Event | None,
+    start: Network | None,
+    preview: Callable[[Network], None] | None,
+) -> Attempt:
     require_honoured(choice.name, farm, start is not None)
     require_counts(farm)
     method, settings, turbines = SOLVERS[choice.name], choice.settings, len(farm.turbines)
@@ -203,11 +207,10 @@ def attempt(
     seconds, solution = run.seconds, run.best or run.rejected
     stopped = run.stopped() or run.fraction > 0.9
     network = with_bounds(farm, to_network(farm, solution), run) if solution else None
-    faults = check(farm, network).faults if network else ()
-    return Attempt(network, faults, run.graph_bound, seconds, run.iteration, stopped)
+    return Attempt(network, (), run.graph_bound, seconds, run.iteration, stopped)
 
 
-def _attempt_beside_locked(
+def _search_beside_locked(
     farm: Farm,
     choice: Choice,
     progress: Callable[[Progress], None] | None,
@@ -221,20 +224,9 @@ def _attempt_beside_locked(
     if parts.rest.turbines:
         told = progress and (lambda state: progress(parts.progress(state)))
         shown = preview and (lambda network: preview(parts.network(network)))
-        found = attempt(parts.rest, choice, told, cancel, start, shown)
+        found = _search(parts.rest, choice, told, cancel, start, shown)
     network = found.network and parts.network(found.network)
-    faults = check(farm, network).faults if network else ()
-    return replace(found, network=network, faults=faults, graph_bound=parts.plus(found.graph_bound))
-
-
-def _if_still_best(farm: Farm, start: Network, rival: Network | None) -> Network | None:
-    """The start, if it is valid and cheaper: its routes need not be among the candidates'."""
-    report = check(farm, start)
-    stated_in_full = report and math.isclose(start.total_cost, report.total_cost or 0, rel_tol=1e-6)
-    if stated_in_full and (rival is None or start.total_cost < rival.total_cost * (1 - 1e-9)):
-        bounds = {key: getattr(rival, key, None) for key in ("lower_bound", "total_bound")}
-        return start.model_copy(update={**bounds, "graph_bound": None})
-    return None
+    return replace(found, network=network, graph_bound=parts.plus(found.graph_bound))
 
 
 def first_faults(faults: tuple[str, ...]) -> str:

@@ -4,13 +4,14 @@ Most crossings are an X in open water. `contacts` judges the places where cables
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from cabling.checker.apart import plainly_apart
 from cabling.checker.contacts import Numbers, contact_crossings
 from cabling.checker.routes import TOUCH, Route
 from cabling.checker.rows import joined_in_rows
@@ -38,7 +39,9 @@ def _crossings(
     rows = [(route, *leg) for route, track in enumerate(tracks) for leg in pairwise(track)]
     if not rows:
         return
-    owner, legs = np.array(rows)[:, 0], np.array(rows)[:, 1:]
+    table = np.fromiter(chain.from_iterable(rows), np.intp).reshape(-1, 3)
+    if plainly_apart(points, legs := table[:, 1:], owner := table[:, 0]):
+        return
     lines = np.asarray(shapely.linestrings(points[legs]))
 
     for one, other in _open_crossings(points, legs, lines):
@@ -55,11 +58,13 @@ def _number_points(farm: Farm, routes: list[Route]) -> tuple[Coordinates, list[l
     """The nodes and bends, nodes first; and each route as their numbers. Near twins get one."""
     number = {(node.x, node.y): index for index, node in enumerate(farm.nodes)}
     tracks = [[number.setdefault(point, len(number)) for point in route.path] for route in routes]
-    points = np.array(list(number))
+    points = np.fromiter(chain.from_iterable(number), float).reshape(-1, 2)
+    twins = KDTree(points).query_pairs(TOUCH) if len(points) > len(farm.nodes) else ()
+    if not twins:
+        return points, tracks
     same = list(range(len(points)))
-    if len(points) > len(farm.nodes):
-        for lower, higher in sorted(KDTree(points).query_pairs(TOUCH)):
-            same[higher] = min(same[higher], same[lower])
+    for lower, higher in sorted(twins):
+        same[higher] = min(same[higher], same[lower])
     merged = [[same[point] for point in track] for track in tracks]
     return points, [track[:1] + [b for a, b in pairwise(track) if a != b] for track in merged]
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import chain, groupby
 
 import numpy as np
 import shapely
@@ -17,7 +17,7 @@ TOUCH = 0.01  # metres: closer than this, a point lies on a cable
 Point = tuple[float, float]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Route:
     link: Link
     start: Point  # where the link's nodes are, whatever its path says
@@ -36,17 +36,23 @@ def trace_routes(farm: Farm, network: Network) -> list[Route]:
     for link in network.links + network.open_links:
         if link.source in where and link.target in where:
             ends = where[link.source], where[link.target]
-            path = tuple(point for point, _ in groupby(link.path or ends))
-            routes.append(Route(link, *ends, path, sum(math.dist(*leg) for leg in pairwise(path))))
+            path = tuple(link.path or ends)
+            if len(path) != 2 or path[0] == path[1]:
+                path = tuple(point for point, _ in groupby(path))
+            routes.append(Route(link, *ends, path, sum(map(math.dist, path, path[1:]))))
     return routes
 
 
 def lines_of(routes: list[Route]) -> NDArray[np.object_]:
     """A shapely line for each route. Each must have two points or more."""
     owner = np.arange(len(routes)).repeat([len(route.path) for route in routes])
-    return np.asarray(
-        shapely.linestrings([p for route in routes for p in route.path], indices=owner)
-    )
+    return np.asarray(shapely.linestrings(points_of(routes), indices=owner))
+
+
+def points_of(routes: list[Route]) -> NDArray[np.float64]:
+    """The points of all the paths, one after the other."""
+    points = chain.from_iterable(route.path for route in routes)
+    return np.fromiter(chain.from_iterable(points), float).reshape(-1, 2)
 
 
 def route_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:

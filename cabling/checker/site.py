@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from cabling.checker.buffer import buffer_faults
-from cabling.checker.routes import TOUCH, Route, lines_of
+from cabling.checker.routes import TOUCH, Route, lines_of, points_of
 from instances.model.farm import Farm
 from instances.model.outlines import ON_EDGE, polygon_of
 
@@ -42,25 +43,30 @@ def close_passes(farm: Farm, routes: list[Route], within: float) -> list[tuple[R
     ]
 
 
+def _border_faults(farm: Farm, border: BaseGeometry, routes: list[Route]) -> Iterator[str]:
+    shapely.prepare(border)
+    if border.covers(shapely.convex_hull(shapely.linestrings(points_of(routes)))):
+        return
+    lines, nodes = lines_of(routes), farm.positions()
+    if not len(doubtful := np.flatnonzero(~shapely.covers(border, lines))):
+        return
+    outside = np.asarray(shapely.points(nodes[~shapely.intersects_xy(border, nodes)]))
+    outside = outside[~shapely.dwithin(border, outside, ON_EDGE)]
+    allowed = shapely.GeometryCollection([border, *outside]).convex_hull if len(outside) else border
+    shapely.prepare(allowed := allowed.buffer(ON_EDGE))
+    for index in doubtful[~shapely.covers(allowed, lines[doubtful])]:
+        yield f"{routes[index]} leaves the border"
+
+
 def _outline_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
-    lines = lines_of(routes)
-    nodes = np.asarray(shapely.points(farm.positions()))
-
     if farm.border:
-        shapely.prepare(border := polygon_of(farm.border))
-        outside = nodes[~shapely.dwithin(border, nodes, ON_EDGE)]
-        allowed = (
-            shapely.GeometryCollection([border, *outside]).convex_hull if len(outside) else border
-        )
-        if len(doubtful := np.flatnonzero(~shapely.contains_properly(border, lines))):
-            shapely.prepare(allowed := allowed.buffer(ON_EDGE))
-            for index in doubtful[~shapely.covers(allowed, lines[doubtful])]:
-                yield f"{routes[index]} leaves the border"
-
+        yield from _border_faults(farm, polygon_of(farm.border), routes)
     if not farm.obstacles:
         return
-    obstacles = np.array([polygon_of(outline) for outline in farm.obstacles])
+    obstacles, lines = np.array(list(map(polygon_of, farm.obstacles))), lines_of(routes)
     near = np.unique(shapely.STRtree(lines).query(obstacles, "dwithin", 2 * ON_EDGE)[0])
+    if not len(near):
+        return
     # United first, so that no cable slips along the seam of two that touch.
     solid = shapely.union_all(obstacles[near], grid_size=1e-3).buffer(-ON_EDGE)
     shapely.prepare(solid)

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from instances.basics.errors import InfeasibleError
 from instances.model.farm import Farm
 from instances.model.feeders import packing_of
+from instances.model.memory import once_a_farm
 from instances.model.remainder import whole_of
 from instances.model.rules import SPACING_WAIVED_WITHIN
 from instances.model.site import cable_area, centre_of
@@ -47,7 +48,11 @@ def fan_spacings(farm: Farm) -> int:
 
     That is one more than at a turbine if otherwise not even the fewest feeders could leave.
     """
-    farm = whole_of(farm)
+    return _fan_spacings(whole_of(farm))
+
+
+@once_a_farm
+def _fan_spacings(farm: Farm) -> int:
     with suppress(InfeasibleError):  # a turbine is walled in, so that nothing helps
         moved = farm.rules.cable_spacing and not farm.candidate_links
         if moved and sum(feeder_room(farm, SPACING_WAIVED_WITHIN)) < fewest_feeders(farm):

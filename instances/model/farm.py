@@ -25,6 +25,7 @@ from instances.model.equipment import Cable, Limit, Substation, Turbine
 from instances.model.ground import Ground, Installation
 from instances.model.links import MAX_CANDIDATE_LINKS, CandidateLink, LockedLink
 from instances.model.locked import settled_locks
+from instances.model.memory import once_a_farm
 from instances.model.outlines import with_plain_obstacles
 from instances.model.rules import Rules
 
@@ -161,7 +162,7 @@ class Farm(Strict):
 
     def positions(self) -> NDArray[np.float64]:
         """One (x, y) row for each of `nodes`."""
-        return np.array([(node.x, node.y) for node in self.nodes])
+        return _positions(self).copy()
 
     def __repr__(self) -> str:
         return (
@@ -211,3 +212,8 @@ class Farm(Strict):
         if self.locked_links:  # The model is frozen for all but its own validation.
             object.__setattr__(self, "locked_links", settled_locks(self))
         return self
+
+
+@once_a_farm
+def _positions(farm: Farm) -> NDArray[np.float64]:
+    return np.array([(node.x, node.y) for node in farm.nodes])

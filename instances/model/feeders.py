@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from instances.model.farm import Farm
+from instances.model.memory import once_a_farm
 from instances.model.packing import Packing, Plan
 from instances.model.remainder import locked_use, remainder_of
 
@@ -31,6 +32,7 @@ def ratings_of(farm: Farm) -> list[float]:
     return farm.turbine_mw() if farm.mixed_ratings else [1.0] * len(farm.turbines)
 
 
+@once_a_farm
 def packing_of(farm: Farm) -> Packing:
     turbines, rules = len(farm.turbines), farm.rules
     if farm.mixed_ratings:

@@ -73,7 +73,7 @@ def check_outlines(
                 raise ValueError(f'"{ids[deep.min()]}" lies inside {name}')
 
 
-def polygon_of(outline: Outline) -> "shapely.Polygon":
+def polygon_of(outline: Outline | NDArray[np.float64]) -> "shapely.Polygon":
     """Several times faster than `shapely.Polygon`, which looks at each vertex in Python."""
     import shapely
 

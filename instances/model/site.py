@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from instances.basics.errors import InfeasibleError
 from instances.model.farm import Farm
+from instances.model.memory import once_a_farm
 from instances.model.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE, polygon_of
 from instances.model.remainder import whole_of
 
@@ -18,7 +19,7 @@ _PLUG = 0.5  # metres: half the side of what closes a gap of no width
 _REACH, _WIDE_REACH = 6, 60
 # An outline is detailed if so many of its edges are so many times shorter than the buffer.
 _MANY_EDGES, _SHORTER = 5_000, 4
-_MANY_OBSTACLES = 100
+_FEW_OBSTACLES, _MANY_OBSTACLES = 10, 100
 _STEP_MITRE = 1.1  # low enough that a buffer made in steps stays within BUFFER_WAIVED_FOR
 
 
@@ -27,14 +28,35 @@ def nodes_outside(farm: Farm) -> list[str]:
     if farm.border is None:
         return []
     shapely.prepare(border := polygon_of(farm.border))
-    inside = shapely.dwithin(border, shapely.points(farm.positions()), ON_EDGE)
-    return [farm.nodes[index].id for index in np.flatnonzero(~inside)]
+    points = farm.positions()
+    if not len(doubtful := np.flatnonzero(~shapely.intersects_xy(border, points))):
+        return []
+    inside = shapely.dwithin(border, shapely.points(points[doubtful]), ON_EDGE)
+    return [farm.nodes[index].id for index in doubtful[~inside]]
 
 
 def centre_of(farm: Farm) -> NDArray[np.float64]:
     """The origin for geometry, which keeps orientation tests precise."""
-    points = whole_of(farm).positions()
+    return _centre(whole_of(farm)).copy()
+
+
+@once_a_farm
+def _centre(farm: Farm) -> NDArray[np.float64]:
+    points = farm.positions()
     return np.asarray((points.min(axis=0) + points.max(axis=0)) / 2)
+
+
+def is_open_between(farm: Farm, points: NDArray[np.float64]) -> bool:
+    """True only if no outline or buffer is in the way of a straight line between any two points.
+
+    That takes far less to find out than the `cable_area`.
+    """
+    if farm.rules.buffer or farm.obstacle_distances or len(farm.obstacles) > _FEW_OBSTACLES:
+        return False
+    hull = shapely.convex_hull(shapely.linestrings(points))
+    if farm.border and not shapely.covers(polygon_of(farm.border), hull):
+        return False
+    return not any(polygon_of(outline).intersects(hull) for outline in farm.obstacles)
 
 
 def cable_area(farm: Farm) -> BaseGeometry | None:
@@ -44,25 +66,37 @@ def cable_area(farm: Farm) -> BaseGeometry | None:
     """
     if farm.border is None and not farm.obstacles:
         return None
-    farm = whole_of(farm)
+    return _cable_area(whole_of(farm))
+
+
+@once_a_farm
+def _cable_area(farm: Farm) -> BaseGeometry:
     origin, rules = centre_of(farm), farm.rules
     points = farm.positions() - origin
-    border: BaseGeometry | None = shapely.Polygon(farm.border - origin) if farm.border else None
-    obstacles = [shapely.Polygon(outline - origin) for outline in farm.obstacles]
+    obstacles = [polygon_of(np.array(outline) - origin) for outline in farm.obstacles]
     buffers = np.array(farm.obstacle_buffers())
     margin = 1e3 + 9 * buffers.max(initial=rules.buffer) + 9 * rules.clearance
     if farm.ground and farm.ground.varies:  # a cheap route may lead far out
         margin += 10 * np.ptp(points)
     # Cables that keep a spacing need all the room that there is to fan out.
     reach = _WIDE_REACH if rules.cable_spacing and not rules.buffer else _REACH
-    if border is not None:
-        shapely.prepare(border)
-        outside = np.asarray(shapely.points(points[~shapely.intersects_xy(border, points)]))
-        fans = (_approach(border, node, reach) for node in outside)
-        border = shapely.union_all([border, *fans], grid_size=_GRID)
+    border = None
+    if farm.border:
+        shapely.prepare(outline := polygon_of(np.array(farm.border) - origin))
+        outside = points[~shapely.intersects_xy(outline, points)]
+        border = shapely.from_wkb(_reaching(outline.wkb, outside.tobytes(), reach))
     area = _area(points, border, np.array(obstacles), buffers, rules.buffer, margin)
-    _require_reachable(farm, area, np.asarray(shapely.points(points)))
+    if not (isinstance(area, shapely.Polygon) and shapely.intersects_xy(area, points).all()):
+        _require_reachable(farm, area, np.asarray(shapely.points(points)))
     return area
+
+
+@lru_cache(maxsize=1)
+def _reaching(outline: bytes, outside: bytes, reach: float) -> bytes:
+    """The border with a fan to each node outside. A layout loop seldom changes either."""
+    border, nodes = shapely.from_wkb(outline), np.frombuffer(outside).reshape(-1, 2)
+    fans = (_approach(border, node, reach) for node in np.asarray(shapely.points(nodes)))
+    return bytes(shapely.union_all([border, *fans], grid_size=_GRID).wkb)
 
 
 def _area(
@@ -83,7 +117,7 @@ def _area(
         area = _solid(shapely.intersection(area, own, grid_size=_GRID))
     area = area.difference(_plugs(area, points))  # a copy, which no other thread sees prepared
     shapely.prepare(area)
-    astride = nodes[~shapely.intersects(area, nodes)]
+    astride = nodes[~shapely.intersects_xy(area, points)]
     gaps = shapely.distance(area, astride)
     return shapely.union_all(
         [area, *shapely.buffer(astride, np.minimum(gaps, ON_EDGE) + 0.01, quad_segs=2)]
@@ -159,11 +193,11 @@ def _solid(shape: BaseGeometry) -> shapely.MultiPolygon:
 def _plugs(area: BaseGeometry, nodes: NDArray[np.float64]) -> BaseGeometry:
     """Small squares on the points where outlines touch: no cable fits through there."""
     rings = shapely.get_rings(shapely.get_parts(area))
-    vertices = np.vstack([np.empty((0, 2)), *(shapely.get_coordinates(r)[:-1] for r in rings)])
-    spots, counts = np.unique(vertices, axis=0, return_counts=True)
-    if counts.max(initial=1) == 1:
+    vertices, ring = shapely.get_coordinates(rings, return_index=True)
+    spots = np.sort((vertices[1:, 0] + 1j * vertices[1:, 1])[ring[1:] == ring[:-1]])
+    if not len(twice := spots[1:][spots[1:] == spots[:-1]]):
         return shapely.GeometryCollection()
-    pinches = np.asarray(shapely.points(spots[counts > 1]))
+    pinches = np.asarray(shapely.points(twice.real, twice.imag))
     pinches = pinches[~shapely.dwithin(shapely.multipoints(nodes), pinches, 3 * _PLUG)]
     return shapely.union_all(shapely.buffer(pinches, _PLUG, cap_style="square"))
 

@@ -30,11 +30,14 @@ class Routes(NamedTuple):
     @property
     def ends(self) -> Ints:
         ends = self.legs.ends
+        if len(ends) == len(self.start) - 1:  # all are straight
+            return ends.copy()
         return np.column_stack([ends[self.start[:-1], 0], ends[self.start[1:] - 1, 1]])
 
     @property
     def leg_length(self) -> Floats:
-        return np.asarray(np.hypot(*np.diff(self.points[self.legs.ends], axis=1)[:, 0].T))
+        tails, heads = self.points.take(self.legs.ends.T, axis=0)
+        return np.asarray(np.hypot(*(heads - tails).T))
 
     @property
     def length(self) -> Floats:
@@ -69,5 +72,7 @@ class Built:
 
     def opening_cost(self, uplink: Ints) -> float:
         """The cost of building the substations that this solution uses."""
+        if not self.build_cost.any():
+            return 0.0
         sites = np.unique(self.problem.ends[uplink, 1]) - self.problem.turbines
         return float(self.build_cost[sites[sites >= 0]].sum())

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 NETWORK_FORMAT = 1
+_NO_EXTRAS = {"__pydantic_extra__": None, "__pydantic_private__": None}
 
 
 class Link(BaseModel):
@@ -32,6 +33,17 @@ class Link(BaseModel):
 
     def __str__(self) -> str:
         return f"{self.source} → {self.target}"
+
+
+_LINK_FIELDS = tuple(Link.model_fields)
+
+
+def trusted_link(*values: object) -> Link:
+    """A link with these values for all its fields, unchecked, and faster than `model_construct`."""
+    link = Link.__new__(Link)
+    fields = dict(zip(_LINK_FIELDS, values, strict=True))
+    link.__setstate__({"__dict__": fields, "__pydantic_fields_set__": set(fields), **_NO_EXTRAS})
+    return link
 
 
 class Network(BaseModel):

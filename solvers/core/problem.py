@@ -3,10 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
-from solvers.core.arrays import Flags, Floats, Ints, Longs
+from solvers.core.arrays import Flags, Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline
 
 NO_LINK = -1
@@ -86,7 +84,16 @@ def pair_keys(pairs: Ints | Longs) -> Longs:
 
     Sorting by these numbers gives the order in which a problem keeps its links.
     """
-    return np.asarray(pairs.min(axis=1).astype(np.int64) << 32 | pairs.max(axis=1))
+    one, other = pairs[:, 0], pairs[:, 1]
+    return np.asarray(np.minimum(one, other).astype(np.int64) << 32 | np.maximum(one, other))
+
+
+def among(keys: Longs, pairs: Ints | Longs) -> Flags:
+    """Whether each key is that of one of the pairs. It is faster than `np.isin`."""
+    if not len(pairs):
+        return np.zeros(len(keys), bool)
+    known = np.sort(pair_keys(pairs))
+    return np.asarray(known.take(known.searchsorted(keys), mode="clip") == keys)
 
 
 def required_count(problem: Problem) -> int:
@@ -99,17 +106,40 @@ def spanning_tree(problem: Problem, order: Longs) -> Ints:
 
     All substations count as one node. A turbine that cannot reach any of them gets NO_LINK.
     """
-    root = problem.turbines
-    ends = problem.ends[order].clip(max=root)
-    first = np.unique(pair_keys(ends), return_index=True)[1]
-    # With ranks for weights, the tree's weights name its links.
-    graph = coo_array((first + 1.0, tuple(ends[first].T)), shape=(root + 1, root + 1))
-    tree = minimum_spanning_tree(graph.tocsr()).tocoo()
-    parent = breadth_first_order(tree.tocsr(), root, directed=False)[1]
-    uplink = np.full(root + 1, NO_LINK, np.int32)
-    tails = np.where(parent[tree.row] == tree.col, tree.row, tree.col)
-    uplink[tails] = order[tree.data.astype(int) - 1]
-    return np.where(parent >= 0, uplink, NO_LINK)[:root]
+    uplink, nodes = np.full(problem.turbines, NO_LINK, np.int32), problem.turbines + 1
+    ends = np.ascontiguousarray(np.minimum(problem.ends, problem.turbines), np.int32)
+    _span(ends, order.astype(np.int64), np.arange(nodes), np.zeros((2, nodes), np.int64), uplink)
+    return uplink
+
+
+@hot_kernel
+def _span(ends: Ints, order: Longs, leader: Longs, totals: Longs, uplink: Ints) -> None:
+    """Kruskal's algorithm. `totals` gets each node's number of links, and their sum."""
+    root = len(uplink)
+    for link in order:
+        one, other = _leader(leader, wide(ends[link, 0])), _leader(leader, wide(ends[link, 1]))
+        if one != other:
+            leader[min(one, other)] = max(one, other)
+            for side in range(2):
+                totals[0, ends[link, side]] += 1
+                totals[1, ends[link, side]] += link
+    # The sum of a leaf's links is its uplink, and without the leaf its parent may be one.
+    for first in range(root):
+        node = wide(first)
+        while node != root and totals[0, node] == 1 and _leader(leader, node) == root:
+            link = totals[1, node]
+            uplink[node], totals[0, node] = link, 0
+            node = wide(ends[link, 0]) + ends[link, 1] - node
+            totals[0, node] -= 1
+            totals[1, node] -= link
+
+
+@inline
+def _leader(leader: Longs, node: int) -> int:
+    while leader[node] != node:
+        leader[node] = leader[leader[node]]
+        node = leader[node]
+    return node
 
 
 def uplinks_for(problem: Problem, parent: Ints) -> Ints:

@@ -52,6 +52,10 @@ class Options(Strict):
     def require_installed(self) -> None:
         """Raise InputError if these options need something that this machine lacks."""
 
+    def fallback(self) -> "Options | None":
+        """The options for a second run, if these may end with a network that is invalid."""
+        return None
+
 
 @dataclass(frozen=True)
 class Solution:

@@ -6,17 +6,8 @@ import numpy as np
 import shapely
 
 from solvers.core.arrays import Flags, Floats, Longs
-from solvers.drawing.contacts import (
-    Contacts,
-    cross,
-    dot,
-    left_of,
-    leg_lines,
-    nearest_on,
-    position,
-    size,
-    unit,
-)
+from solvers.core.vectors import cross, dot, left_of, size, unit
+from solvers.drawing.contacts import Contacts, leg_lines, nearest_on, position
 from solvers.graph.spacing import least_gap
 from solvers.routing.gaps import HAIR, INSIDE, SPARE, Spacing
 from solvers.routing.paths import Paths

@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from solvers.core.arrays import Flags, Floats, Longs
+from solvers.core.vectors import dot
 from solvers.routing.paths import Paths
 
 FIXED = -1.0  # the place of something that does not move
@@ -29,26 +30,6 @@ class Contacts(NamedTuple):
 
     def take(self, chosen: Flags | Longs) -> Self:
         return type(self)(*(column[chosen] for column in self))
-
-
-def cross(one: Floats, other: Floats) -> Floats:
-    return np.asarray(one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0])
-
-
-def dot(one: Floats, other: Floats) -> Floats:
-    return np.asarray(one[..., 0] * other[..., 0] + one[..., 1] * other[..., 1])
-
-
-def size(vectors: Floats) -> Floats:
-    return np.asarray(np.hypot(vectors[..., 0], vectors[..., 1]))
-
-
-def unit(vectors: Floats) -> Floats:
-    return np.asarray(vectors / size(vectors).clip(min=1e-15)[..., None])
-
-
-def left_of(vectors: Floats) -> Floats:
-    return np.asarray(vectors[..., ::-1] * [-1, 1])
 
 
 def nearest_on(start: Floats, run: Floats, points: Floats) -> tuple[Floats, Floats]:

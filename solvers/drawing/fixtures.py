@@ -6,17 +6,8 @@ import shapely
 
 from instances.model.ground import BESIDE
 from solvers.core.arrays import Flags, Floats, Longs
-from solvers.drawing.contacts import (
-    FIXED,
-    Contacts,
-    cross,
-    dot,
-    left_of,
-    leg_lines,
-    nearest_on,
-    size,
-    unit,
-)
+from solvers.core.vectors import cross, dot, left_of, size, unit
+from solvers.drawing.contacts import FIXED, Contacts, leg_lines, nearest_on
 from solvers.routing.chart import (
     DISC,
     DISTANCE,

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 
 from solvers.core.arrays import Floats, Longs
-from solvers.drawing.contacts import leg_lines, nearest_on, size, unit
+from solvers.core.vectors import size, unit
+from solvers.drawing.contacts import leg_lines, nearest_on
 from solvers.drawing.pinches import Pinch
 from solvers.routing.chart import DISC, KIND, SECOND, WALL, Chart
 from solvers.routing.gaps import SPARE, Spacing

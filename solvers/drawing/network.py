@@ -9,7 +9,6 @@ from instances.model.fans import waiver_radii
 from instances.model.farm import Farm
 from instances.model.ground import Installation
 from instances.model.remainder import Remainder
-from instances.model.site import cable_area
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.problem import parents_of
 from solvers.core.run import Solution
@@ -17,11 +16,12 @@ from solvers.drawing.narrows import overfull_gaps
 from solvers.drawing.pinches import gates_at, pinches_at
 from solvers.drawing.spreading import Spreader
 from solvers.drawing.tightening import tightened
+from solvers.graph.building import area_of
 from solvers.graph.costs import link_costs
 from solvers.graph.gates import Gate
 from solvers.graph.locked import locked_routes, with_locked_turbines
+from solvers.graph.on_ground import router_in
 from solvers.graph.routes import LENGTH_ROUNDING
-from solvers.routing.charting import chart_of, for_steering
 from solvers.routing.gaps import Spacing
 from solvers.routing.paths import Paths
 
@@ -35,7 +35,7 @@ def draw(
     """
     rules, problem, free = farm.rules, solution.built.problem, len(farm.turbines)
     site = with_locked_turbines(farm) if isinstance(farm, Remainder) else farm
-    chart, links = for_steering(chart_of(site, cable_area(farm))), _links(solution)
+    chart, links = router_in(site, area_of(site)).chart, _links(solution)
     paths = own = _directed(solution, links)
     if isinstance(farm, Remainder):
         ends = np.where(own.ends < free, own.ends, own.ends + len(site.turbines) - free)

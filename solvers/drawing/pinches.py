@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Longs
-from solvers.drawing.contacts import Contacts, cross, dot, position
+from solvers.core.vectors import cross, dot
+from solvers.drawing.contacts import Contacts, position
 from solvers.graph.gates import Gate
 from solvers.routing.paths import Paths
 

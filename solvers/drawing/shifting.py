@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse import coo_array, eye_array, hstack
 
 from solvers.core.arrays import Flags, Floats
-from solvers.drawing.contacts import Contacts, dot, left_of, unit
+from solvers.core.vectors import dot, left_of, unit
+from solvers.drawing.contacts import Contacts
 from solvers.routing.paths import Paths
 
 _SLIDING = 4  # Moving a bend along its route costs this many times as much as moving it sideways.

@@ -9,8 +9,9 @@ from scipy.sparse.csgraph import connected_components
 
 from solvers.core.arrays import Flags, Floats, Longs
 from solvers.core.problem import pair_keys
+from solvers.core.vectors import dot, size, unit
 from solvers.drawing.between import cable_contacts
-from solvers.drawing.contacts import Contacts, dot, nearest_on, position, size, unit
+from solvers.drawing.contacts import Contacts, nearest_on, position
 from solvers.drawing.fixtures import Fixtures
 from solvers.drawing.shifting import Wish, least_shift
 from solvers.graph.spacing import near_links

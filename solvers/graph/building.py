@@ -8,14 +8,16 @@ import numpy as np
 from instances.basics.errors import NoNetworkError
 from instances.model.farm import Farm
 from instances.model.feeders import feeder_count, packing_of
-from instances.model.site import cable_area, centre_of
+from instances.model.remainder import Remainder
+from instances.model.site import cable_area, centre_of, is_open_between
 from solvers.core.arrays import Floats, Ints, Longs
-from solvers.core.built import Built
+from solvers.core.built import Built, Routes
 from solvers.core.network import Network
 from solvers.core.pricing import Catalogue, catalogue_of
 from solvers.core.problem import (
     NO_LINK,
     Problem,
+    among,
     pair_keys,
     parents_of,
     spanning_tree,
@@ -23,8 +25,8 @@ from solvers.core.problem import (
     worth,
 )
 from solvers.graph.costs import end_lengths, link_costs
-from solvers.graph.links import conflicts_of, numbered_pairs, pairs_of, routes_of
-from solvers.graph.listed import listing_of
+from solvers.graph.links import conflicts_of, needs_drawing, numbered_pairs, pairs_of, routes_of
+from solvers.graph.listed import Listing, listing_of
 from solvers.graph.packed_start import packed_start
 from solvers.graph.sweep import sweep, untangled
 from solvers.graph.territories import convex_territories, nearest_territories, share_feeders
@@ -53,11 +55,10 @@ def build(
     lines. A `thorough` build looks for more routes, and takes longer.
     """
     listing = listing_of(farm) if farm.candidate_links else None
-    shape = None if listing else cable_area(farm)  # first: it raises for a walled-in turbine
+    # The area comes first, as it raises for a walled-in turbine.
+    area = None if listing else area_for(farm, farm.positions(), detours)
     problem, catalogue, origin = bare_problem(farm)
     problem = listing.adapted(problem) if listing else problem
-    points = problem.points
-    area = None if shape is None else Area(shape, points)
     home, swept = _sweep(farm, problem, convex, area)
     required = numbered_pairs(farm, farm.rules.required_links)
     laid_before, open_before = (
@@ -75,35 +76,71 @@ def build(
         else pairs_of(farm, area, home, neighbours, wished)
     )
     routes = routes_of(farm, area, pairs, problem, home, detours, thorough)
+    problem, guess = with_links(farm, problem, routes, [swept, laid_before], listing)
+    return Built(problem, guess, open_before, home, catalogue, build_costs(farm), routes, origin)
+
+
+def area_for(farm: Farm, ends: Floats, detours: int) -> Area | None:
+    """The area to route in, or None if it could not change any route between these points."""
+    bends = detours or farm.rules.clearance or needs_drawing(farm) or isinstance(farm, Remainder)
+    if not (farm.border or farm.obstacles) or (not bends and is_open_between(farm, ends)):
+        return None
+    return area_of(farm)
+
+
+def area_of(farm: Farm) -> Area | None:
+    shape = cable_area(farm)
+    return None if shape is None else Area(shape, farm.positions() - centre_of(farm))
+
+
+def with_links(
+    farm: Farm,
+    problem: Problem,
+    routes: Routes,
+    preferred: list[Ints],
+    listing: Listing | None = None,
+) -> tuple[Problem, Ints]:
+    """The problem with these routes as its links, and the uplinks of a guess.
+
+    The guess has the required links, and then the preferred pairs, the last list first.
+    """
     ends, (conflict_start, conflicts) = routes.ends, conflicts_of(farm, routes)
-    keys = pair_keys(ends)
+    keys, required = pair_keys(ends), numbered_pairs(farm, farm.rules.required_links)
     laid, fixed = listing.costs(ends) if listing else link_costs(farm, routes)
     problem = problem._replace(
         ends=ends,
         length=laid,
         fixed=fixed,
-        pinned=np.isin(keys, pair_keys(required)),
+        pinned=among(keys, required),
         blocked=np.zeros(len(ends), np.int32),
         conflict_start=conflict_start,
         conflicts=conflicts,
     )
-
-    preferences = [~np.isin(keys, pair_keys(pairs)) for pairs in (swept, laid_before, required)]
+    preferences = [~among(keys, pairs) for pairs in (*preferred, required) if len(pairs)]
     tree = spanning_tree(problem, np.lexsort((worth(problem), *preferences)))
-    _require_connected(farm, tree, required[~np.isin(pair_keys(required), keys)])
-    guess = uplinks_for(problem, parents_of(problem, tree))
-    return Built(problem, guess, open_before, home, catalogue, build_costs(farm), routes, origin)
+    unrouted = required[~among(pair_keys(required), ends)] if len(required) else required
+    _require_connected(farm, tree, unrouted)
+    return problem, uplinks_for(problem, parents_of(problem, tree))
 
 
 def widening_builds(
-    farm: Farm, neighbours: int, start: Network | None = None, detours: int = DETOURS_PER_FEEDER
+    farm: Farm,
+    neighbours: int,
+    start: Network | None = None,
+    detours: int = DETOURS_PER_FEEDER,
+    hasty: bool = False,
 ) -> Iterator[Built]:
-    """The problems to try in turn until one is solved: with other guesses, then more neighbours."""
+    """The problems to try in turn until one is solved: with other guesses, then more neighbours.
+
+    If `hasty`, the very first has no detours.
+    """
     packed = cache(lambda: packed_start(farm))
     for widening in range(_WIDENINGS + 1):
         widened = min(neighbours << widening, _MOST_LINKS // len(farm.turbines))
         build_wide = partial(build, farm, widened, detours=detours, thorough=widening > 0)
         try:
+            if hasty and not widening:
+                yield build_wide(start=start, detours=0)
             yield build_wide(start=start)
             if packed():
                 yield build_wide(start=packed())
@@ -142,7 +179,7 @@ def _without_links(farm: Farm, points: Floats, catalogue: Catalogue) -> Problem:
         most_feeders=feeders.most if feeders else turbines,
         points=points,
         weight=catalogue.weight,
-        price=np.pad(price, (0, catalogue.weight.sum() + 1 - len(price)), mode="edge"),
+        price=price.take(np.arange(catalogue.weight.sum() + 1), mode="clip"),
         max_turbines=np.array(packing.max_turbines, np.int32),
         max_feeders=np.array(packing.max_feeders, np.int32),
         ends=nothing.reshape(0, 2),

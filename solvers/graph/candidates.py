@@ -2,15 +2,18 @@
 
 import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
+from scipy.spatial.distance import cdist
 
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.compiled import kernel
+from solvers.core.problem import pair_keys
 from solvers.graph.plane import apart
 
 SHORTCUT_RATIO = 1.3  # Two turbines get a direct link if the way round is this many times as long.
 _FEEDER_SUBSTATIONS = 4  # A turbine gets feeder links to this many of its nearest substations.
 _FEEDER_REACH = 2.0  # On a large farm, those may be this many times as far away as its home.
 _DENSE_FEEDERS = 300  # A substation keeps all of this many nearest feeders. The rest are thinned.
+_FEW_DISTANCES = 1_500  # Sorting this many takes less time than a tree.
 # Multiples of this spread evenly, so thinning needs no random numbers.
 _GOLDEN = 0.6180339887498949
 
@@ -23,33 +26,38 @@ def candidate_pairs(points: Floats, home: Longs, neighbours: int, required: Ints
     turbines = len(home)
     layout = points[:turbines]
     local = near_pairs(layout, neighbours)
-    both_ways = np.vstack([local, local[:, ::-1]])
-    both_ways = both_ways[np.argsort(both_ways[:, 0], kind="stable")]
-    starts = np.searchsorted(both_ways[:, 0], np.arange(turbines + 1))
-    shortcuts = _shortcuts(layout, starts, both_ways[:, 1].copy())
+    tails, heads = local.T.ravel(), local.T[::-1].ravel()
+    order = tails.argsort(kind="stable")
+    shortcuts = _shortcuts(layout, tails[order].searchsorted(np.arange(turbines + 1)), heads[order])
     feeders = _feeders(points, home, neighbours)
-    return _unique(np.vstack([local, shortcuts, feeders, required]), len(points))
+    return unique_pairs(local, shortcuts, feeders, required)
 
 
 def near_pairs(layout: Floats, neighbours: int) -> Ints:
     """The pairs of each turbine with its nearest neighbours, and those of the triangulation."""
-    return _unique(np.vstack([_nearest(layout, neighbours), _delaunay(layout)]), len(layout))
+    return unique_pairs(_nearest(layout, neighbours), _delaunay(layout))
 
 
-def _unique(pairs: Ints | Longs, nodes: int) -> Ints:
-    low, high = np.sort(pairs.astype(np.int64), axis=1).T
-    keys = np.unique((low * nodes + high)[low != high])
-    return np.column_stack(np.divmod(keys, nodes)).astype(np.int32)
+def unique_pairs(*lists: Ints | Longs) -> Ints:
+    """Each pair of two different nodes once, as sorted (lower, higher) rows."""
+    keys = np.sort(pair_keys(np.concatenate(lists, dtype=np.int64)))
+    pairs = np.empty((len(keys), 2), np.int32)
+    pairs[:, 0], pairs[:, 1] = keys >> 32, keys & 0xFFFFFFFF
+    wanted = pairs[:, 0] != pairs[:, 1]
+    wanted[1:] &= keys[1:] != keys[:-1]
+    return pairs.compress(wanted, axis=0)
 
 
-def _query(targets: Floats, points: Floats, count: int) -> Longs:
+def nearest_targets(targets: Floats, points: Floats, count: int) -> Longs:
     """For each point, its nearest `count` targets."""
+    if len(targets) * len(points) <= _FEW_DISTANCES:
+        return np.asarray(cdist(points, targets).argsort(kind="stable")[:, :count])
     ranks = list(range(1, min(count, len(targets)) + 1))
     return np.asarray(KDTree(targets).query(points, k=ranks)[1], dtype=np.int64)
 
 
 def _nearest(layout: Floats, neighbours: int) -> Longs:
-    near = _query(layout, layout, neighbours + 1)
+    near = nearest_targets(layout, layout, neighbours + 1)
     return np.column_stack([np.arange(len(layout)).repeat(near.shape[1]), near.ravel()])
 
 
@@ -60,15 +68,27 @@ def _delaunay(layout: Floats) -> Longs:
     except QhullError:  # The turbines are in one row, or fewer than three, so join them in order.
         order = np.argsort(layout[:, np.argmax(np.ptp(layout, axis=0))])
         return np.column_stack([order[:-1], order[1:]])
-    corners = mesh.simplices.astype(np.int64)
-    sides = np.column_stack([corners.ravel(), np.roll(corners, 1, axis=1).ravel()])
-    triangle, corner = np.nonzero(mesh.neighbors >= 0)
-    apex = corners[triangle, corner]
-    shared = corners[triangle].sum(axis=1) - apex
-    opposite = corners[mesh.neighbors[triangle, corner]].sum(axis=1) - shared
-    pairs = np.vstack([sides, np.column_stack([apex, opposite])])
-    # On a nearly flat layout, Qhull may list its point at infinity as a corner.
-    return np.asarray(pairs[(pairs < len(layout)).all(axis=1)])
+    return _sides_and_diagonals(mesh.simplices, mesh.neighbors, len(layout))
+
+
+@kernel
+def _sides_and_diagonals(corners: Ints, adjacent: Ints, nodes: int) -> Longs:
+    """Rows that are not needed stay (0, 0)."""
+    pairs = np.zeros((6 * len(corners), 2), np.int64)
+    for triangle in range(len(corners)):
+        for corner in range(3):
+            apex, row = corners[triangle, corner], 6 * triangle + 2 * corner
+            one, other = corners[triangle, corner - 1], corners[triangle, corner - 2]
+            # On a nearly flat layout, Qhull may list its point at infinity as a corner.
+            if max(one, other) < nodes:
+                pairs[row, 0], pairs[row, 1] = one, other
+            beyond = adjacent[triangle, corner]
+            if beyond > triangle:
+                opposite = corners[beyond, 0] + corners[beyond, 1] + corners[beyond, 2]
+                opposite -= one + other
+                if max(apex, opposite) < nodes:
+                    pairs[row + 1, 0], pairs[row + 1, 1] = apex, opposite
+    return pairs
 
 
 @kernel
@@ -107,7 +127,9 @@ def _feeders(points: Floats, home: Longs, neighbours: int) -> Longs:
     """
     turbines = len(home)
     layout, sites = points[:turbines], points[turbines:]
-    near = np.column_stack([home, _query(sites, layout, _FEEDER_SUBSTATIONS)])
+    if len(sites) == 1 and turbines <= _DENSE_FEEDERS:
+        return np.column_stack([np.arange(turbines), home + turbines])
+    near = np.column_stack([home, nearest_targets(sites, layout, _FEEDER_SUBSTATIONS)])
     distance = np.linalg.norm(layout[:, None] - sites[near], axis=2)
     wanted = (distance <= _FEEDER_REACH * distance[:, :1]) | (turbines <= _DENSE_FEEDERS)
     wanted[:, 1:] &= near[:, 1:] != near[:, :1]
@@ -115,7 +137,7 @@ def _feeders(points: Floats, home: Longs, neighbours: int) -> Longs:
     turbine, site = np.nonzero(wanted)[0][order], near[wanted][order]
     rank = np.arange(len(site)) - np.searchsorted(site, site) + 1
     kept = rank * _GOLDEN % 1 < np.sqrt(_DENSE_FEEDERS / rank)
-    served = _query(layout, sites, neighbours)
+    served = nearest_targets(layout, sites, neighbours)
     turbine = np.concatenate([turbine[kept], served.ravel()])
     site = np.concatenate([site[kept], np.arange(len(sites)).repeat(served.shape[1])])
     return np.column_stack([turbine, site + turbines])

@@ -25,21 +25,22 @@ class Cells(NamedTuple):
 
 def index_segments(points: Floats, ends: Ints) -> Cells:
     """Index the segments on a grid whose lines follow the density of the nodes."""
-    width, height = np.ptp(points, axis=0) + 1.0
+    ranked = np.sort(points.T)
+    width, height = (ranked[:, -1] - ranked[:, 0] + 1.0).tolist()
     columns = min(len(points), max(1, round(math.sqrt(len(points) / 2 * width / height))))
     rows = max(1, len(points) // (2 * columns))
     # On a narrow farm, all the feeders would meet again in each of very many cells.
     columns, rows = (min(count, round(2 * math.sqrt(len(points)))) for count in (columns, rows))
-    xs, ys = _grid_lines(points[:, 0], columns), _grid_lines(points[:, 1], rows)
-    column, row = np.searchsorted(xs, points[:, 0]), np.searchsorted(ys, points[:, 1])
+    xs, ys = _grid_lines(ranked[0], columns), _grid_lines(ranked[1], rows)
+    column, row = xs.searchsorted(points[:, 0]), ys.searchsorted(points[:, 1])
     of_node = (column - 1) * (len(ys) - 1) + row - 1
     return Cells(of_node, *_rasterise(points, ends, xs, ys), xs, ys)
 
 
-def _grid_lines(values: Floats, count: int) -> Floats:
+def _grid_lines(ranked: Floats, count: int) -> Floats:
+    inner = dict.fromkeys(ranked[np.arange(1, count) * len(ranked) // count].tolist())
     # The shift takes the lines off the rows of a regular farm.
-    inner = np.unique(np.sort(values)[np.arange(1, count) * len(values) // count]) + 10 * _MARGIN
-    return np.concatenate([[values.min() - 1], inner, [values.max() + 1]])
+    return np.array([ranked[0] - 1, *(line + 10 * _MARGIN for line in inner), ranked[-1] + 1])
 
 
 @inline

@@ -4,19 +4,24 @@ import numpy as np
 
 from instances.model.farm import Farm
 from instances.model.ground import Installation
+from instances.model.memory import once_a_farm
 from solvers.core.arrays import Floats, Ints
 from solvers.core.built import Routes
 from solvers.routing.charting import chart_of
 from solvers.routing.measuring import survey
 from solvers.routing.paths import Paths
 
+_bare_chart = once_a_farm(chart_of)
+
 
 def link_costs(farm: Farm, routes: Routes) -> tuple[Floats, Floats]:
     """The laid length and the fixed cost of each route."""
+    if not (farm.ground or farm.installation):
+        return routes.length, np.zeros(len(routes.start) - 1)
     length, fitting = routes.length, farm.installation or Installation()
     charge = length * (farm.ground.cost if farm.ground else 0)
     if farm.ground and farm.ground.varies:
-        length, charge = survey(chart_of(farm), Paths.of_routes(routes))
+        length, charge = survey(_bare_chart(farm), Paths.of_routes(routes))
     laid = (1 + fitting.slack) * length + end_lengths(farm)[routes.ends].sum(axis=1)
     return laid, charge + fittings(farm, routes.ends)
 

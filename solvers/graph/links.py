@@ -11,7 +11,7 @@ from instances.model.remainder import Remainder, whole_of
 from instances.model.site import centre_of
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.built import Routes
-from solvers.core.problem import Problem, pair_keys
+from solvers.core.problem import Problem, among, pair_keys
 from solvers.graph.candidates import candidate_pairs
 from solvers.graph.crossings import find_conflicts
 from solvers.graph.gates import through_gates
@@ -51,6 +51,8 @@ def needs_drawing(farm: Farm) -> bool:
 
 def numbered_pairs(farm: Farm, pairs: Iterable[tuple[str, str]]) -> Ints:
     """The pairs as node numbers, without those that the farm has no link for."""
+    if not (pairs := list(pairs)):
+        return np.zeros((0, 2), np.int32)
     number = {node.id: index for index, node in enumerate(farm.nodes)}
     known = [(number[a], number[b]) for a, b in pairs if a in number and b in number]
     numbered = np.array(known, np.int32).reshape(-1, 2)
@@ -124,9 +126,10 @@ def _allowed_routes(
     if farm.candidate_links:
         return listed_routes(farm, pairs)
     rules, turbines, points = farm.rules, len(farm.turbines), farm.positions() - centre_of(farm)
-    closed = turbines + np.flatnonzero(np.minimum(problem.max_turbines, problem.max_feeders) == 0)
-    forbidden = np.isin(pair_keys(pairs), pair_keys(numbered_pairs(farm, rules.forbidden_links)))
-    pairs, drawn = pairs[~forbidden & ~np.isin(pairs[:, 1], closed)], needs_drawing(farm)
+    closed = np.zeros(len(points), bool)
+    closed[turbines:] = np.minimum(problem.max_turbines, problem.max_feeders) == 0
+    forbidden = among(pair_keys(pairs), numbered_pairs(farm, rules.forbidden_links))
+    pairs, drawn = pairs[~(forbidden | closed[pairs[:, 1]])], needs_drawing(farm)
     clearance = working_clearance(farm) if drawn else rules.clearance
 
     def route(area: Area | None, pairs: Ints) -> Routes:
@@ -150,7 +153,7 @@ def _allowed_routes(
 def _detours(farm: Farm, points: Floats, pairs: Ints, home: Longs, most: int) -> Ints:
     """How many detours each pair gets."""
     detours, turbines = np.zeros(len(pairs), np.int32), len(farm.turbines)
-    if farm.rules.detours and farm.rules.crossings == "forbid":
+    if most and farm.rules.detours and farm.rules.crossings == "forbid":
         direct = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
         homeward = np.hypot(*(points[: len(home)] - points[turbines + home]).T)[pairs[:, 0]]
         likely = (pairs[:, 1] >= turbines) & (direct <= _DETOUR_REACH * homeward)

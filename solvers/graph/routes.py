@@ -37,6 +37,8 @@ def route_pairs(
 
     If `thorough`, a pair that the clearance leaves without a route gets one by a slow search.
     """
+    if not (area or clearance or detours.any()):
+        return straight_routes(nodes, pairs[np.lexsort(pairs.T[::-1])].astype(np.int32))
     points, start, track = nodes, 2 * np.arange(len(pairs) + 1), pairs.ravel()
     if area:
         ways = area.shortest_routes(nodes, pairs)
@@ -116,6 +118,8 @@ def with_side_twins(routes: Routes, nodes: int) -> Routes:
     """The routes, with a twin of each straight one for each way past the nodes that lie on it."""
     straight = np.diff(routes.start) == 1
     origin, sided = with_sides(routes.points[:nodes], routes.ends[straight])
+    if len(origin) == straight.sum():
+        return routes
     copies = np.ones(len(straight), np.int64)
     copies[straight] = np.bincount(origin, minlength=straight.sum())
     twins = routes.take(np.arange(len(copies)).repeat(copies))

@@ -22,6 +22,9 @@ def with_sides(points: Floats, pairs: Ints) -> tuple[Longs, SidedLinks]:
     Returns the pair that each twin belongs to, and the twins.
     """
     count, passed = _passed_nodes(points, pairs, index_segments(points, pairs))
+    if not count.any():
+        plain = np.ones(len(pairs), np.int32), np.full(len(pairs), NO_NODE, np.int32)
+        return np.arange(len(pairs)), SidedLinks(pairs, *plain)
     twins = np.where(count <= _WEAVE, 1 << np.minimum(count, _WEAVE), 2)
     pair = np.arange(len(pairs)).repeat(twins)
     twin = np.arange(len(pair)) - (np.cumsum(twins) - twins)[pair]

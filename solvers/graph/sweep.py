@@ -5,6 +5,8 @@ size. A wedge is one feeder and stays inside itself, so one substation's cables 
 cross. Those of two substations may, unless their territories are convex.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from solvers.core.arrays import Floats, Ints, Longs
@@ -22,13 +24,14 @@ def sweep(points: Floats, home: Longs, feeders: Longs, strings: bool) -> Ints:
     """Each turbine's parent node, given its substation and each substation's number of feeders."""
     turbines = len(home)
     parent = np.empty(turbines, np.int32)
-    for site in np.unique(home).tolist():
+    for site in np.flatnonzero(np.bincount(home)).tolist():
         members = np.flatnonzero(home == site)
         order, bearing = by_bearing(points[members] - points[turbines + site])
-        count = int(np.clip(feeders[site], 1, len(members)))
-        for wedge in np.array_split(np.arange(len(members)), count):
-            chain = members[order[wedge]]
-            convex = count == 1 or bearing[wedge[-1]] - bearing[wedge[0]] < np.pi - 1e-6
+        count = min(max(int(feeders[site]), 1), len(members))
+        (size, larger), members = divmod(len(members), count), members[order]
+        for first, stop in pairwise(k * size + min(k, larger) for k in range(count + 1)):
+            chain = members[first:stop]
+            convex = count == 1 or bearing[stop - 1] - bearing[first] < np.pi - 1e-6
             if convex and not strings:
                 _span(points, chain, turbines + site, parent)
                 continue
@@ -83,12 +86,14 @@ def by_bearing(offsets: Floats) -> tuple[Longs, Floats]:
     Returns that order, and the bearings in that order, measured from the first.
     """
     bearing, distance = np.arctan2(offsets[:, 1], offsets[:, 0]), np.hypot(*offsets.T)
-    order = np.argsort(bearing)
-    gaps = np.diff(bearing[order], append=bearing[order[0]] + 2 * np.pi)
-    order = np.roll(order, -int(np.argmax(gaps)) - 1)
+    order = bearing.argsort()
+    around = np.concatenate([bearing[order], bearing[order[:1]] + 2 * np.pi])
+    first = (around[1:] - around[:-1]).argmax() + 1
+    order = np.concatenate([order[first:], order[:first]])
     bearing = (bearing[order] - bearing[order[0]] + 1e-7) % (2 * np.pi)
     # Turbines on one ray go from near to far, so that a wedge takes a stretch of it.
-    ray = np.cumsum(np.diff(bearing, prepend=0.0) * distance[order] > ON_LINE)
+    ray = np.zeros(len(order), np.int64)
+    ray[1:] = ((bearing[1:] - bearing[:-1]) * distance[order[1:]] > ON_LINE).cumsum()
     return order[np.lexsort((distance[order], ray))], bearing
 
 

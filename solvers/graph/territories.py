@@ -1,11 +1,11 @@
 """Which substation each turbine feeds in a first solution."""
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from solvers.core.arrays import Flags, Floats, Ints, Longs
 from solvers.graph.assignment import least_assignment
+from solvers.graph.candidates import nearest_targets
 
 _REACH = 6  # In one round, each turbine gains at most this many substations to choose from.
 _DIRECTIONS = 300  # A straight cut between territories is tried in at most this many directions.
@@ -21,7 +21,7 @@ def nearest_territories(layout: Floats, sites: Floats, intake: Ints) -> Longs:
     That assignment's straight lines never cross: swapping two that did would shorten it.
     """
     usable = np.flatnonzero(intake > 0)
-    nearest = usable[KDTree(sites[usable]).query(layout)[1]]
+    nearest = usable[nearest_targets(sites[usable], layout, 1)[:, 0]]
     if (np.bincount(nearest, minlength=len(sites)) <= intake).all():
         return np.asarray(nearest)
 

@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from solvers.core.arrays import Flags, Floats, Ints, Longs
+from solvers.core.vectors import cross, unit
 from solvers.graph.barriers import barriers_of
 from solvers.graph.coves import outside_coves
 from solvers.graph.wayfinding import FREE, Corners, Wayfinder, mark_blockers
@@ -23,12 +24,12 @@ class Area:
             self._barriers.following,
         )
         before, after = at[previous] - at, at[following] - at
-        self._reflex = _cross(before, after) > 0
+        self._reflex = cross(before, after) > 0
         self.corners, before, after = at[self._reflex], before[self._reflex], after[self._reflex]
 
-        outward = -(_unit(before) + _unit(after))
+        outward = -(unit(before) + unit(after))
         on_node = KDTree(nodes).query(self.corners)[0] < _STAND_OFF / 2
-        shift = _STAND_OFF * _unit(outward[on_node])
+        shift = _STAND_OFF * unit(outward[on_node])
         self.corners[on_node] += shift
         margin = 1e-3 * np.hypot(*before.T) + 1e-3 * np.hypot(*after.T)
         margin[on_node] = np.inf  # Off its corner, a bend may be met from any side.
@@ -81,11 +82,3 @@ class Area:
         useful = useful[np.argsort(barrier[useful], kind="stable")]
         start = np.searchsorted(barrier[useful], np.arange(self._barriers.count + 1))
         return Corners(start, useful, self._sides)
-
-
-def _cross(one: Floats, other: Floats) -> Floats:
-    return one[:, 0] * other[:, 1] - one[:, 1] * other[:, 0]
-
-
-def _unit(vectors: Floats) -> Floats:
-    return np.asarray(vectors / np.hypot(*vectors.T)[:, None])

@@ -35,12 +35,15 @@ class Solver:
     # By the number of turbines, for a run with no limit. None for a solver that is over at once.
     time_limit: Callable[[int], float] | None = time_for_size
     lacks: frozenset[str] = frozenset()
+    # Where routes are drawn: whether it may start from the probe's network, and fall back on it.
+    builds_on_probe: bool = False
 
 
 def _heuristic(thorough: bool) -> Solve:
     def solve(farm: Farm, run: Run, options: Options) -> None:
         present = features.features_of(farm)
-        rough, fine = quick.solve, islands.solve
+        rough: Solve = quick.solve
+        fine: Solve = islands.solve
         if features.RINGS in present:
             rough, fine = rings.solve_quickly, rings.solve
         if features.SITING in present:
@@ -52,9 +55,13 @@ def _heuristic(thorough: bool) -> Solve:
     return solve
 
 
+_PROBE = _heuristic(thorough=False)  # finds out early where cables do not fit
+
 SOLVERS = {
-    "hybrid": Solver(_heuristic(thorough=True)),
-    "quick": Solver(_heuristic(thorough=False), neighbours=quick.NEIGHBOURS, time_limit=None),
+    "hybrid": Solver(_heuristic(thorough=True), builds_on_probe=True),
+    "quick": Solver(
+        _PROBE, quick.QuickOptions, quick.NEIGHBOURS, time_limit=None, builds_on_probe=True
+    ),
     "ga": Solver(ga.solve, GaOptions, neighbours=6, lacks=features.BEYOND_THE_GRAPH),
     "milp": Solver(
         milp.solve,
@@ -69,23 +76,24 @@ SOLVERS = {
 
 def run_solver(name: str, farm: Farm, run: Run, options: Options) -> None:
     """Run a solver, with any bound that is asked for, and draw its routes if they need it."""
+    solver = SOLVERS[name]
 
     def probe(narrowed: Farm, stage: Run) -> None:
-        SOLVERS["quick"].solve(narrowed, stage, Options())
+        _PROBE(narrowed, stage, Options())
 
     def search(narrowed: Farm, stage: Run) -> None:
         if stage.settings.bound:
             from solvers.bound.certify import solve_with_bound
 
-            solve_with_bound(farm, stage, lambda part: SOLVERS[name].solve(narrowed, part, options))
+            solve_with_bound(farm, stage, lambda part: solver.solve(narrowed, part, options))
         else:
-            SOLVERS[name].solve(narrowed, stage, options)
+            solver.solve(narrowed, stage, options)
 
     if needs_drawing(farm):
         from solvers.methods.stages import solve_and_draw
 
-        alone = SOLVERS[name].time_limit is None and not run.settings.bound
-        solve_and_draw(farm, run, search, search if alone else probe, name in ("hybrid", "quick"))
+        alone = solver.time_limit is None and not run.settings.bound
+        solve_and_draw(farm, run, search, search if alone else probe, solver.builds_on_probe)
     else:
         search(farm, run)
 

@@ -1,14 +1,13 @@
 """Turns a solver's arrays back into a network with the farm's names and coordinates."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
 from instances.model.farm import Farm
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.built import Built
-from solvers.core.network import Link, Network
+from solvers.core.network import Network, trusted_link
 from solvers.core.ring_sizing import need_after_fault
 from solvers.core.run import Run, Solution
 from solvers.graph.links import on_varied_ground
@@ -25,33 +24,24 @@ def to_network(farm: Farm, solution: Solution) -> Network:
     ties, no_load = built.problem.ends[solution.ties], np.zeros(len(solution.ties), np.int32)
     behind, cables = np.append(tree.behind[:turbines], no_load), _sized(farm, solution, tree)[0]
 
-    ends = np.vstack([np.column_stack([np.arange(turbines), tree.parent]), ties]).tolist()
-    routed = np.append(solution.uplink, solution.ties).tolist()
+    ends = [*enumerate(tree.parent.tolist()), *ties.tolist()]
+    routed = np.append(solution.uplink, solution.ties)
     nodes, links, given = farm.nodes, [], listed_bends(farm)
-    for (source, target), link, cable, count in zip(ends, routed, cables, behind, strict=True):
+    stated = built.problem.length[routed].tolist() if farm.has_laid_lengths else [None] * len(ends)
+    found = {} if farm.candidate_links else _bends(built, routed)
+    rows = zip(ends, routed.tolist(), cables.tolist(), behind.tolist(), stated, strict=True)
+    for (source, target), link, cable, count, laid_length in rows:
         start, end = nodes[source], nodes[target]
-        pair = min(source, target), max(source, target)
-        bends = given.get(pair, ()) if farm.candidate_links else _bends(built, link)
-        path = (
-            (start.x, start.y),
-            *bends[:: 1 if source < target else -1],
-            (end.x, end.y),
-        )
-        links.append(
-            Link.model_construct(
-                source=start.id,
-                target=end.id,
-                cable=farm.cables[cable].name,
-                load=int(count),
-                length=math.fsum(math.dist(*leg) for leg in pairwise(path)),
-                laid_length=float(built.problem.length[link]) if farm.has_laid_lengths else None,
-                path=path,
-            )
-        )
+        pair = (source, target) if source < target else (target, source)
+        bends = given.get(pair, ()) if given else found.get(link, ())
+        path = ((start.x, start.y), *bends[:: 1 if source < target else -1], (end.x, end.y))
+        length = math.fsum(map(math.dist, path, path[1:]))
+        name = farm.cables[cable].name
+        links.append(trusted_link(start.id, end.id, name, count, length, laid_length, path))
 
     laid = np.array([k.length if k.laid_length is None else k.laid_length for k in links])
     installing = math.fsum(built.problem.fixed[routed])
-    true_load = np.append(_sums_behind(tree, catalogue.true_weight), no_load)
+    true_load = np.append(_sums_behind(tree, catalogue.true_weight), no_load) if farm.losses else 0
     losses = laid * catalogue.loss[cables] * true_load**2
     return Network(
         cost=math.fsum(laid * catalogue.cost[cables]),
@@ -71,7 +61,7 @@ def link_prices(farm: Farm, solution: Solution) -> Floats:
 
 def _sized(farm: Farm, solution: Solution, tree: Tree) -> tuple[Longs, Floats]:
     catalogue, ties = solution.built.catalogue, solution.built.problem.ends[solution.ties]
-    load = np.pad(tree.load[: len(farm.turbines)], (0, len(ties)))
+    load = np.append(tree.load[: len(farm.turbines)], np.zeros(len(ties), np.int32))
     need = _fault_loads(tree, ties) if farm.rules.sized_for_fault else load
     return catalogue.choose(need.clip(min=catalogue.weight.min()), load)
 
@@ -98,13 +88,14 @@ def stating_bounds(
     return network.model_copy(update=bounds)
 
 
-def _bends(built: Built, link: int) -> list[tuple[float, float]]:
-    """A link's bends, from its lower node to its higher."""
-    routes = built.routes
-    if link + 1 >= len(routes.start) or routes.start[link + 1] == routes.start[link] + 1:
-        return []
-    bends = routes.legs.ends[routes.start[link] : routes.start[link + 1] - 1, 1]
-    return [(x, y) for x, y in (routes.points[bends] + built.origin).tolist()]
+def _bends(built: Built, links: Ints) -> dict[int, list[tuple[float, float]]]:
+    """The bends of those links that have any, from the lower node to the higher."""
+    routes, bends = built.routes, {}
+    links = links[links + 1 < len(routes.start)]
+    for link in links[routes.start[links + 1] > routes.start[links] + 1].tolist():
+        points = routes.points[routes.legs.ends[routes.start[link] : routes.start[link + 1] - 1, 1]]
+        bends[link] = [(x, y) for x, y in (points + built.origin).tolist()]
+    return bends
 
 
 def _sums_behind(tree: Tree, values: Floats) -> Floats:

@@ -15,10 +15,12 @@ from solvers.search.tree import CROSSING, Tree, grow_tree
 _FIRST_PATIENCE = 4  # After this many failed repairs in a row, the next guess or graph is tried.
 
 
-def first_solution(farm: Farm, run: Run, detours: int = DETOURS_PER_FEEDER) -> Solution | None:
+def first_solution(
+    farm: Farm, run: Run, detours: int = DETOURS_PER_FEEDER, hasty: bool = False
+) -> Solution | None:
     """Offer the run a valid solution and return it, unless time or the wider graphs run out."""
-    builds = widening_builds(farm, run.settings.neighbours, run.start, detours)
-    for attempt, built in enumerate(builds):
+    builds = widening_builds(farm, run.settings.neighbours, run.start, detours, hasty)
+    for attempt, built in enumerate(builds, start=-hasty):
         problem = built.problem
         tree = _repair(problem, grow_tree(problem, built.guess), _FIRST_PATIENCE + attempt, run)
         if not tree.faults.any():

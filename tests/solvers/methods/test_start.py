@@ -107,4 +107,4 @@ def test_quick_descends_again_if_it_ends_on_a_wrong_number_of_feeders():
     nodes = {"A": (7000, 0), "B": (7001, 0), "C": (7001, 1), "S": (0, 0)}
     sketch = Sketch(nodes, fewest_feeders=2)
     region = cut_region(sketch.problem, sketch.tree("CBAS"), np.ones(3, bool))
-    assert quick._descend(region, Run(Settings())).faults == 0
+    assert quick._descend(region.problem, region.start, Run(Settings()), quick._DESCENT).faults == 0
