@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from solvers.core.arrays import Floats, Longs
 from solvers.graph.cells import index_segments
-from solvers.graph.wayfinding import Outlines
+from solvers.graph.sighting import Outlines
 
 _SLACK = 0.006  # A cable along an edge may seem to stray over it by this many metres.
 _STRIDE = 2  # cells

@@ -9,7 +9,8 @@ from solvers.core.arrays import Flags, Floats, Ints, Longs
 from solvers.core.vectors import cross, unit
 from solvers.graph.barriers import barriers_of
 from solvers.graph.coves import outside_coves
-from solvers.graph.wayfinding import FREE, Corners, Wayfinder, mark_blockers
+from solvers.graph.sighting import FREE, mark_blockers
+from solvers.graph.wayfinding import Corners, Wayfinder
 
 _STAND_OFF = 0.3  # If a node stands on a corner, routes bend this many metres away from it.
 _DETAILED = 300  # With more corners on one barrier, it pays to leave out those in coves.

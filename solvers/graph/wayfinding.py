@@ -12,25 +12,13 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline, subroutine
-from solvers.graph.cells import Cells, cells_under
 from solvers.graph.plane import apart
+from solvers.graph.sighting import FREE, Outlines, new_sights, remembered_blocker
 
-FREE = -1  # in place of the barrier that a line runs into
 _NO_WAY = -1  # in place of the number of a way's bends
 _FULL = -2
 _FIRST_OFFERS = 16_384
-
-
-class Outlines(NamedTuple):
-    """The edges that no cable may cross."""
-
-    vertices: Floats
-    edges: Ints
-    barrier: Longs  # of each edge
-    cells: Cells
-    under: Ints  # Working space for the cells under a stretch of a line,
-    stretch: Floats  # and for its two ends.
-    stride: float  # the length of a line's first stretch
+_SLACK_TURN = 1e-3  # radians
 
 
 class Corners(NamedTuple):
@@ -49,6 +37,7 @@ class _Search(NamedTuple):
     known: Longs  # The target, and the corners of the barriers that were met.
     reached: Longs
     offers: Floats  # A heap of untested lines: (least length of the whole way, tail, head).
+    sights: Longs
 
 
 class Wayfinder:
@@ -74,10 +63,11 @@ class Wayfinder:
     def _search(self, pairs: Ints) -> None:
         points, corners, room = self._points, self._corners, _FIRST_OFFERS
         previous, known, reached = np.zeros((3, len(points)), np.int64)
+        sights = new_sights(len(pairs))
         while len(pairs):
             distance, met_by = np.full(len(points), np.inf), np.full(len(corners.start), -1)
             search = _Search(
-                points, distance, previous, met_by, known, reached, np.empty((room, 3))
+                points, distance, previous, met_by, known, reached, np.empty((room, 3)), sights
             )
             counts, bends = np.zeros(len(pairs), np.int64), np.empty(room, np.int64)
             ends = np.ascontiguousarray(pairs + len(corners.sides), np.int32)
@@ -86,45 +76,6 @@ class Wayfinder:
                 if count != _NO_WAY:
                     self._ways[one, other], stop = bends[stop : stop + count].tolist(), stop + count
             pairs, room = pairs[done:], 4 * room
-
-
-@hot_kernel
-def mark_blockers(outlines: Outlines, points: Floats, blockers: Longs) -> None:
-    """For each two points in a row, a barrier that the line between them runs into, or FREE."""
-    for line in range(len(blockers)):
-        blockers[line] = _blocker(outlines, points, 2 * line, 2 * line + 1)
-
-
-@subroutine
-def _blocker(outlines: Outlines, points: Floats, tail: int, head: int) -> int:
-    """A long line seldom gets far, so it is followed in stretches that double in length."""
-    stretch, x, y = outlines.stretch, points[tail, 0], points[tail, 1]
-    dx, dy = points[head, 0] - x, points[head, 1] - y
-    first, last, barrier = 0.0, outlines.stride / (abs(dx) + abs(dy) + 1e-9), wide(FREE)
-    while first < 1 and barrier == FREE:
-        last = min(last, 1.0)
-        stretch[0, 0], stretch[0, 1] = x + first * dx, y + first * dy
-        stretch[1, 0], stretch[1, 1] = x + last * dx, y + last * dy
-        first, last, barrier = last, 2 * last, _blocker_by_stretch(outlines, x, y, dx, dy)
-    return barrier
-
-
-@inline
-def _blocker_by_stretch(outlines: Outlines, x: float, y: float, dx: float, dy: float) -> int:
-    cells, vertices = outlines.cells, outlines.vertices
-    count = cells_under(outlines.stretch, wide(0), wide(1), cells.xs, cells.ys, outlines.under)
-    for place in range(count):
-        cell = outlines.under[place]
-        for entry in range(cells.cell_start[cell], cells.cell_start[cell + 1]):
-            edge = cells.segments[entry]
-            one, other = outlines.edges[edge, 0], outlines.edges[edge, 1]
-            ax, ay = vertices[one, 0] - x, vertices[one, 1] - y
-            bx, by = vertices[other, 0] - x, vertices[other, 1] - y
-            if (dx * ay > dy * ax) != (dx * by > dy * bx) and (ax * by > ay * bx) != (
-                (ax - dx) * (by - dy) > (ay - dy) * (bx - dx)
-            ):
-                return int(outlines.barrier[edge])
-    return FREE
 
 
 @hot_kernel
@@ -166,7 +117,7 @@ def _find(
         length = distance[tail] + _cost(apart(points, tail, head), head)
         if length >= distance[head]:
             continue
-        barrier = _blocker(outlines, points, tail, head)
+        barrier = remembered_blocker(outlines, search.sights, points, tail, head)
         if barrier == FREE:
             if distance[head] == np.inf:
                 search.reached[reached] = head
@@ -191,9 +142,12 @@ def _offer(corners: Corners, search: _Search, size: int, tail: int, first: int, 
     points, offers = search.points, search.offers
     if size == _FULL or size + last - first > len(offers):
         return _FULL
+    inward_x, inward_y = _inward(corners.sides, points, search.previous[tail], tail)
     for index in range(first, last):
         head = search.known[index]
         dx, dy = points[head, 0] - points[tail, 0], points[head, 1] - points[tail, 1]
+        if dx * inward_x + dy * inward_y < -_SLACK_TURN * (abs(dx) + abs(dy)):
+            continue  # A shortest way turns only towards the barrier that it touches.
         span = apart(points, tail, head)
         length = search.distance[tail] + _cost(span, head)
         if (
@@ -208,6 +162,20 @@ def _offer(corners: Corners, search: _Search, size: int, tail: int, first: int, 
             offers[place, 0], offers[place, 1], offers[place, 2] = least, tail, head
             size += 1
     return size
+
+
+@inline
+def _inward(sides: Floats, points: Floats, before: int, point: int) -> tuple[float, float]:
+    """The unit vector across a way at a corner, towards the barrier. Zero if in doubt."""
+    if point >= len(sides):  # a node
+        return 0.0, 0.0
+    span = apart(points, before, point) + 1e-9
+    dx = (points[point, 0] - points[before, 0]) / span
+    dy = (points[point, 1] - points[before, 1]) / span
+    left = dx * (sides[point, 1] + sides[point, 3]) - dy * (sides[point, 0] + sides[point, 2])
+    if abs(left) <= 3 * sides[point, 4] or span < 1:
+        return 0.0, 0.0
+    return (-dy, dx) if left > 0 else (dy, -dx)
 
 
 @inline
