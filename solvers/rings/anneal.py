@@ -8,10 +8,11 @@ from solvers.core.arrays import Floats, Ints, wide
 from solvers.core.compiled import hot_kernel, inline, subroutine
 from solvers.core.problem import Problem
 from solvers.core.ring_sizing import Sizing
+from solvers.rings.handover import hand_over, mendable_overload
 from solvers.rings.moves import append_places, choose_move, draft_move
 from solvers.rings.pairs import Pairs
 from solvers.rings.pool import RingPool, harvest
-from solvers.rings.screening import Screen, looks_too_dear
+from solvers.rings.screening import Screen, guessed_rise
 from solvers.rings.tours import (
     FAULT_KINDS,
     MISSING,
@@ -62,9 +63,15 @@ def run_stages(
                 other, split = row, _propose_opening(problem, rings, tail, head)
             else:
                 move = choose_move(problem, rings, tail, head, random_bits(bits))
-                if looks_too_dear(problem, pairs, screen, rings, move, link, penalty, most):
+                over = guessed_rise(problem, pairs, screen, rings, move, link, penalty) - most
+                relief = penalty[OVERLOAD] * mendable_overload(screen, rings, move)
+                if over > relief:
                     continue
                 other = draft_move(problem, rings, move, head)
+                if over > 0 and other >= 0:
+                    over += problem.price[1] * hand_over(problem, pairs, screen, rings, tail)
+                    if over > relief:
+                        continue
             if other >= 0 and split >= 0:
                 _decide(problem, sizing, pairs, rings, row, other, link, split, penalty, most)
         harvest(rings, pool)

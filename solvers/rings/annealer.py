@@ -33,12 +33,13 @@ class Annealer:
         plain: bool,
         rng: np.random.Generator,
         stopped: Callable[[], bool],
+        most_handed: int = 0,
     ) -> None:
         self.problem, self.rng, self.stopped = problem, rng, stopped
         self._sizing, self._pairs, arcs = sizing, pairs_in(problem, plain), list_arcs(problem)
         self._draws, self.unit = arcs.draws, typical_link_cost(problem, arcs)
         self._cap_unit = penalty_unit(problem, self.unit)
-        self._screen = new_screen(problem, sizing, _DOUBT * self.unit)
+        self._screen = new_screen(problem, sizing, _DOUBT * self.unit, most_handed)
         self._scale = penalty_scale(problem, FAULT_KINDS, OVERLOAD)
         self.pool = new_pool(problem, 1, 0)
 

@@ -24,9 +24,10 @@ class Screen(NamedTuple):
     surcharge: Floats  # What its links cost more than on the lightest cable.
     overload: Longs  # The least that it can have.
     doubt: float  # A move is priced unless it looks too dear by more than this.
+    most_handed: int  # So many turbines may be handed over to mend a move.
 
 
-def new_screen(problem: Problem, sizing: Sizing, doubt: float) -> Screen:
+def new_screen(problem: Problem, sizing: Sizing, doubt: float, most_handed: int = 0) -> Screen:
     turbines = (np.arange(problem.turbines + 3) - 2).clip(min=0)
     on_a_feeder = turbines if sizing.for_fault else (turbines + 1) // 2
     price = problem.price[
@@ -36,11 +37,12 @@ def new_screen(problem: Problem, sizing: Sizing, doubt: float) -> Screen:
     np.minimum.at(shortest, problem.ends.ravel(), problem.length.repeat(2))
     surcharge = np.cumsum(price - problem.price[1]) * np.median(shortest[shortest < np.inf])
     most = len(sizing.size) - 1 if sizing.for_fault else 2 * problem.capacity
-    return Screen(price, surcharge, (turbines * problem.weight.min() - most).clip(min=0), doubt)
+    overload = (turbines * problem.weight.min() - most).clip(min=0)
+    return Screen(price, surcharge, overload, doubt, most_handed)
 
 
 @inline
-def looks_too_dear(
+def guessed_rise(
     problem: Problem,
     pairs: Pairs,
     screen: Screen,
@@ -48,9 +50,8 @@ def looks_too_dear(
     move: Move,
     link: int,
     penalty: Floats,
-    most: float,
-) -> bool:
-    """Whether laying `link` seems to add over `most`, even if it cures every fault that it may."""
+) -> float:
+    """The least that laying `link` seems to add, if it cures every fault that it may."""
     a, _, _, b, _, _, taken, given = move
     rise = -penalty[INTAKE] * rings.faults[INTAKE] - penalty[FEEDERS] * rings.faults[FEEDERS]
     rise -= penalty[OVERLOAD] * (rings.overload[a] + (a != b) * rings.overload[b])
@@ -64,7 +65,7 @@ def looks_too_dear(
         smaller = min(one, two)
     state = problem, pairs, rings, penalty, screen.feeder_price[smaller]
     head = problem.ends[link, 0] + problem.ends[link, 1] - node_at(rings, a, move[1], move[2])
-    return bool(rise + _relinking(state, move, head) > most + screen.doubt)
+    return float(rise + _relinking(state, move, head) - screen.doubt)
 
 
 _State = tuple[Problem, Pairs, Rings, Floats, float]  # The last two: penalties, a feeder's price.

@@ -12,7 +12,7 @@ from solvers.methods.rings.start import AT_ONCE, DESCENT, first_rings
 from solvers.rings.annealer import Annealer
 from solvers.rings.pool import new_pool, pooled
 from solvers.rings.region import cut_region, rings_near
-from solvers.rings.solutions import Tours, laid_out
+from solvers.rings.solutions import Tours, laid_out, tours_of
 from solvers.search.anneal import Schedule
 from solvers.search.region import least_visited
 
@@ -21,7 +21,9 @@ _REGION_SIZES = (40, 120)
 _FIRST_EFFORT, _FULL_EFFORT = 400, 2_000  # annealing stages for a region
 _ITERATION_WORK = 100_000  # stages × turbines that an island does before the exchange
 _STAGES_PER_CHILD = 200
-_REHEAT, _COLD = (0.25, 1.0), 0.1
+_REHEAT, _COLD = (0.35, 1.0), 0.13
+_DRIFT = 2.0  # An island's own rings may be this many typical link costs dearer than the best.
+_MOST_HANDED = 2  # Handing turbines over would only slow a first descent down.
 _POOL_ROOM = 20_000
 _LARGEST_RECOMBINED = 400  # turbines: pricing is cubic in them
 _COVER_WORK = 10  # search steps for each turbine and annealing stage
@@ -51,14 +53,17 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
         return
     search, best = first
     visits, streams = np.zeros(len(farm.turbines)), run.rng.spawn(run.settings.workers)
+    owns = [best] * len(streams)
     with run.threads(len(streams)) as threads:
         while run.next_iteration():
             plans = _plan(search, best, visits, len(streams))
             islands = [
-                threads.submit(_evolve, search, best, tasks, rng)
-                for tasks, rng in zip(plans, streams, strict=True)
+                threads.submit(_evolve, search, best, own, tasks, rng)
+                for own, tasks, rng in zip(owns, plans, streams, strict=True)
             ]
-            for tours in run.wait(islands):
+            results = run.wait(islands)
+            owns = [own for _, own in results]
+            for tours, _ in results:
                 best = merge(search.problem, best, tours)
             search.offer(best)
             if run.iteration == 1:
@@ -79,32 +84,48 @@ def _plan(search: Search, best: Tours, visits: Floats, islands: int) -> list[lis
     return plans
 
 
-def _evolve(search: Search, best: Tours, tasks: list[_Task], rng: np.random.Generator) -> Tours:
-    """One island's work in an iteration: breed each region, and keep what is cheaper."""
-    problem = search.problem
+def _evolve(
+    search: Search, best: Tours, own: Tours, tasks: list[_Task], rng: np.random.Generator
+) -> tuple[Tours, Tours]:
+    """One island's work in an iteration. Returns the best rings, and its own to go on from.
+
+    Where a region yields nothing cheaper, its own rings drift to a slightly dearer child's. Regions
+    cut from one solution would pose the same few problems over and over.
+    """
+    problem, ceiling = search.problem, best.total + _DRIFT * search.unit
+    own = own if own.total < ceiling else best
     for seed, size, effort in tasks:
         if search.run.stopped():
             break
-        rings = laid_out(problem, best)
+        rings = laid_out(problem, own)
         region = cut_region(problem, rings, rings_near(problem, rings, seed, size))
-        best = region.paste(breed(search.annealer(region.problem, rng), region.start, effort))
-    return best
+        annealer = search.annealer(region.problem, rng, _MOST_HANDED)
+        found, children = breed(annealer, region.start, effort)
+        own = region.paste(found)
+        if found is region.start and effort == _FULL_EFFORT:
+            best = merge(problem, best, own)
+            room = ceiling - region.outside.total
+            if near := [child for child in children if child.total < room]:
+                own = region.paste(near[-1])
+    return merge(problem, best, own), own
 
 
-def breed(annealer: Annealer, best: Tours, effort: int) -> Tours:
-    """The best rings that `effort` stages of annealing, and recombination, find.
+def breed(annealer: Annealer, best: Tours, effort: int) -> tuple[Tours, list[Tours]]:
+    """The best rings that `effort` stages of annealing and recombination find, and valid children.
 
     The stages are shared among the children of a brood. Each starts where the last one ended: to go
     back to the best would fill the pool with its near copies.
     """
     problem, brood = annealer.problem, max(1, effort // _STAGES_PER_CHILD)
     pooling = problem.turbines <= _LARGEST_RECOMBINED
-    rings = laid_out(problem, best)
+    rings, children = laid_out(problem, best), []
     annealer.pool = new_pool(problem, rings.nodes.shape[1], _POOL_ROOM * pooling)
     for _ in range(brood):
         hot = np.exp(annealer.rng.uniform(*np.log(_REHEAT)))
         best = annealer.anneal(rings, Schedule(hot, _COLD, effort // brood), best.total) or best
+        if not rings.faults.any():
+            children.append(tours_of(rings))
     if annealer.stopped() or not pooling:
-        return best
+        return best, children
     work = _COVER_WORK * effort * problem.turbines
-    return recombine(problem, pooled(annealer.pool), best, annealer.unit, work)
+    return recombine(problem, pooled(annealer.pool), best, annealer.unit, work), children

@@ -1,5 +1,7 @@
 """What all steps of one search for rings share."""
 
+from functools import cached_property
+
 import numpy as np
 
 from solvers.core.built import Built
@@ -10,6 +12,7 @@ from solvers.rings.annealer import Annealer
 from solvers.rings.pairs import pairs_in
 from solvers.rings.solutions import Tours, new_rings
 from solvers.rings.tours import Rings
+from solvers.search.arcs import list_arcs, typical_link_cost
 
 
 class Search:
@@ -17,12 +20,18 @@ class Search:
         self.built, self.problem, self.run = built, built.problem, run
         self._sizing, self._plain = sizing_of(built, for_fault), built.is_plain
 
+    @cached_property
+    def unit(self) -> float:
+        return typical_link_cost(self.problem, list_arcs(self.problem))
+
     def rings(self, tours: list[list[int]]) -> Rings:
         return new_rings(self.problem, self._sizing, pairs_in(self.problem, self._plain), tours)
 
-    def annealer(self, problem: Problem, rng: np.random.Generator) -> Annealer:
+    def annealer(
+        self, problem: Problem, rng: np.random.Generator, most_handed: int = 0
+    ) -> Annealer:
         """One for the farm's problem, or for that of a region."""
-        return Annealer(problem, self._sizing, self._plain, rng, self.run.stopped)
+        return Annealer(problem, self._sizing, self._plain, rng, self.run.stopped, most_handed)
 
     def offer(self, tours: Tours) -> None:
         uplink, ties = tours.strings()

@@ -20,8 +20,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered in scalar")
 
 
 class Ringed(Sketched):
-    def anneal(self, stages, penalty=0.0, heat=1e-9, record=-np.inf, seed=0, doubt=0.5):
-        screen, pool = new_screen(self.problem, self.sizing, doubt), new_pool(self.problem, 1, 0)
+    def anneal(self, stages, penalty=0.0, heat=1e-9, record=-np.inf, seed=0, doubt=0.5, handed=0):
+        screen = new_screen(self.problem, self.sizing, doubt, handed)
+        pool = new_pool(self.problem, 1, 0)
         state = *self.tables, screen, list_arcs(self.problem).draws, self.rings, pool
         penalties, scale = np.zeros(FAULT_KINDS) + penalty, np.ones(FAULT_KINDS)
         return run_stages(*state, penalties, scale, np.full(stages, heat), 1.0, seed, record)
@@ -211,3 +212,13 @@ def test_only_its_own_penalty_removes_a_fault(rule):
 def test_a_penalty_rises_until_its_fault_goes():
     ringed = Ringed(square(crossing="AB CD"), "SABCDS")
     assert 5 < ringed.anneal(60, penalty=0.5, record=np.inf) < 60
+
+
+@pytest.mark.parametrize(("handed", "tours"), [(0, "SBFDCS SEGAHS"), (2, "SCFBHS SAGEDS")])
+def test_full_rings_trade_turbines_that_take_new_places(handed, tours):
+    """Every single move makes these two dearer, or overfills one."""
+    spots = (17, 9), (11, 4), (7, 1), (7, 14), (15, 16), (9, 10), (18, 12), (13, 3), (10, -5)
+    sketch = Sketch(dict(zip("ABCDEFGHS", spots, strict=True)), cables=[(2, 1.0)])
+    ringed = Ringed(sketch, "SBFDCS SEGAHS")
+    ringed.anneal(300, penalty=1e9, doubt=0.0, handed=handed)
+    assert ringed.tours() == either_way(tours)

@@ -5,8 +5,10 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from solvers.methods.rings.islands import breed
+from solvers.core.run import Run, Settings
+from solvers.methods.rings import islands
 from solvers.methods.rings.recombine import merge, recombine
+from solvers.methods.rings.search import Search
 from solvers.rings.annealer import Annealer
 from solvers.rings.pool import harvest, new_pool, pooled
 from solvers.rings.solutions import Tours
@@ -91,7 +93,7 @@ def test_a_brood_pools_its_rings_and_ends_in_recombination(monkeypatch):
     annealer = Annealer(*sketched.tables[:2], True, np.random.default_rng(0), lambda: False)
     anneal = annealer.anneal
     monkeypatch.setattr(annealer, "anneal", lambda *given: anneal(*given) and None)
-    found = breed(annealer, start := priced(sketch, "SACBDS SEGFHS"), 400)
+    found, _ = islands.breed(annealer, start := priced(sketch, "SACBDS SEGFHS"), 400)
     assert found.total < start.total
 
 
@@ -100,3 +102,14 @@ def test_merging_takes_each_part_from_the_solution_that_has_it_cheaper():
         sketch = two_squares(**rules)
         one, other = priced(sketch, "SABCDS SEGFHS"), priced(sketch, "SACS SBDS SEFGHS")
         assert written(sketch, merge(sketch.problem, other, one)) == either_way(expected)
+
+
+@pytest.mark.parametrize(("unit", "own"), [(9.0, "SACBDS SEFGHS"), (1e-3, "SABCDS SEFGHS")])
+def test_an_island_drifts_to_a_dearer_child_but_keeps_the_best(unit, own, monkeypatch):
+    sketch, best = two_squares(), "SABCDS SEFGHS"
+    search = Search(sketch.built, False, Run(Settings(iterations=1)))
+    search.unit, child = unit, priced(sketch, "SACBDS SEFGHS")
+    monkeypatch.setattr(islands, "breed", lambda _, start, __: (start, [child]))
+    start, tasks = priced(sketch, best), [(0, 8, islands._FULL_EFFORT)]
+    found = islands._evolve(search, start, start, tasks, np.random.default_rng(0))
+    assert [written(sketch, tours) for tours in found] == [either_way(best), either_way(own)]
