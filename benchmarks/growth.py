@@ -1,4 +1,4 @@
-"""How time and memory grow with obstacles, a coast's vertices and a row's length. Linux only."""
+"""How time and memory grow with obstacles, a coast, a row and mixed rings. Linux only."""
 
 import argparse
 import resource
@@ -9,7 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import cabling
-from benchmarks.common import print_header, print_row
+from benchmarks.common import jittered_grid, print_header, print_row
+from benchmarks.rings import with_mixed_ratings
 from cabling.api.solving import prepare
 
 CABLES = [(3, 300), (8, 550)]
@@ -58,17 +59,25 @@ def in_a_row(turbines: int) -> cabling.Farm:
     return cabling.Farm.from_arrays(layout, [(0, 0)], CABLES)
 
 
+def in_mixed_rings(turbines: int) -> cabling.Farm:
+    farm = jittered_grid(turbines, turbines // 100).with_rules(topology="ring")
+    return with_mixed_ratings(farm)
+
+
 CASES = (
     ("Obstacles", among_obstacles, (546, 5_460)),
     ("Vertices of a coast", behind_a_coast, (10_000, 100_000)),
     ("The same with a buffer", with_a_buffer, (10_000, 100_000)),
     ("Turbines in a row", in_a_row, (500, 5_000)),
+    ("Turbines of mixed ratings in rings", in_mixed_rings, (100, 1_000)),
 )
 
 
 def measure(make: Callable[[int], cabling.Farm], size: int, limit: float) -> list[str]:
     prepare("quick")
     prepare("hybrid")
+    if make is in_mixed_rings:
+        prepare("hybrid", for_rings=True)
     seconds = [time.perf_counter()]
     farm = make(size)
     seconds.append(time.perf_counter())

@@ -1,12 +1,13 @@
-"""Rings: how well seeds agree on DATA/sites, and how time and memory grow. Linux only."""
+"""Rings: two seeds and the peer on DATA/sites, and how time and memory grow. Linux only."""
 
+import argparse
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 import cabling
 from benchmarks.common import accepts, data_parser, jittered_grid, percent, print_header, print_row
+from benchmarks.peer import PEER, add_peer_option, environment, routed_by_peer
 from benchmarks.traces import references, trace
 from cabling.api.solving import prepare
 
@@ -21,18 +22,43 @@ GROWTH = (
 )
 
 
-def agreement(data: Path, seconds: float, seeds: int, referee: Path | None) -> bool:
-    print_header("Site", "Turbines", "Lowest cost", "Highest (%)", "Accepted")
+def on_the_sites(arguments: argparse.Namespace) -> bool:
+    """Each site's costs, and its length on one cable, against the best of the peer's routers."""
+    sites, referee = references(arguments.data, "sites"), arguments.referee
+    files = [arguments.data / "sites" / f"{name}.json" for name in sites]
+    python, _ = environment(arguments.peer, PEER)
+    peers = routed_by_peer(python, files, arguments.length_limit, rings=True)
+    against = "Cost to the peer's (%)", "Length to the peer's (%)", "Its shortest"
+    verdicts = "Accepted", "The peer's accepted"
+    print_header("Site", "Turbines", "Lowest cost", "Highest (%)", *against, *verdicts)
     accepted = True
-    for name, (site, _) in references(data, "sites").items():
+    for (name, (site, _)), peer in zip(sites.items(), peers, strict=True):
         farm = site.with_rules(topology="ring")
-        networks = [trace(farm, seconds, seed=seed).network for seed in range(seeds)]
-        costs = [network.cost for network in networks]
-        count = sum(accepts(farm, network, referee) for network in networks)
-        accepted &= count == seeds
-        spread = f"{percent(max(costs), min(costs)):+.2f}"
-        print_row(name, len(farm.turbines), f"{min(costs):,.0f}", spread, f"{count} of {seeds}")
+        seeds = range(arguments.seeds)
+        networks = [trace(farm, arguments.time_limit, seed=seed).network for seed in seeds]
+        costs, plain = [network.cost for network in networks], with_one_cable(farm)
+        shortest = trace(plain, arguments.length_limit).network
+        ours = [accepts(farm, network, referee) for network in networks]
+        ours.append(accepts(plain, shortest, referee))
+        theirs = [accepts(farm, routed.network, referee) for routed in peer.values()]
+        accepted &= all(ours)
+        length, router = min((routed.length, router) for router, routed in peer.items())
+        gaps = (
+            percent(max(costs), min(costs)),
+            percent(max(costs), min(routed.cost for routed in peer.values())),
+            percent(shortest.cost, length),
+        )
+        counts = (f"{sum(judged)} of {len(judged)}" for judged in (ours, theirs))
+        shown = f"{min(costs):,.0f}", *(f"{gap:+z.2f}" for gap in gaps), router
+        print_row(name, len(farm.turbines), *shown, *counts)
     return accepted
+
+
+def with_one_cable(farm: cabling.Farm) -> cabling.Farm:
+    """The farm on which the cost is the length, which is what the peer minimises."""
+    capacity = max(cable.capacity or 0 for cable in farm.cables)
+    cables = (cabling.Cable(name="only", capacity=capacity, cost=1),)
+    return farm.model_copy(update={"cables": cables})
 
 
 def with_mixed_ratings(farm: cabling.Farm) -> cabling.Farm:
@@ -66,6 +92,10 @@ def main() -> None:
     parser = data_parser(__doc__)
     parser.add_argument("--seeds", type=int, default=2, help="on each site")
     parser.add_argument("--only", choices=("sites", "growth"), help="print just this table")
+    parser.add_argument(
+        "--length-limit", type=float, default=2, help="seconds on one cable, and of the peer's MILP"
+    )
+    add_peer_option(parser)
     arguments, accepted = parser.parse_args(), True
     if arguments.only != "sites":  # first, while this process is small
         print_header("Turbines", "Substations", "Ratings", "Valid by (s)", "Run (s)", "Memory (MB)")
@@ -75,9 +105,7 @@ def main() -> None:
         print()
     if arguments.only != "growth":
         prepare("hybrid", for_rings=True)
-        accepted = agreement(
-            arguments.data, arguments.time_limit, arguments.seeds, arguments.referee
-        )
+        accepted = on_the_sites(arguments)
     raise SystemExit(not accepted)
 
 
