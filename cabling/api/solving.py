@@ -184,7 +184,8 @@ def _search(
         limit = limit and limit + (1 + _ROUTING * turbines) * uses_ground(farm)
         limit = max(limit or 0, _BOUND_SECONDS) if settings.bound else limit
     if limit is not None:
-        settings = replace(settings, time_limit=limit - min(limit / 3, _FINISHING * turbines))
+        finishing = _FINISHING * (turbines + len(farm.obstacles) / 2)
+        settings = replace(settings, time_limit=limit - min(limit / 3, finishing))
 
     prepare(choice.name, farm.rules.topology == "ring", settings.bound, uses_ground(farm))
     shown, next_preview = None, 0.0

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from cabling.checker.buffer import buffer_faults
 from cabling.checker.routes import TOUCH, Route, lines_of, points_of
 from instances.model.farm import Farm
-from instances.model.outlines import ON_EDGE, polygon_of
+from instances.model.outlines import ON_EDGE, polygon_of, polygons_of
 
 
 def site_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
@@ -63,13 +64,20 @@ def _outline_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
         yield from _border_faults(farm, polygon_of(farm.border), routes)
     if not farm.obstacles:
         return
-    obstacles, lines = np.array(list(map(polygon_of, farm.obstacles))), lines_of(routes)
+    obstacles, lines = polygons_of(farm.obstacles), lines_of(routes)
     near = np.unique(shapely.STRtree(lines).query(obstacles, "dwithin", 2 * ON_EDGE)[0])
     if not len(near):
         return
-    # United first, so that no cable slips along the seam of two that touch.
-    solid = shapely.union_all(obstacles[near], grid_size=1e-3).buffer(-ON_EDGE)
-    shapely.prepare(solid)
-    for index in np.flatnonzero(shapely.intersects(solid, lines)):
-        spot = lines[index].intersection(solid).representative_point()
+    solids = shapely.buffer(_seamless(obstacles[near]), -ON_EDGE, quad_segs=16)
+    solid, line = shapely.STRtree(lines).query(solids, "intersects")
+    for index, first in zip(*np.unique(line, return_index=True), strict=True):
+        spot = lines[index].intersection(solids[solid[first]]).representative_point()
         yield f"{routes[index]} enters obstacles[{np.argmin(shapely.distance(obstacles, spot))}]"
+
+
+def _seamless(obstacles: NDArray[np.object_]) -> NDArray[np.object_]:
+    """Those that touch are united, so that no cable slips along their seam."""
+    touches = shapely.STRtree(obstacles).query(obstacles, "dwithin", TOUCH)[0]
+    alone = np.bincount(touches, minlength=len(obstacles)) == 1
+    united = shapely.union_all(obstacles[~alone], grid_size=1e-3)
+    return np.append(obstacles[alone], shapely.get_parts(united))

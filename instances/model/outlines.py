@@ -80,6 +80,19 @@ def polygon_of(outline: Outline | NDArray[np.float64]) -> "shapely.Polygon":
     return cast(shapely.Polygon, shapely.polygons(np.array(outline, float)))
 
 
+def polygons_of(
+    outlines: Sequence[Outline], origin: NDArray[np.float64] | float = 0.0
+) -> NDArray[np.object_]:
+    """The same for many at once, in coordinates from `origin`."""
+    import shapely
+
+    if not outlines:
+        return np.empty(0, object)
+    vertices = np.array([vertex for outline in outlines for vertex in outline], float) - origin
+    owner = np.arange(len(outlines)).repeat(list(map(len, outlines)))
+    return np.asarray(shapely.polygons(shapely.linearrings(vertices, indices=owner)))
+
+
 def check_polygon(name: str, outline: Outline) -> "shapely.Polygon":
     import shapely
 

@@ -10,7 +10,13 @@ from shapely.geometry.base import BaseGeometry
 from instances.basics.errors import InfeasibleError
 from instances.model.farm import Farm
 from instances.model.memory import once_a_farm
-from instances.model.outlines import BUFFER_WAIVED_FOR, BUFFER_WAIVED_WITHIN, ON_EDGE, polygon_of
+from instances.model.outlines import (
+    BUFFER_WAIVED_FOR,
+    BUFFER_WAIVED_WITHIN,
+    ON_EDGE,
+    polygon_of,
+    polygons_of,
+)
 from instances.model.remainder import whole_of
 
 _GRID = 1e-3  # metres: overlays snap to this, so that outlines which touch leave no sliver
@@ -73,7 +79,7 @@ def cable_area(farm: Farm) -> BaseGeometry | None:
 def _cable_area(farm: Farm) -> BaseGeometry:
     origin, rules = centre_of(farm), farm.rules
     points = farm.positions() - origin
-    obstacles = [polygon_of(np.array(outline) - origin) for outline in farm.obstacles]
+    obstacles = polygons_of(farm.obstacles, origin)
     buffers = np.array(farm.obstacle_buffers())
     margin = 1e3 + 9 * buffers.max(initial=rules.buffer) + 9 * rules.clearance
     if farm.ground and farm.ground.varies:  # a cheap route may lead far out
@@ -85,7 +91,7 @@ def _cable_area(farm: Farm) -> BaseGeometry:
         shapely.prepare(outline := polygon_of(np.array(farm.border) - origin))
         outside = points[~shapely.intersects_xy(outline, points)]
         border = shapely.from_wkb(_reaching(outline.wkb, outside.tobytes(), reach))
-    area = _area(points, border, np.array(obstacles), buffers, rules.buffer, margin)
+    area = _area(points, border, obstacles, buffers, rules.buffer, margin)
     if not (isinstance(area, shapely.Polygon) and shapely.intersects_xy(area, points).all()):
         _require_reachable(farm, area, np.asarray(shapely.points(points)))
     return area
