@@ -30,7 +30,7 @@ def joined_in_rows(points: Floats, tracks: list[list[int]]) -> list[list[int]] |
     if len(tips) < 2 * count:  # a closed loop
         return None
     runs = plain.ravel()[tips[np.argsort(run[tips // 2])]].reshape(-1, 2)
-    straight = _straight(points, plain, runs, run)
+    straight = _straight(points, plain, runs, run.astype(np.intp))
     return [*runs[straight].tolist(), *plain[~straight[run]].tolist(), *bent]
 
 
@@ -41,7 +41,7 @@ def _joints(points: Floats, plain: Indices, taken: list[int]) -> Indices:
     pairs = places[np.argsort(here[places])].reshape(-1, 2)
     one, other = (points[there[ends]] - points[here[ends]] for ends in pairs.T)
     in_line = np.abs(cross(one, other)) <= _IN_LINE * np.hypot(*(one - other).T)
-    return pairs[in_line & ((one * other).sum(axis=1) < 0)]
+    return np.asarray(pairs[in_line & ((one * other).sum(axis=1) < 0)])
 
 
 def _straight(points: Floats, plain: Indices, runs: Indices, run: Indices) -> NDArray[np.bool_]:

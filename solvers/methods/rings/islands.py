@@ -61,9 +61,8 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
                 threads.submit(_evolve, search, best, own, tasks, rng)
                 for own, tasks, rng in zip(owns, plans, streams, strict=True)
             ]
-            results = run.wait(islands)
-            owns = [own for _, own in results]
-            for tours, _ in results:
+            for island, (tours, own) in enumerate(run.wait(islands)):
+                owns[island] = own
                 best = merge(search.problem, best, tours)
             search.offer(best)
             if run.iteration == 1:
