@@ -1,4 +1,4 @@
-"""What each part of `hybrid` earns, and what a second worker does."""
+"""What each part of `hybrid` earns."""
 
 from contextlib import ExitStack
 from unittest.mock import patch
@@ -6,6 +6,7 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.common import data_parser, jittered_grid, print_header, print_row
+from benchmarks.published import cases
 from benchmarks.traces import SEEDS, references, trace
 from instances.generator import SETS, Recipe, generate
 
@@ -16,11 +17,14 @@ PARTS: dict[str, dict[str, object]] = {
     "Chains of transfers": {"search.transfers._ROOM_PER_ARC": 0},
     "Recombination": {"methods.hybrid.breed._LARGEST_RECOMBINED": 0},
     "Mutation": {"methods.hybrid.breed._SQUEEZE_SHARE": 0},
+    "Trading": {"methods.hybrid.planning._TRADING_SHARES": (0, 0, 0, 0)},
+    "Added detours": {"graph.detours._MOST_PER_TURBINE": 0},
     "Merging by parts": {
-        "methods.hybrid.islands.merge": lambda _, *two: min(two, key=lambda t: t.cost[0])
+        "methods.hybrid.islands.merge": lambda _, *two: min(
+            two, key=lambda tree: (tree.faults.any(), tree.cost[0])
+        )
     },
 }
-GAPS = (0.5, 0.3, 0.2, 0.1)  # per cent
 
 
 def main() -> None:
@@ -29,7 +33,9 @@ def main() -> None:
         [farm for farm, _ in references(arguments.data, folder).values()]
         for folder in ("testbed", "sites")
     )
+    short = [farm for _, size, farm, _ in cases(arguments.data / "lengths") if size == 4]
     groups = {
+        "Capacity 4": [farm for farm in short if len(farm.turbines) > 110],
         "Testbed": [farm for farm in testbed if len(farm.turbines) > 30],
         "Sites": [farm for farm in sites if len(farm.turbines) > 120],
         "Generated": [*generate(Recipe(**SETS["T4"], count=2, seed=1)), jittered_grid(500, 5)],
@@ -53,14 +59,6 @@ def main() -> None:
     for part, gap in gaps.items():
         shown = *np.split(gap[..., -1], ends), gap[..., -1], gap[..., 49]
         print_row(part, *(f"{each.mean():.3f}" for each in shown))
-
-    print()
-    print_header("Mean gap (%)", "One worker (s)", "Two (s)", "Ratio")
-    for level in GAPS:
-        reached = [times[gaps[part].mean(axis=(0, 1)) <= level] for part in (ONE_WORKER, WHOLE)]
-        if all(map(len, reached)):
-            one, two = (each[0] for each in reached)
-            print_row(level, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}")
 
 
 if __name__ == "__main__":

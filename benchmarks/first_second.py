@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 import cabling
 from benchmarks.common import data_parser, percent, print_header, print_row
 from benchmarks.moves import revisions
-from benchmarks.peer import PEER, environment, peer_command, warm_heuristic
+from benchmarks.peer import PEER, add_peer_option, environment, peer_command, warm_heuristic
 from benchmarks.traces import SEEDS, references, trace
 
 ROOT = Path(__file__).parents[1]
@@ -79,9 +79,7 @@ def compare_solves(data: Path, peer: Path, time_limit: float) -> None:
 
 def main() -> None:
     parser = data_parser(__doc__, time_limit=1)
-    parser.add_argument(
-        "--peer", type=Path, default=ROOT / ".venv" / "peer", help="its environment, made if absent"
-    )
+    add_peer_option(parser)
     parser.add_argument(
         "--installed", type=Path, help="a Python with our wheel; by default, install the checkout"
     )

@@ -5,6 +5,7 @@ import csv
 import logging
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -30,14 +31,17 @@ class Trace:
         return float(self.seconds[np.isfinite(self.costs)][0])
 
 
-def trace(farm: cabling.Farm, time_limit: float, **settings: Any) -> Trace:
+def trace(farm: cabling.Farm, time_limit: float, enough: float = 0, **settings: Any) -> Trace:
+    """The run ends early once it costs no more than `enough`."""
     logging.getLogger("cabling").setLevel(logging.ERROR)
-    seen = [(0.0, np.inf)]
+    seen, cancel = [(0.0, np.inf)], Event()
 
     def note(progress: cabling.Progress) -> None:
         seen.append((progress.seconds, progress.cost or np.inf))
+        if seen[-1][1] <= enough:
+            cancel.set()
 
-    network = cabling.solve(farm, time_limit=time_limit, progress=note, **settings)
+    network = cabling.solve(farm, time_limit=time_limit, progress=note, cancel=cancel, **settings)
     seconds, costs = np.array(seen).T
     return Trace(seconds.clip(max=time_limit), costs, network)
 

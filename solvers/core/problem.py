@@ -161,6 +161,19 @@ def count_crossings(problem: Problem, crossed: Ints, link: int, step: int) -> No
         crossed[np.uint32(problem.conflicts[np.uint64(entry)])] += step
 
 
+def crossings_with(problem: Problem, links: Ints) -> Ints:
+    """How many of these links each link crosses."""
+    crossed = np.zeros(len(problem.ends), np.int32)
+    _count_all(problem, links, crossed)
+    return crossed
+
+
+@hot_kernel
+def _count_all(problem: Problem, links: Ints, crossed: Ints) -> None:
+    for link in links:
+        count_crossings(problem, crossed, link, 1)
+
+
 @inline
 def conflict(problem: Problem, link: int, other: int) -> int:
     """1 if the two links cross, else 0."""

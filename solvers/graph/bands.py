@@ -11,6 +11,7 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Ints, Longs, wide
 from solvers.core.compiled import inline, subroutine
+from solvers.graph.plane import cross
 
 MOST_PEGS = 62  # A band has room for this many, besides the bends of its track.
 # A turbine's circle is drawn as a polygon with this many sides, whose vertices routes share.
@@ -47,6 +48,30 @@ def copy_band(source: Ints, target: Ints) -> None:
     for place in range(source[0, -1]):
         target[0, place], target[1, place] = source[0, place], source[1, place]
     target[0, -1] = source[0, -1]
+
+
+@inline
+def most_pegs(band: Ints) -> int:
+    return int(band.shape[1] - 1)
+
+
+@inline
+def same_band(one: Ints, other: Ints) -> bool:
+    same = one[0, -1] == other[0, -1]
+    for place in range(one[0, -1]):
+        same &= one[0, place] == other[0, place] and one[1, place] == other[1, place]
+    return bool(same)
+
+
+@inline
+def band_along(board: Board, track: Ints, band: Ints) -> None:
+    """Lay the band along a track, whose bends are corners of the area."""
+    band[0, -1] = len(track)
+    for place in range(len(track)):
+        band[0, place], band[1, place] = track[place], 0
+        if 0 < place < len(track) - 1:
+            turn = cross(board.points, track[place - 1], track[place], track[place + 1])
+            band[1, place] = LEFT if turn > 0 else RIGHT
 
 
 @inline
@@ -140,7 +165,7 @@ def keep_clear(board: Board, band: Ints, side: int) -> float:
                         worst, worst_leg, worst_side, deepest = turbine, leg, own_side, depth
         if worst < 0:
             return length
-        if band[0, -1] == band.shape[1] - 1:
+        if band[0, -1] == most_pegs(band):
             break
         insert_peg(band, worst_leg, worst, worst_side)
     return np.inf

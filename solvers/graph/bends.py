@@ -14,15 +14,16 @@ from solvers.graph.bands import (
     RIGHT,
     SIDES,
     Board,
+    band_along,
     copy_band,
     insert_peg,
     keep_clear,
     new_band,
     offset_from_leg,
+    same_band,
     tighten,
     write_track,
 )
-from solvers.graph.plane import cross
 
 _LEAST_RADIUS = 1.0  # Without a clearance, a detour passes a turbine at this many metres.
 # Detours go round one or two of this many turbines that are least out of the way.
@@ -49,10 +50,8 @@ def bend_routes(
     Returns four arrays: the points with the polygons' vertices added, the old track that each new
     one came from, where each new track starts, and the point numbers of all new tracks in a row.
     """
-    radius = max(clearance, _LEAST_RADIUS)
-    by_x = np.argsort(points[:turbines, 0], kind="stable")
-    pegs = MOST_PEGS + int(np.diff(tracks[0]).max(initial=0))
-    board = Board(points, turbines, by_x, float(clearance), radius, np.zeros((pegs, 5)))
+    board = new_board(points, turbines, clearance, tracks[0])
+    pegs = len(board.legs)
     bands, tried = np.stack([new_band(pegs)] * _ROOM), np.zeros((_TURBINES_TRIED, 2), np.int64)
     desk = _Desk(
         new_band(pegs), new_band(pegs), bands, np.zeros(_ROOM), tried, np.zeros(_TURBINES_TRIED)
@@ -64,8 +63,14 @@ def bend_routes(
         out, room = np.empty(room, np.int32), 4 * room
         count = _bend_all(board, desk, *tracks, detours, origin, starts, out)
 
-    vertices = polygons_around(points[:turbines], radius).reshape(-1, 2)
+    vertices = polygons_around(points[:turbines], board.radius).reshape(-1, 2)
     return np.vstack([points, vertices]), origin[:count], starts[: count + 1], out[: starts[count]]
+
+
+def new_board(points: Floats, turbines: int, clearance: float, track_start: Longs) -> Board:
+    by_x = np.argsort(points[:turbines, 0], kind="stable")
+    legs = np.zeros((MOST_PEGS + int(np.diff(track_start).max(initial=0)), 5))
+    return Board(points, turbines, by_x, float(clearance), max(clearance, _LEAST_RADIUS), legs)
 
 
 def polygons_around(layout: Floats, radius: float) -> Floats:
@@ -118,16 +123,10 @@ def _ways_past(board: Board, desk: _Desk, track: Ints) -> int:
     One leaves each turbine in the way on its own side, one has all of them on the left, and one has
     all of them on the right.
     """
-    base = desk.base
-    base[0, -1] = len(track)
-    for place in range(len(track)):
-        base[0, place], base[1, place] = track[place], 0
-        if 0 < place < len(track) - 1:
-            turn = cross(board.points, track[place - 1], track[place], track[place + 1])
-            base[1, place] = LEFT if turn > 0 else RIGHT
+    band_along(board, track, desk.base)
     found = wide(0)
     for side in (NATURAL, LEFT, RIGHT):
-        copy_band(base, desk.band)
+        copy_band(desk.base, desk.band)
         found = _keep(desk, found, keep_clear(board, desk.band, wide(side)))
         if found == 1 and desk.band[0, -1] == len(track) == 2:
             break
@@ -139,11 +138,7 @@ def _keep(desk: _Desk, found: int, length: float) -> int:
     """Add the working band to those found, unless it is impossible or known."""
     band = desk.band
     for index in range(found):
-        same = desk.bands[index, 0, -1] == band[0, -1]
-        for place in range(band[0, -1]):
-            same &= desk.bands[index, 0, place] == band[0, place]
-            same &= desk.bands[index, 1, place] == band[1, place]
-        if same:
+        if same_band(band, desk.bands[index]):
             return found
     if length == np.inf:
         return found

@@ -4,7 +4,7 @@ from itertools import chain
 
 import numpy as np
 
-from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.arrays import Flags, Floats, Ints, Longs
 from solvers.core.built import NO_NODE, Routes, SidedLinks
 from solvers.core.problem import pair_keys
 from solvers.graph.bends import bend_routes
@@ -39,16 +39,8 @@ def route_pairs(
     """
     if not (area or clearance or detours.any()):
         return straight_routes(nodes, pairs[np.lexsort(pairs.T[::-1])].astype(np.int32))
-    points, start, track = nodes, 2 * np.arange(len(pairs) + 1), pairs.ravel()
-    if area:
-        ways = area.shortest_routes(nodes, pairs)
-        routed = np.array([way is not None for way in ways], dtype=bool)
-        bends = np.array([len(way) for way in ways if way is not None], np.int64)
-        points, start = np.vstack([nodes, area.corners]), np.append(0, np.cumsum(bends + 2))
-        corners = len(nodes) + np.fromiter(chain.from_iterable(filter(None, ways)), np.int32)
-        between = (2 * np.arange(len(bends)) + 1).repeat(bends)
-        track, detours = np.insert(pairs[routed].ravel(), between, corners), detours[routed]
-    routes = round_turbines(points, turbines, (start, track), area, clearance, detours)
+    points, tracks, routed = shortest_tracks(nodes, pairs, area)
+    routes = round_turbines(points, turbines, tracks, area, clearance, detours[routed])
     if clearance and thorough:
         routes = _with_rescued(routes, pairs, Clearance(nodes[:turbines], clearance), area)
     # Unused bends go: they would only slow the spatial index down.
@@ -57,6 +49,21 @@ def route_pairs(
     ends = renumbered[len(nodes) :].reshape(-1, 2).astype(np.int32)
     routes = Routes(routes.points[used], routes.start, routes.legs._replace(ends=ends))
     return routes.take(np.lexsort(routes.ends.T[::-1]))
+
+
+def shortest_tracks(
+    nodes: Floats, pairs: Ints, area: Area | None
+) -> tuple[Floats, tuple[Longs, Ints], Flags]:
+    """The nodes and corners, the shortest track of each pair that has one, and which pairs do."""
+    if area is None:
+        return nodes, (2 * np.arange(len(pairs) + 1), pairs.ravel()), np.ones(len(pairs), bool)
+    ways = area.shortest_routes(nodes, pairs)
+    routed = np.array([way is not None for way in ways], dtype=bool)
+    bends = np.array([len(way) for way in ways if way is not None], np.int64)
+    corners = len(nodes) + np.fromiter(chain.from_iterable(filter(None, ways)), np.int32)
+    between = (2 * np.arange(len(bends)) + 1).repeat(bends)
+    track = np.insert(pairs[routed].ravel(), between, corners)
+    return np.vstack([nodes, area.corners]), (np.append(0, np.cumsum(bends + 2)), track), routed
 
 
 def round_turbines(
@@ -74,14 +81,14 @@ def round_turbines(
         start, track = Clearance(points[:turbines], clearance).mended(points, start, track)
     elif detours.any():
         points, start, track = _add_detours(points, turbines, start, track, detours)
-    routes = _along_tracks(points, start, track)
+    routes = along_tracks(points, start, track)
     if area and len(points) > plain:  # bending around a turbine may have left the area
         inside = area.holds(*points[routes.legs.ends.T])
         routes = routes.take(np.minimum.reduceat(inside, routes.start[:-1]))
     return routes
 
 
-def _along_tracks(points: Floats, start: Longs, track: Ints) -> Routes:
+def along_tracks(points: Floats, start: Longs, track: Ints) -> Routes:
     """Turn tracks into routes. Track k is the points in track[start[k] : start[k + 1]]."""
     ends = np.delete(np.column_stack([track[:-1], track[1:]]), start[1:-1] - 1, axis=0)
     return Routes(points, start - np.arange(len(start)), _legs(ends))
@@ -94,7 +101,7 @@ def _with_rescued(routes: Routes, pairs: Ints, keeper: Clearance, area: Area | N
     if not tracks:
         return routes
     start = np.cumsum([0, *map(len, tracks)])
-    more = _along_tracks(points, start, np.fromiter(chain.from_iterable(tracks), np.int32))
+    more = along_tracks(points, start, np.fromiter(chain.from_iterable(tracks), np.int32))
     start = np.append(routes.start, routes.start[-1] + more.start[1:])
     return Routes(points, start, _legs(np.vstack([routes.legs.ends, more.legs.ends])))
 

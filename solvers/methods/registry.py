@@ -124,7 +124,7 @@ def load_kernels(part: str) -> None:
     elif part == "rings":
         rings.solve_quickly(farm.with_rules(topology="ring"), run, Options())
     elif part == "hybrid":
-        islands.solve(farm, run, Options())
+        islands.load_kernels()
     else:
         quick.solve(farm, run, Options())
     if part == "bound" and run.best:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import Floats, Ints, Longs, wide
+from solvers.core.arrays import Flags, Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline
 from solvers.core.problem import Problem
 from solvers.search.arcs import Arcs, list_arcs, penalty_unit, typical_link_cost
@@ -101,11 +101,14 @@ class Annealer:
         rng: np.random.Generator,
         stopped: Callable[[], bool],
         pool: Pool | None = None,
+        links: Flags | None = None,
     ) -> None:
+        """If `links` are marked, no other is laid."""
         self._problem, self._rng, self._stopped = problem, rng, stopped
         self._pool = pool or new_pool(problem, 0)
-        arcs = list_arcs(problem)
-        self.unit = typical_link_cost(problem, arcs)
+        self.arcs = list_arcs(problem)
+        self.unit = typical_link_cost(problem, self.arcs)
+        arcs = self.arcs if links is None else list_arcs(problem, links)
         self._space = _Workspace(
             unit=self.unit,
             cap_unit=penalty_unit(problem, self.unit),
@@ -131,6 +134,10 @@ class Annealer:
     def forbid(self, kind: int) -> None:
         """From now on, no saving is worth a fault of this kind."""
         self._space.scale[kind] = _FORBIDDING
+
+    def weigh(self, kind: int, factor: float) -> None:
+        """From now on, the least penalty of this kind of fault is so many times as high."""
+        self._space.scale[kind] *= factor
 
     def walk(self, tree: Tree, schedule: Schedule) -> None:
         """Move the tree through the schedule, in place."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import Ints, Longs
+from solvers.core.arrays import Flags, Ints, Longs
 from solvers.core.problem import Problem, worth
 
 # A turbine's six cheapest links succeed most often, so they are drawn three times as often.
@@ -19,10 +19,12 @@ class Arcs(NamedTuple):
     draws: Ints  # The same rows, each repeated in proportion to how often it should be tried.
 
 
-def list_arcs(problem: Problem) -> Arcs:
+def list_arcs(problem: Problem, wanted: Flags | None = None) -> Arcs:
+    """The arcs of the `wanted` links, or of all."""
     links = np.arange(len(problem.ends), dtype=np.int32)
     table = np.vstack([np.column_stack([links, problem.ends[:, way]]) for way in ([0, 1], [1, 0])])
     table = table[table[:, 1] < problem.turbines]
+    table = table if wanted is None else table[wanted[table[:, 0]]]
     table = np.ascontiguousarray(table[np.lexsort((worth(problem)[table[:, 0]], table[:, 1]))])
     start = np.searchsorted(table[:, 1], np.arange(problem.turbines + 1))
     rank = np.arange(len(table)) - start[table[:, 1]]

@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.core.arrays import Flags, Floats, Ints, Longs
 from solvers.core.compiled import hot_kernel
-from solvers.core.problem import Problem, count_crossings
+from solvers.core.problem import Problem, crossings_with
 from solvers.search.anneal import Individual, assess
 from solvers.search.tree import Tree
 
@@ -77,8 +77,7 @@ def cut_region(problem: Problem, tree: Tree, inside: Flags) -> Region:
     used = tree.uplink[members]
     within = np.concatenate([inside, np.ones(sites, dtype=bool)])
     inner = np.flatnonzero(within[problem.ends[:, 0]] & within[problem.ends[:, 1]])
-    blocked = tree.crossed.copy()
-    _discount(problem, used, blocked)
+    blocked = tree.crossed - crossings_with(problem, used)
     links = np.union1d(inner[blocked[inner] == 0], used).astype(np.int32)
     nodes = np.union1d(members, problem.ends[links, 1]).astype(np.int32)
 
@@ -127,13 +126,6 @@ def numbering(kept: Ints, total: int) -> Ints:
 def least_visited(visits: Floats, rng: np.random.Generator) -> int:
     """The turbine that has been in the fewest regions. Ties are broken at random."""
     return int(np.argmin(visits + rng.random(len(visits))))
-
-
-@hot_kernel
-def _discount(problem: Problem, links: Ints, crossed: Ints) -> None:
-    """Take the crossings with these links out of the counts."""
-    for link in links:
-        count_crossings(problem, crossed, link, -1)
 
 
 @hot_kernel

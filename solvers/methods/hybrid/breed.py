@@ -11,12 +11,13 @@ from solvers.methods.hybrid.duals import price_feeders
 from solvers.search.anneal import Annealer, Individual, Schedule, assess
 from solvers.search.pool import harvest, new_pool
 from solvers.search.region import Region
-from solvers.search.tree import grow_tree
+from solvers.search.tree import FEEDERS, grow_tree
 
 _POOL_ROOM = 30_000
 _LARGEST_RECOMBINED = 400  # turbines: pricing is cubic in them
 _STAGES_PER_CHILD = 250
 _REHEAT, _COLD = (0.1, 0.5), 0.02
+_STRICT_HEAT = 6  # A walk that may not open a feeder needs more heat to get anywhere.
 _SQUEEZE_SHARE, _SQUEEZE = 0.25, Schedule(hot=0.3, cold=0.1, stages=100)
 _COVER_WORK = 15  # search steps for each turbine and annealing stage
 
@@ -32,15 +33,22 @@ def breed(
     pool = new_pool(problem, _POOL_ROOM)
     annealer = Annealer(problem, rng, stopped, pool)
 
-    brood = max(1, effort // _STAGES_PER_CHILD)
+    brood, strict = max(1, effort // _STAGES_PER_CHILD), False
     for _ in range(brood):
         parent = best.uplink
-        if brood > 1 and problem.capacity > 2 and rng.random() < _SQUEEZE_SHARE:
+        if brood > 1 and problem.capacity > 2 and not strict and rng.random() < _SQUEEZE_SHARE:
             parent = _squeeze(problem, parent, rng, stopped)
         hot = np.exp(rng.uniform(*np.log(_REHEAT))) if brood > 1 else 2 * _REHEAT[0]
-        child = annealer.anneal(parent, Schedule(hot, _COLD, effort // brood))
-        if child and child.beats(best):
-            best = child
+        for _ in range(2):
+            walker = grow_tree(problem, parent)
+            annealer.walk(walker, Schedule(hot * _STRICT_HEAT**strict, _COLD, effort // brood))
+            if (child := annealer.best()) and child.beats(best):
+                best = child
+            if strict or not walker.faults[FEEDERS]:
+                break
+            # Among full feeders, a walk that has opened one too many seldom finds its way back.
+            strict = True
+            annealer.forbid(FEEDERS)
     if stopped() or problem.turbines > _LARGEST_RECOMBINED:
         return best
 

@@ -61,12 +61,14 @@ def cheapest_cover(
 
 def _new_search(problem: Problem, feeders: Ints, reduced: Floats, base: float) -> _Search:
     turbines, count = problem.turbines, len(feeders)
+    # Even a list of just one network's feeders must fit at every level.
+    room = _LEVEL_ROOM * count + min(count, turbines) ** 2 // 2
     search = _Search(
         feeders=feeders,
         masks=np.zeros((count, (turbines + 63) // 64), np.int64),
         level_start=np.zeros(turbines + 2, np.int64),
-        left=np.arange(_LEVEL_ROOM * count, dtype=np.int32),
-        reduced=np.resize(reduced, _LEVEL_ROOM * count),
+        left=np.arange(room, dtype=np.int32),
+        reduced=np.resize(reduced, room),
         cursor=np.zeros(turbines + 1, np.int64),
         turbine=np.zeros(turbines + 1, np.int64),
         chosen=np.zeros(turbines + 1, np.int64),

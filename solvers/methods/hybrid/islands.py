@@ -1,64 +1,60 @@
-"""The main loop: islands breed side by side, then merge their best networks.
+"""The main loop: islands work side by side, then merge their best networks.
 
 Islands meet after a fixed amount of work, never a fixed time, so the result does not depend on
 which thread is faster.
 """
 
-from dataclasses import dataclass
-
-import numpy as np
-
 from instances.model.farm import Farm
-from solvers.core.arrays import Floats
-from solvers.core.problem import Problem
-from solvers.core.run import Options, Run
+from solvers.core.built import Built
+from solvers.core.problem import parents_of, uplinks_for
+from solvers.core.run import Options, Run, Settings
 from solvers.exhaustive.search import search_exhaustively
-from solvers.methods.hybrid.breed import breed
+from solvers.graph.building import DETOURS_PER_FEEDER, FEW_DETOURS
+from solvers.graph.detours import Detours, gains_detours
 from solvers.methods.hybrid.exchange import merge
 from solvers.methods.hybrid.finisher import Finisher
+from solvers.methods.hybrid.island import Island
+from solvers.methods.hybrid.planning import WHOLE_MARKET, Planner, Task
 from solvers.methods.start import first_solution
-from solvers.search.region import cut_region, feeders_near, least_visited
 from solvers.search.tree import Tree, grow_tree
 
-_REGION_SIZES = (40, 150)  # turbines
-_FIRST_EFFORT, _FULL_EFFORT = 100, 1000  # annealing stages for a region
-_ITERATION_WORK = 50_000  # stages × turbines that an island does before the exchange
-
-
-@dataclass(frozen=True)
-class _Task:
-    seed: int  # the turbine at the region's centre
-    size: int
-    by_cable: bool
-    effort: int
+# Detours are first added after so many rounds of the farm, and again when there are this many
+# times as many.
+_FIRST_DETOURS, _MORE_DETOURS = 5.0, 1.4
 
 
 def solve(farm: Farm, run: Run, _: Options) -> None:
-    """An iteration is one round of breeding on every island, and one exchange."""
-    if (first := first_solution(farm, run)) is None:
+    """An iteration is one round of breeding or trading on every island, and one exchange."""
+    growing, began = gains_detours(farm), run.seconds
+    if (first := first_solution(farm, run, FEW_DETOURS if growing else DETOURS_PER_FEEDER)) is None:
         return
-    problem, workers = first.built.problem, run.settings.workers
-    best = grow_tree(problem, first.uplink)
-    visits = np.zeros(problem.turbines)
-    streams = run.rng.spawn(workers)
+    built, workers, building_seconds = first.built, run.settings.workers, run.seconds - began
+    best = grow_tree(built.problem, first.uplink)
+    islands = [Island(rng, run.stopped, growing) for rng in run.rng.spawn(workers)]
+    mapless = bool(farm.candidate_links) and farm.rules.crossings == "allow"
+    planner, finisher = Planner(len(farm.turbines), mapless, run.rng), Finisher(farm, run)
+    detours, due = Detours(farm, built), _FIRST_DETOURS
 
-    finisher = Finisher(farm, run)
     with run.threads(workers) as threads:
         try:
             while run.next_iteration():
-                proof = []
+                problem, proof = built.problem, []
                 if finisher.wants_turn(float(best.cost[0])):
                     proof.append(threads.submit(finisher.advance))
-                plans = _plan(problem, best, visits, workers - len(proof), run.rng)
-                islands = [
-                    threads.submit(_evolve, problem, best, tasks, rng, run)
-                    for tasks, rng in zip(plans, streams, strict=False)
-                ]
-                results = run.wait(islands)
+                plans = planner.plan(problem, best, workers - len(proof))
+                work = zip(islands, plans, strict=False)
+                results = run.wait([threads.submit(i.work, problem, best, t) for i, t in work])
                 run.wait(proof, patient=False)
                 for tree in results:
                     best = merge(problem, best, tree)
-                run.offer(first.built, best.uplink, float(best.cost[0]))
+                run.offer(built, best.uplink, float(best.cost[0]))
+
+                wished = problem.turbines <= WHOLE_MARKET and any(i.wishes for i in islands)
+                in_time = not run.stopped(grace=-2 * building_seconds)
+                if growing and in_time and (wished or planner.rounds >= due):
+                    built, best = _with_detours(detours, built, best, islands)
+                    due = _MORE_DETOURS * planner.rounds
+                    run.offer(built, best.uplink, float(best.cost[0]))
                 if run.iteration == 1:
                     search_exhaustively(farm, run)
                 finisher.hand_over()
@@ -66,40 +62,31 @@ def solve(farm: Farm, run: Run, _: Options) -> None:
             finisher.interrupt()
 
 
-def _plan(
-    problem: Problem, tree: Tree, visits: Floats, islands: int, rng: np.random.Generator
-) -> list[list[_Task]]:
-    """Give each island an equal amount of work, on the regions that were searched least.
+def _with_detours(
+    detours: Detours, built: Built, best: Tree, islands: list[Island]
+) -> tuple[Built, Tree]:
+    """The graph with the detours that the islands wish for, and the best network with those."""
+    wishes = [wish for island in islands for wish in island.wishes]
+    grown, number = detours.added(built, best.uplink, wishes)
+    problem = grown.problem
+    best = grow_tree(problem, number[best.uplink])
+    for wish in wishes:
+        uplink = uplinks_for(problem, parents_of(problem, number[wish]))
+        best = merge(problem, best, grow_tree(problem, uplink))
+    for island in islands:
+        island.wishes.clear()
+        if grown is not built:
+            island.follow(problem, number)
+    return grown, best
 
-    Effort grows with the visits, so a large farm is good everywhere before it is perfect anywhere.
-    """
-    size = min(problem.turbines, round(np.exp(rng.uniform(*np.log(_REGION_SIZES)))))
-    effort = int(min(_FULL_EFFORT, _FIRST_EFFORT * (1 + visits.mean() ** 2)))
-    count = int(np.clip(_ITERATION_WORK // (effort * size), 1, 1 + problem.turbines // size))
-    plans: list[list[_Task]] = [[] for _ in range(islands)]
-    for _ in range(count):
-        for tasks in plans:
-            task = _Task(least_visited(visits, rng), size, bool(rng.integers(2)), effort)
-            visits += feeders_near(problem, tree, task.seed, size, task.by_cable)
-            tasks.append(task)
-    return plans
 
-
-def _evolve(
-    problem: Problem,
-    tree: Tree,
-    tasks: list[_Task],
-    rng: np.random.Generator,
-    run: Run,
-) -> Tree:
-    """One island's work in an iteration: breed each region, and keep what is cheaper."""
-    for task in tasks:
-        if run.stopped():
-            break
-        inside = feeders_near(problem, tree, task.seed, task.size, task.by_cable)
-        region = cut_region(problem, tree, inside)
-        effort = max(1, task.effort * task.size // region.problem.turbines)
-        best = breed(region, effort, rng, run.stopped)
-        if best.beats(region.start):
-            tree = grow_tree(problem, region.paste(best, tree.uplink))
-    return tree
+def load_kernels() -> None:
+    """Breed, trade and add detours on a tiny farm, whose far turbine lies behind a string."""
+    layout = [(500, -300), (500, 300), (900, 10), (300, 900)]
+    farm, run = Farm.from_arrays(layout, (0, 0), [(2, 1.0)]), Run(Settings())
+    if first := first_solution(farm, run, FEW_DETOURS):
+        built, island = first.built, Island(run.rng, run.stopped, wishes=True)
+        tree = grow_tree(built.problem, first.uplink)
+        for effort in (100, 0):
+            tree = island.work(built.problem, tree, [Task(0, len(layout), False, effort)])
+        _with_detours(Detours(farm, built), built, tree, [island])

@@ -4,7 +4,8 @@ import numpy as np
 
 import cabling
 from solvers.core.run import Run, Settings
-from solvers.methods.hybrid import breed, finisher, islands
+from solvers.methods.hybrid import breed, finisher, planning
+from solvers.methods.hybrid.island import Island
 from solvers.methods.start import first_solution
 from solvers.search.region import cut_region
 from solvers.search.tree import grow_tree
@@ -45,25 +46,42 @@ def test_the_mutation_lightens_the_feeders_and_a_brood_uses_it(monkeypatch):
 
 
 def test_two_islands_together_beat_the_better_of_them(monkeypatch):
-    costs, evolve = [], islands._evolve
+    costs, evolve = [], Island.work
 
     def noted(*given):
         costs.append((tree := evolve(*given)).cost[0])
         return tree
 
-    monkeypatch.setattr(islands, "_evolve", noted)
-    monkeypatch.setattr(islands, "_ITERATION_WORK", 5_000)
+    monkeypatch.setattr(Island, "work", noted)
+    monkeypatch.setattr(planning, "_ITERATION_WORK", 5_000)
     network = cabling.solve(scattered(0, 400, 8), iterations=1, workers=2)
     assert network.cost < min(costs[-2:]) * (1 - 1e-6)
 
 
 def test_regions_go_where_the_farm_was_searched_least():
     problem, tree = first_tree(0, 400)
-    visits = np.ones(400)
-    visits[123] = 0
-    ((task, *_),) = islands._plan(problem, tree, visits, 1, np.random.default_rng(0))
+    planner = planning.Planner(400, False, np.random.default_rng(0))
+    planner._visits[np.arange(400) != 123] = 1
+    ((task, *_),) = planner.plan(problem, tree, 1)
     assert task.seed == 123
-    assert visits[123] > 0
+    assert planner._visits[123] > 0
+
+
+def test_early_on_the_islands_share_the_farm_out():
+    problem, tree = first_tree(0, 120)
+    for seed in range(5):
+        plans = planning.Planner(120, False, np.random.default_rng(seed)).plan(problem, tree, 3)
+        assert [[task.size for task in tasks] for tasks in plans] == [[40]] * 3
+
+
+def test_full_strings_without_a_spare_feeder_end_alike_for_each_seed():
+    grid = [(900 * column, 900 * row) for column in range(8) for row in range(12)]
+    sites, cables = [(4950, 4950), (5850, 1350), (4950, 1350)], [(3, 300), (5, 400), (8, 550)]
+    farm = cabling.Farm.from_arrays(grid, sites, cables, max_feeders=4).with_rules(
+        topology="radial"
+    )
+    costs = [cabling.solve(farm, iterations=4, workers=2, seed=seed).cost for seed in range(3)]
+    assert max(costs) < 1.03 * min(costs)
 
 
 def test_a_stalled_search_ends_with_a_proof(monkeypatch):

@@ -17,7 +17,7 @@ from solvers.methods.hybrid.duals import price_feeders
 from solvers.methods.hybrid.exchange import merge
 from solvers.methods.start import first_solution
 from solvers.search.anneal import Annealer, Schedule
-from solvers.search.pool import new_pool
+from solvers.search.pool import harvest, new_pool
 from solvers.search.region import cut_region, feeders_near
 from solvers.search.tree import (
     CROSSING,
@@ -153,6 +153,14 @@ def test_recombination_equals_an_integer_program_on_the_same_pool(seed):
     tree = grow_tree(problem, cheapest_cover(problem, pool, base, reduced, 2 * start.cost, 10**9))
     assert not tree.faults.any()
     assert tree.cost[0] == pytest.approx(exact.fun, rel=1e-9)
+
+
+def test_recombination_finds_a_network_of_many_feeders_that_is_all_the_pool_holds():
+    start = first_solution(scattered(0, 120), Run(Settings()))
+    problem, pool = start.built.problem, new_pool(start.built.problem, 400)
+    harvest(problem, grow_tree(problem, start.uplink), pool)
+    found = cheapest_cover(problem, pool, *price_feeders(problem, pool, 1e4), np.inf, 10**6)
+    assert np.array_equal(found, start.uplink)
 
 
 def improved_around(problem, tree, turbine):
