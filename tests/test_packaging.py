@@ -144,6 +144,7 @@ def test_nothing_compiles_on_the_clock():
         "prepare('ga'); prepare('hybrid'); before = ready()\n"
         "farm = scattered(0, 300, 10, [(15, 1)], max_turbines=30)\n"
         "cabling.solve(farm, iterations=6); cabling.solve(farm, 'quick')\n"
+        "cabling.solve(scattered(0, 40), iterations=8, workers=1)\n"
         "cabling.solve(scattered(0, 9), 'ga:crossover', iterations=900)\n"
         "print(before > 0, ready() - before)"
     )

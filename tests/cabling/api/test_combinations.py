@@ -8,6 +8,7 @@ import pytest
 
 from cabling import InfeasibleError, InputError, NoNetworkError, Rules, check, solve
 from solvers.bound.floor import floor_bound
+from solvers.methods.hybrid import islands, planning
 from tests.combinations.brute_force import brute_force
 from tests.combinations.drawing import draw_farm
 from tests.combinations.grounding import draw_grounded_farm
@@ -71,6 +72,15 @@ def test_the_baselines_on_ground_and_listed_links(seed):
 def test_locked_strings_on_ground_and_listed_links(seed):
     farms = (draw_locked_farm(each, draw_grounded_farm) for each in count(1_000 * seed))
     judge_the_search(next(filter(None, farms)), seed)
+
+
+@pytest.mark.parametrize("seed", range(FARMS // 5))
+def test_trading_and_added_detours_keep_every_rule(seed, monkeypatch):
+    monkeypatch.setattr(planning, "_ROUNDS_BEFORE", [0] * 4)
+    monkeypatch.setattr(planning, "_TRADING_SHARES", [1] * 4)
+    monkeypatch.setattr(islands, "search_exhaustively", lambda *_: False)
+    farm = draw_farm(seed) if seed % 3 else draw_grounded_farm(seed)
+    network_of(farm, brute_force(farm), "hybrid", iterations=2)
 
 
 def judge_the_search(farm, seed):
