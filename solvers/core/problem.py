@@ -73,6 +73,14 @@ def with_straight_links(problem: Problem, pairs: Longs) -> Problem:
     )
 
 
+def with_free_feeders(problem: Problem) -> Problem:
+    """A copy of the problem in which links into a substation cross nothing."""
+    inner = problem.ends[:, 1] < problem.turbines
+    kept = inner[problem.conflicts] & inner.repeat(np.diff(problem.conflict_start))
+    starts = np.append(0, np.cumsum(kept))[problem.conflict_start]
+    return problem._replace(conflict_start=starts, conflicts=problem.conflicts[kept])
+
+
 def parents_of(problem: Problem, uplink: Ints) -> Ints:
     """The node that each turbine's link leads to."""
     ends = problem.ends[uplink]

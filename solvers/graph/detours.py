@@ -43,8 +43,9 @@ class Detours:
     def added(self, built: Built, best: Ints, wishes: list[Ints]) -> tuple[Built, Ints]:
         """The graph with more detours, and the new number of each old link.
 
-        Each feeder of a wish gets a way past that network's cables. So does every link from a
-        turbine to its home past those of `best`, for the networks near that one.
+        Networks are given as their links. Each feeder of a wish gets a way past that network's
+        cables. So does every link from a turbine to its home past those of `best`, for the networks
+        near that one.
         """
         problem, (tails, heads) = built.problem, built.problem.ends.T
         first_twins = np.unique(pair_keys(problem.ends), return_index=True)[1]

@@ -4,18 +4,21 @@ Islands meet after a fixed amount of work, never a fixed time, so the result doe
 which thread is faster.
 """
 
+import numpy as np
+
 from instances.model.farm import Farm
 from solvers.core.built import Built
 from solvers.core.problem import parents_of, uplinks_for
 from solvers.core.run import Options, Run, Settings
 from solvers.exhaustive.search import search_exhaustively
-from solvers.graph.building import DETOURS_PER_FEEDER, FEW_DETOURS
+from solvers.graph.building import DETOURS_PER_FEEDER, FEW_DETOURS, build
 from solvers.graph.detours import Detours, gains_detours
 from solvers.methods.hybrid.exchange import merge
 from solvers.methods.hybrid.finisher import Finisher
 from solvers.methods.hybrid.island import Island
 from solvers.methods.hybrid.planning import WHOLE_MARKET, Planner, Task
 from solvers.methods.start import first_solution
+from solvers.search.pool import new_pool, sift
 from solvers.search.tree import Tree, grow_tree
 
 # Detours are first added after so many rounds of the farm, and again when there are this many
@@ -84,9 +87,11 @@ def load_kernels() -> None:
     """Breed, trade and add detours on a tiny farm, whose far turbine lies behind a string."""
     layout = [(500, -300), (500, 300), (900, 10), (300, 900)]
     farm, run = Farm.from_arrays(layout, (0, 0), [(2, 1.0)]), Run(Settings())
-    if first := first_solution(farm, run, FEW_DETOURS):
-        built, island = first.built, Island(run.rng, run.stopped, wishes=True)
-        tree = grow_tree(built.problem, first.uplink)
-        for effort in (100, 0):
-            tree = island.work(built.problem, tree, [Task(0, len(layout), False, effort)])
-        _with_detours(Detours(farm, built), built, tree, [island])
+    built, island = build(farm, len(layout)), Island(run.rng, run.stopped, wishes=True)
+    problem = built.problem
+    tree = grow_tree(problem, uplinks_for(problem, np.array([1, 4, 4, 4], np.int32)))
+    island.wishes.append(tree.uplink)
+    for effort in (100, 0):
+        island.work(problem, tree, [Task(0, len(layout), False, effort)])
+    _with_detours(Detours(farm, built), built, tree, [island])
+    sift(new_pool(problem, 0), np.zeros(0, bool))

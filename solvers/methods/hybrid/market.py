@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.core.arrays import Flags, Floats, Ints
-from solvers.core.problem import Problem, pair_keys
+from solvers.core.problem import Problem, pair_keys, with_free_feeders
 from solvers.methods.hybrid.duals import first_duals, reduced_costs, row_limits, settle
 from solvers.methods.hybrid.jostling import jostle
 from solvers.methods.hybrid.sprouting import Nursery
@@ -67,12 +67,7 @@ class Market:
         """The cheapest network to be found if feeders could pass through everything."""
         if self._stopped():
             return best.uplink
-        problem = self._problem
-        inner = problem.ends[:, 1] < problem.turbines
-        kept = inner[problem.conflicts] & inner.repeat(np.diff(problem.conflict_start))
-        starts = np.append(0, np.cumsum(kept))[problem.conflict_start]
-        loose = problem._replace(conflict_start=starts, conflicts=problem.conflicts[kept])
-        return self._improved(loose, best).uplink
+        return self._improved(with_free_feeders(self._problem), best).uplink
 
     def _open(self, best: Individual) -> None:
         """Price and sprout in turn. The softness shrinks as fewer bargains are found."""

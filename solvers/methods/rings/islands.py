@@ -1,11 +1,15 @@
 """The main loops: one descent for `quick`, and islands that breed and merge for `hybrid`."""
 
+from functools import partial, reduce
+
 import numpy as np
 
 from instances.model.farm import Farm
 from solvers.core.arrays import Floats
 from solvers.core.run import Options, Run
 from solvers.exhaustive.search import search_exhaustively
+from solvers.graph.detours import Detours, gains_detours
+from solvers.methods.rings.detours import with_detours
 from solvers.methods.rings.recombine import merge, recombine
 from solvers.methods.rings.search import Search
 from solvers.methods.rings.start import AT_ONCE, DESCENT, first_rings
@@ -27,6 +31,9 @@ _MOST_HANDED = 2  # Handing turbines over would only slow a first descent down.
 _POOL_ROOM = 20_000
 _LARGEST_RECOMBINED = 400  # turbines: pricing is cubic in them
 _COVER_WORK = 10  # search steps for each turbine and annealing stage
+# After so many rounds of the farm, and again at this many times as many, an iteration lets feeders
+# cross. The graph gains the detours that its rings would need.
+_FIRST_DETOURS, _MORE_DETOURS = 4.0, 1.5
 
 _Task = tuple[int, int, int]  # the turbine at a region's centre, its size, and the stages to spend
 
@@ -49,21 +56,28 @@ def solve_quickly(farm: Farm, run: Run, _: Options) -> None:
 
 def solve(farm: Farm, run: Run, _: Options) -> None:
     """An iteration is one round of breeding on every island, and one exchange."""
+    began = run.seconds
     if (first := first_rings(farm, run)) is None:
         return
-    search, best = first
+    (search, best), building_seconds = first, run.seconds - began
+    detours, due = Detours(farm, search.built), _FIRST_DETOURS if gains_detours(farm) else np.inf
     visits, streams = np.zeros(len(farm.turbines)), run.rng.spawn(run.settings.workers)
     owns = [best] * len(streams)
     with run.threads(len(streams)) as threads:
         while run.next_iteration():
             plans = _plan(search, best, visits, len(streams))
+            wishing = visits.mean() >= due and not run.stopped(grace=-2 * building_seconds)
+            searched = search.with_free_feeders() if wishing else search
             islands = [
-                threads.submit(_evolve, search, best, own, tasks, rng)
+                threads.submit(_evolve, searched, best, own, tasks, rng)
                 for own, tasks, rng in zip(owns, plans, streams, strict=True)
             ]
-            for island, (tours, own) in enumerate(run.wait(islands)):
-                owns[island] = own
-                best = merge(search.problem, best, tours)
+            found, drifted = zip(*run.wait(islands), strict=True)
+            if not wishing:
+                best, owns = reduce(partial(merge, search.problem), found, best), list(drifted)
+            elif not run.stopped():
+                search, (best, *owns) = with_detours(search, detours, [best, *owns], found)
+                due = _MORE_DETOURS * visits.mean()
             search.offer(best)
             if run.iteration == 1:
                 search_exhaustively(farm, run)

@@ -1,11 +1,12 @@
 """What all steps of one search for rings share."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from solvers.core.built import Built
-from solvers.core.problem import Problem
+from solvers.core.problem import Problem, with_free_feeders
 from solvers.core.ring_sizing import sizing_of
 from solvers.core.run import Run
 from solvers.rings.annealer import Annealer
@@ -18,7 +19,15 @@ from solvers.search.arcs import list_arcs, typical_link_cost
 class Search:
     def __init__(self, built: Built, for_fault: bool, run: Run) -> None:
         self.built, self.problem, self.run = built, built.problem, run
+        self._for_fault = for_fault
         self._sizing, self._plain = sizing_of(built, for_fault), built.is_plain
+
+    def on(self, built: Built) -> "Search":
+        """The same search on another graph."""
+        return Search(built, self._for_fault, self.run)
+
+    def with_free_feeders(self) -> "Search":
+        return self.on(replace(self.built, problem=with_free_feeders(self.problem)))
 
     @cached_property
     def unit(self) -> float:

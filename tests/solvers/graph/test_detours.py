@@ -13,6 +13,7 @@ from solvers.graph.building import build
 from solvers.graph.detours import Detours
 from solvers.methods.hybrid import islands
 from solvers.methods.result import to_network
+from solvers.methods.rings import islands as ring_islands
 from solvers.search.tree import grow_tree
 from tests.farms import named, on_grid, scattered
 
@@ -82,3 +83,13 @@ def test_hybrid_lays_detours_where_the_first_graph_has_none(monkeypatch):
     assert (
         network.cost < cabling.solve(farm.with_rules(detours=False), iterations=5, workers=1).cost
     )
+
+
+def test_rings_gain_detours_too(monkeypatch):
+    monkeypatch.setattr(links, "_MOST_DETOURS", 0)
+    monkeypatch.setattr(ring_islands, "_FULL_EFFORT", 400)
+    farm, costs = scattered(3, 36, cables=[(2, 1.0)]).with_rules(topology="ring"), []
+    for first in (np.inf, 2):
+        monkeypatch.setattr(ring_islands, "_FIRST_DETOURS", first)
+        costs.append(cabling.solve(farm, iterations=5, workers=1).cost)
+    assert costs[1] < 0.999 * costs[0]
