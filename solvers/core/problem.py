@@ -8,6 +8,7 @@ from solvers.core.arrays import Flags, Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline
 
 NO_LINK = -1
+_FREE_SHARE = (0.2, 1.2)
 
 
 class Problem(NamedTuple):
@@ -73,10 +74,14 @@ def with_straight_links(problem: Problem, pairs: Longs) -> Problem:
     )
 
 
-def with_free_feeders(problem: Problem) -> Problem:
-    """A copy of the problem in which links into a substation cross nothing."""
-    inner = problem.ends[:, 1] < problem.turbines
-    kept = inner[problem.conflicts] & inner.repeat(np.diff(problem.conflict_start))
+def with_free_feeders(problem: Problem, rng: np.random.Generator) -> Problem:
+    """A copy of the problem in which the feeders of some turbines, at random, cross nothing.
+
+    With all of them free, the cheapest network would always be the same, and may need long detours.
+    """
+    free = rng.random(problem.turbines) < rng.uniform(*_FREE_SHARE)
+    bound = (problem.ends[:, 1] < problem.turbines) | ~free[problem.ends[:, 0]]
+    kept = bound[problem.conflicts] & bound.repeat(np.diff(problem.conflict_start))
     starts = np.append(0, np.cumsum(kept))[problem.conflict_start]
     return problem._replace(conflict_start=starts, conflicts=problem.conflicts[kept])
 

@@ -18,7 +18,7 @@ from solvers.graph.links import needs_drawing
 from solvers.graph.routes import LENGTH_ROUNDING, along_tracks, shortest_tracks
 from solvers.graph.visibility import Area
 
-_REACH = 0.7  # A detour adds at most this many times the median length of a network's links.
+_REACH = 1.5  # A detour adds at most this many times the median length of a network's links.
 _MOST_PER_TURBINE = 4  # Each conflicts with many links, which costs memory and time.
 
 Point = tuple[float, float]

@@ -11,7 +11,7 @@ from solvers.core.built import Built
 from solvers.core.problem import parents_of, uplinks_for
 from solvers.core.run import Options, Run, Settings
 from solvers.exhaustive.search import search_exhaustively
-from solvers.graph.building import DETOURS_PER_FEEDER, FEW_DETOURS, build
+from solvers.graph.building import build
 from solvers.graph.detours import Detours, gains_detours
 from solvers.methods.hybrid.exchange import merge
 from solvers.methods.hybrid.finisher import Finisher
@@ -29,7 +29,7 @@ _FIRST_DETOURS, _MORE_DETOURS = 5.0, 1.4
 def solve(farm: Farm, run: Run, _: Options) -> None:
     """An iteration is one round of breeding or trading on every island, and one exchange."""
     growing, began = gains_detours(farm), run.seconds
-    if (first := first_solution(farm, run, FEW_DETOURS if growing else DETOURS_PER_FEEDER)) is None:
+    if (first := first_solution(farm, run)) is None:
         return
     built, workers, building_seconds = first.built, run.settings.workers, run.seconds - began
     best = grow_tree(built.problem, first.uplink)

@@ -36,7 +36,6 @@ def jostle(
     problem: Problem,
     pool: Pool,
     reduced: Floats,
-    bonus: Floats,
     unit: float,
     best: Tree,
     afresh: bool,
@@ -45,7 +44,6 @@ def jostle(
 ) -> Jostled:
     """Walk from `best`, or `afresh` from nothing, until so many feeders have been looked at."""
     yard, last = new_yard(problem, pool, reduced), np.full(problem.turbines, NONE, np.int32)
-    yard.bonus[:] = bonus
     host, donor = new_host(problem, best), feeders_of(problem, best)
     first = np.zeros(0, bool) if afresh else _pooled(problem, pool, yard, best, donor.root)
     _search(problem, pool, yard, first, unit, looks, seed, host, donor, last)

@@ -67,7 +67,7 @@ class Market:
         """The cheapest network to be found if feeders could pass through everything."""
         if self._stopped():
             return best.uplink
-        return self._improved(with_free_feeders(self._problem), best).uplink
+        return self._improved(with_free_feeders(self._problem, self._rng), best).uplink
 
     def _open(self, best: Individual) -> None:
         """Price and sprout in turn. The softness shrinks as fewer bargains are found."""
@@ -108,7 +108,7 @@ class Market:
 
     def _improved(self, problem: Problem, best: Individual) -> Individual:
         """Jostle, and then anneal the best network or the one that the walk itself came to."""
-        rng, prices = self._rng, (self._reduced(), self._bonus, self._annealer.unit)
+        rng, prices = self._rng, (self._reduced(), self._annealer.unit)
         tree, looks = grow_tree(problem, best.uplink), _LOOKS * problem.turbines
         found = jostle(problem, self._pool, *prices, tree, rng.random() < 0.5, looks, new_seed(rng))
         best, self._bonus = assess(problem, found.best), found.bonus

@@ -27,7 +27,7 @@ class Search:
         return Search(built, self._for_fault, self.run)
 
     def with_free_feeders(self) -> "Search":
-        return self.on(replace(self.built, problem=with_free_feeders(self.problem)))
+        return self.on(replace(self.built, problem=with_free_feeders(self.problem, self.run.rng)))
 
     @cached_property
     def unit(self) -> float:

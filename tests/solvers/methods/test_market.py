@@ -126,7 +126,7 @@ def test_jostling_gives_valid_networks_as_cheap_as_any_in_the_pool(seed):
     harvest(problem, start, pool)
     met = annealer.anneal(uplink, Schedule(0.6, 0.3, 300))
     harvest(problem, grow_tree(problem, met.uplink), pool)
-    prices = price_feeders(problem, pool, annealer.unit)[1], np.zeros(30), annealer.unit
+    prices = price_feeders(problem, pool, annealer.unit)[1], annealer.unit
     found = assess(problem, jostle(problem, pool, *prices, start, seed % 2, 10**6, seed).best)
     assert found.faults == 0
     assert loads_of(dict(enumerate(parents_of(problem, found.uplink).tolist())))
