@@ -10,10 +10,8 @@ from benchmarks.published import cases
 from benchmarks.traces import SEEDS, references, trace
 from instances.generator import SETS, Recipe, generate
 
-WHOLE, ONE_WORKER = "Nothing", "The second worker"
 PARTS: dict[str, dict[str, object]] = {
-    WHOLE: {},
-    ONE_WORKER: {},
+    "Nothing": {},
     "Chains of transfers": {"search.transfers._ROOM_PER_ARC": 0},
     "Recombination": {"methods.hybrid.breed._LARGEST_RECOMBINED": 0},
     "Mutation": {"methods.hybrid.breed._SQUEEZE_SHARE": 0},
@@ -48,8 +46,7 @@ def main() -> None:
         with ExitStack() as stack:
             for name, value in changes.items():
                 stack.enter_context(patch(f"solvers.{name}", value))
-            workers = 1 if part == ONE_WORKER else 2
-            runs = (trace(f, times[-1], seed=s, workers=workers) for f in farms for s in SEEDS)
+            runs = (trace(f, times[-1], seed=s, workers=2) for f in farms for s in SEEDS)
             costs[part] = np.reshape([run.at(times) for run in runs], (len(farms), len(SEEDS), -1))
     best = np.min(list(costs.values()), axis=(0, 2, 3))[:, None, None]
     gaps = {part: 100 * (cost / best - 1) for part, cost in costs.items()}
