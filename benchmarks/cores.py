@@ -55,7 +55,7 @@ def counted_trace(farm: cabling.Farm, seconds: float, workers: int, seed: int) -
 
 
 def main() -> None:
-    arguments = data_parser(__doc__, time_limit=1.5).parse_args()
+    arguments = data_parser(__doc__, time_limit=0.7).parse_args()
     limit = arguments.time_limit
     farms = [
         references(arguments.data, folder)[n][0] for folder, names in FARMS.items() for n in names

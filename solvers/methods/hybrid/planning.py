@@ -32,13 +32,16 @@ class Planner:
     """Gives each island an equal amount of work, on the regions that were searched least."""
 
     def __init__(self, turbines: int, mapless: bool, rng: np.random.Generator) -> None:
-        self._visits, self._rng = np.zeros(turbines), rng
+        self._visits, self._iterations, self._rng = np.zeros(turbines), 0, rng
         self._sizes = _MAPLESS_SIZES if mapless else _REGION_SIZES
 
     @property
     def rounds(self) -> float:
-        """How many regions the average turbine has been in."""
-        return float(self._visits.mean())
+        """How many regions the average turbine has been in, but at most two an iteration.
+
+        Many islands that search one place at once do not get as far as one would in turn.
+        """
+        return min(float(self._visits.mean()), 2.0 * self._iterations)
 
     def plan(self, problem: Problem, tree: Tree, islands: int) -> list[list[Task]]:
         """Effort grows with the visits, so a large farm is good everywhere before it is perfect."""
@@ -59,6 +62,7 @@ class Planner:
                 task = Task(least_visited(self._visits, rng), size, bool(rng.integers(2)), effort)
                 self._visits += feeders_near(problem, tree, task.seed, size, task.by_cable)
                 tasks.append(task)
+        self._iterations += 1
         return plans
 
     def _trading_share(self, problem: Problem, tree: Tree) -> float:
