@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from instances.basics.errors import CablingError, InfeasibleError, InputError, NoNetworkError
     from instances.examples import example
     from instances.model.economics import Economics
-    from instances.model.electrical import Electrical, Losses
+    from instances.model.electrical import Electrical, Losses, Outages
     from instances.model.farm import Cable, Farm, Substation, Turbine
     from instances.model.ground import Ground, Installation, Line, Zone
     from instances.model.links import CandidateLink, LockedLink
@@ -57,6 +57,7 @@ __all__ = [
     "Losses",
     "Network",
     "NoNetworkError",
+    "Outages",
     "Progress",
     "Raster",
     "Report",
@@ -94,7 +95,7 @@ _HOMES = {
     "cabling.api.systems": ("load_system",),
     "cabling.api.yields": ("Energy", "energy"),
     "instances.model.economics": ("Economics",),
-    "instances.model.electrical": ("Electrical", "Losses"),
+    "instances.model.electrical": ("Electrical", "Losses", "Outages"),
     "instances.basics.errors": ("CablingError", "InfeasibleError", "InputError", "NoNetworkError"),
     "instances.examples": ("example",),
     "instances.model.farm": ("Cable", "Farm", "Substation", "Turbine"),

@@ -1,13 +1,15 @@
-"""Ratings, and the money value of electrical losses."""
+"""The grid's data, and the money value of electrical losses and of outages."""
 
 import math
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from instances.basics.fields import Count, Number, Positive, Strict
+from instances.basics.fields import IF_GIVEN, Count, Number, Positive, Strict
 
 _Fraction = Annotated[Number, Field(ge=0, le=1)]
+Derating = Annotated[Number, Field(gt=0, le=1)]  # the share of its rating that a cable may carry
+_Hours = Annotated[Number, Field(ge=0, le=87_600)]
 
 
 class Electrical(Strict):
@@ -16,6 +18,11 @@ class Electrical(Strict):
     turbine_mw: Positive | None = None
     voltage_kv: Positive | None = None  # line to line
     power_factor: Annotated[Number, Field(gt=0, le=1)] = 1.0
+    frequency_hz: Annotated[Annotated[Number, Field(ge=10, le=400)] | None, IF_GIVEN] = None
+    derating: Annotated[Derating | None, IF_GIVEN] = None
+    # Of the grid, at each substation's collection bus.
+    short_circuit_mva: Annotated[Positive | None, IF_GIVEN] = None
+    clearing_seconds: Annotated[Annotated[Number, Field(gt=0, le=10)] | None, IF_GIVEN] = None
 
 
 class Losses(Strict):
@@ -35,3 +42,12 @@ class Losses(Strict):
         if self.profile is not None and not math.fsum(time for _, time in self.profile):
             raise ValueError("the profile's times add up to 0")
         return self
+
+
+class Outages(Strict):
+    """How often cables fail, and for how long. Lost energy has the price of the `losses`."""
+
+    failure_rate: Annotated[Number, Field(ge=0, le=10)]  # per laid km and year
+    repair_hours: _Hours
+    capacity_factor: _Fraction
+    switching_hours: _Hours = 0.0  # until a ring's open link is closed

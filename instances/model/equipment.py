@@ -4,9 +4,19 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from instances.basics.fields import Coordinate, Count, Label, Number, Positive, Strict, Whole
+from instances.basics.fields import (
+    IF_GIVEN,
+    Coordinate,
+    Count,
+    Label,
+    Number,
+    Positive,
+    Strict,
+    Whole,
+)
 
 Limit = Annotated[Whole, Field(ge=0)]
+_PerKm = Annotated[Number, Field(ge=0, le=1e6)]
 
 
 class Turbine(Strict):
@@ -40,7 +50,10 @@ class Cable(Strict):
     cost: Positive
     rating_mw: Positive | None = None
     rating_a: Positive | None = None
-    resistance: Annotated[Number, Field(ge=0, le=1e6)] | None = None  # Ω per km, of one phase
+    resistance: _PerKm | None = None  # Ω per km, of one phase
+    reactance: Annotated[_PerKm | None, IF_GIVEN] = None  # the same, at the farm's frequency
+    capacitance: Annotated[_PerKm | None, IF_GIVEN] = None  # nF per km, of one phase
+    withstand_ka: Annotated[Positive | None, IF_GIVEN] = None  # of a short circuit, for 1 s
 
     @model_validator(mode="after")
     def _one_size(self) -> Self:

@@ -20,7 +20,7 @@ from instances.basics.fields import (
 from instances.basics.validation import validate
 from instances.model.arrays import cable_fields, node_fields, point_rows
 from instances.model.consistency import check_consistent
-from instances.model.electrical import Electrical, Losses
+from instances.model.electrical import Electrical, Losses, Outages
 from instances.model.equipment import Cable, Limit, Substation, Turbine
 from instances.model.ground import Ground, Installation
 from instances.model.links import MAX_CANDIDATE_LINKS, CandidateLink, LockedLink
@@ -45,6 +45,7 @@ class Farm(Strict):
 
     format: Whole = FARM_FORMAT
     name: Label | None = None
+    currency: Annotated[Label | None, IF_GIVEN] = None  # a name for the prices' unit
     crs: System | None = None
     source_crs: System | None = None  # of the file that the farm was projected from
     turbines: tuple[Turbine, ...]
@@ -57,6 +58,7 @@ class Farm(Strict):
     rules: Rules = Rules()
     electrical: Electrical | None = None
     losses: Losses | None = None
+    outages: Annotated[Outages | None, IF_GIVEN] = None
     installation: Annotated[Installation | None, IF_GIVEN] = None
     ground: Annotated[Ground | None, IF_GIVEN] = None
     candidate_links: Annotated[_Candidates, IF_GIVEN] = ()

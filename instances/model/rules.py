@@ -1,10 +1,10 @@
 """What a network must keep to, beside the capacities."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import ValidatorFunctionWrapHandler, field_validator, model_validator
+from pydantic import Field, ValidatorFunctionWrapHandler, field_validator, model_validator
 
-from instances.basics.fields import Count, Label, Metres, Positive, Strict
+from instances.basics.fields import IF_GIVEN, Count, Label, Metres, Positive, Strict
 
 SPACING_WAIVED_WITHIN = 5  # spacings of a node at which either of the two cables ends
 
@@ -25,6 +25,8 @@ class Rules(Strict):
     feeders: Count | Literal["minimum"] | None = None  # of all substations together
     balanced: bool = False
     max_link_length: Positive | None = None
+    # Per cent above the substations, by the load flow at rated power.
+    max_voltage_rise: Annotated[Annotated[Positive, Field(le=50)] | None, IF_GIVEN] = None
     required_links: _Pairs = ()
     forbidden_links: _Pairs = ()
 

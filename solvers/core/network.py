@@ -64,14 +64,17 @@ class Network(BaseModel):
     loss_cost: Number | None = None  # The present value of the electrical losses.
     # The cost of building the candidate substations that are in use.
     build_cost: Number | None = None
+    # The energy that cable faults are expected to cost in a year, and its present value.
+    outage_mwh: Annotated[Number | None, IF_GIVEN] = None
+    outage_cost: Annotated[Number | None, IF_GIVEN] = None
     links: tuple[Link, ...]
     # Each of these joins two strings into a ring, and is normally switched off.
     open_links: tuple[Link, ...] = ()
 
     @property
     def total_cost(self) -> float:
-        """What the solvers minimise: `cost`, with any installation, losses and substations."""
-        extras = self.installation_cost, self.loss_cost, self.build_cost
+        """What the solvers minimise: `cost`, with installation, losses, outages and substations."""
+        extras = self.installation_cost, self.loss_cost, self.outage_cost, self.build_cost
         return sum(filter(None, extras), self.cost)
 
     def to_networkx(self) -> "nx.DiGraph[str]":
