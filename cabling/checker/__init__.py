@@ -70,7 +70,8 @@ class Report:
 
 def check(farm: Farm, network: Network) -> Report:
     """Recompute the network's loads, costs and crossings, and list what breaks the farm's rules."""
-    routes, meter = trace_routes(farm, network), Meter(farm)
+    routes = trace_routes(farm, network)
+    meter = Meter(farm, routes)
     flows = follow_links(farm, network, meter.output)
     faults = [
         *structure_faults(farm, network, meter, flows),

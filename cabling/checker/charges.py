@@ -68,7 +68,7 @@ def _ground(ground: Ground, routes: list[Route], exempt: list[int]) -> Iterator[
     alike = defaultdict[tuple[str, float | None], list[int]](list)
     for stretch, zone in sorted(enumerate(found.zone.tolist()), key=lambda each: each[1]):
         if zone == NO_ZONE:
-            alike["outside the zones" if ground.zones else "", None].append(stretch)
+            alike["outside the zones" if ground.priced_zones else "", None].append(stretch)
         else:
             name = ground.zones[zone].name or f"zones[{zone}]"
             alike[name, ground.zones[zone].cost].append(stretch)

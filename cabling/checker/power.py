@@ -2,14 +2,23 @@
 
 import math
 
+from cabling.checker.derating import derating_factors
+from cabling.checker.routes import Route
 from instances.model.farm import Cable, Farm
 from solvers.core.network import Link
 
 
 class Meter:
-    """Measures loads in MW if the turbines have ratings, and else in turbines."""
+    """Measures loads in MW if the turbines have ratings, and else in turbines.
 
-    def __init__(self, farm: Farm) -> None:
+    Zones derate only the links whose `routes` it is given.
+    """
+
+    def __init__(self, farm: Farm, routes: list[Route] | None = None) -> None:
+        self._factors: dict[tuple[str, str], float] = {}
+        if routes and farm.derating_zones:
+            ends = ((route.link.source, route.link.target) for route in routes)
+            self._factors = dict(zip(ends, derating_factors(farm, routes).tolist(), strict=True))
         self._farm, self._cables = farm, {cable.name: cable for cable in farm.cables}
         default = (farm.electrical and farm.electrical.turbine_mw) or 1.0
         self.output = {turbine.id: turbine.rating_mw or default for turbine in farm.turbines}
@@ -19,9 +28,11 @@ class Meter:
         if (cable := self._cables.get(link.cable)) is None:
             return None
         carried, limit, unit = self._against_rating(cable, load)
-        if carried <= limit * (1 + 1e-8):
+        factor = self._factors.get((link.source, link.target), self._farm.derating)
+        if carried <= limit * factor * (1 + 1e-8):
             return None
-        return f'{link} carries {carried:.6g} {unit}, but "{cable.name}" takes {limit:g}'
+        takes = f"{limit * factor:g}" + f" at a derating of {factor:g}" * (factor < 1)
+        return f'{link} carries {carried:.6g} {unit}, but "{cable.name}" takes {takes}'
 
     def loss_per_metre(self, link: Link, load: float) -> float:
         """The present value of the energy that a metre of the link loses over the farm's life."""

@@ -29,8 +29,10 @@ class Rates:
 
     def __init__(self, ground: Ground) -> None:
         self._raster = ground.cost_raster
-        self._costs = np.array([*(zone.cost for zone in ground.zones), ground.cost])
-        self._shapes = np.array([zone.shape() for zone in ground.zones], dtype=object)
+        self._costs = np.array([*(zone.cost or 0.0 for zone in ground.zones), ground.cost])
+        # A zone without a cost keeps its number, but holds no point.
+        shapes = [shapely.Polygon() if z.cost is None else z.shape() for z in ground.zones]
+        self._shapes = np.array(shapes, dtype=object)
         rings = shapely.get_rings(shapely.get_parts(self._shapes))
         self._edges = legs_of([shapely.get_coordinates(ring) for ring in rings])
         self._index = shapely.STRtree(self._edges.lines())

@@ -26,7 +26,7 @@ def rim_notes(farm: Farm, routes: list[Route]) -> Iterator[str]:
     for index in np.flatnonzero(shapely.dwithin(shapes, along, ON_EDGE)).tolist():
         zone, shape = ground.zones[index], shapes[index]
         outside = along.intersection(shape.buffer(ON_EDGE)).difference(shape.buffer(-0.01))
-        if zone.cost > ground.cost and outside.length >= _NOTABLE:
+        if (zone.cost or 0) > ground.cost and outside.length >= _NOTABLE:
             name = f'"{zone.name}"' if zone.name else f"zones[{index}]"
             yield (
                 f"{outside.length:,.0f} m of cable run where {name} ends at the border or an "

@@ -113,7 +113,9 @@ def _given(**attributes: object) -> dict[str, Any]:
 
 
 def _zone(zone: Zone, convert: Convert) -> Iterator[Thing]:
-    facts = _given(kind="zone", name=zone.name, cost=zone.cost, width=zone.width)
+    facts = _given(
+        kind="zone", name=zone.name, cost=zone.cost, width=zone.width, derating=zone.derating
+    )
     if not zone.holes:
         yield Thing(convert(zone.outline or zone.path or ()), facts, is_area=not zone.path)
         return

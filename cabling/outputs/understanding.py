@@ -78,9 +78,10 @@ def _cable(farm: Farm, cable: Cable) -> str:
     price = f"{cable.cost:,.2f}" if cable.cost >= 0.1 else f"{cable.cost:.3g}"
     carried = counted(farm.cable_capacity(cable), "turbine")
     carried += f" of {max(farm.turbine_mw()):g} MW" if farm.mixed_ratings else ""
+    carried += f" at a derating of {farm.derating:g}" * (farm.derating < 1)
     if cable.capacity:
         return f"{price} per m, carries {carried}"
-    amperes = f"{cable.rating_a:g} A, " if cable.rating_a else ""
+    amperes = f"{cable.rating_a * farm.derating:g} A, " if cable.rating_a else ""
     return f"{price} per m, carries {carried} ({amperes}{farm.cable_mw(cable):.4g} MW)"
 
 
@@ -90,9 +91,12 @@ def _ground(ground: Ground) -> list[str]:
         if ground.cost_raster
         else f"{_span([ground.cost])} per m"
     )
-    lines = [rate + ", outside the zones" * bool(ground.zones)]
-    if zones := ground.zones:
-        prices = _span([zone.cost for zone in zones])
+    lines = [rate + ", outside the zones" * bool(ground.priced_zones)]
+    if zones := tuple(zone for zone in ground.zones if zone.derating):
+        factors = _span([zone.derating or 1 for zone in zones])
+        lines.append(f"{counted(len(zones), 'zone')} with a derating of {factors}{_names(zones)}")
+    if zones := tuple(zone for zone, _ in ground.priced_zones):
+        prices = _span([cost for _, cost in ground.priced_zones])
         lines.append(f"{counted(len(zones), 'zone')} at {prices} per m{_names(zones)}")
     if crossed := ground.lines:
         prices = _span([line.crossing_cost for line in crossed])

@@ -19,6 +19,7 @@ Entries = dict[str, list[dict[str, Any]]]
 
 _SPOT = 0.25  # metres: half the width of the outline that stands for a point or a line
 _FEW_NAMES = 5  # more features than this are better priced by their class
+_ZONE_KEYS = ("cost", "derating")
 _LINE_KEYS = ("crossing_cost", "distance", "min_angle")
 
 
@@ -90,20 +91,25 @@ class _Zoning:
         if not taken and shape.form in ("area", "loop") and shape.kind != "line":
             is_walled = shape.kind == "obstacle"
             group = "obstacles" if is_walled else "zones"
-            if (cost := self._settings.value(shape.traits, "cost", group, True)) is not None:
+            if terms := self._zone_terms(shape.traits, group):
                 for outline, *holes in self._valid(shape):
-                    self._put("zones", shape, outline=outline, holes=holes, cost=cost)
-                return ("cost",)
+                    self._put("zones", shape, outline=outline, holes=holes, **terms)
+                return tuple(terms)
         return taken or self._take_obstacle(shape)
+
+    def _zone_terms(self, traits: Traits, group: str) -> dict[str, float]:
+        """Whichever it has of a cost and a derating."""
+        found = {k: self._settings.value(traits, k, group, k == "cost") for k in _ZONE_KEYS}
+        return {key: value for key, value in found.items() if value is not None}
 
     def _take_path(self, shape: Shape) -> tuple[str, ...]:
         """A road may be both: a cheap strip to follow, and a line that costs to cross."""
         traits, value, path = shape.traits, self._settings.value, shape.rings[0]
         taken: tuple[str, ...] = ()
         width = None if shape.kind == "line" else value(traits, "width", "zones")
-        if width and (cost := value(traits, "cost", "zones", True)) is not None:
-            self._put("zones", shape, path=path, width=width, cost=cost)
-            taken = ("width", "cost")
+        if width and (terms := self._zone_terms(traits, "zones")):
+            self._put("zones", shape, path=path, width=width, **terms)
+            taken = ("width", *terms)
         if shape.kind == "zone" or (shape.kind == "obstacle" and shape.form == "loop"):
             return taken
         is_line = shape.kind == "line" or (shape.form == "path" and not taken)

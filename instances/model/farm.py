@@ -22,7 +22,7 @@ from instances.model.arrays import cable_fields, node_fields, point_rows
 from instances.model.consistency import check_consistent
 from instances.model.electrical import Electrical, Losses, Outages
 from instances.model.equipment import Cable, Limit, Substation, Turbine
-from instances.model.ground import Ground, Installation
+from instances.model.ground import Ground, Installation, Zone
 from instances.model.links import MAX_CANDIDATE_LINKS, CandidateLink, LockedLink
 from instances.model.locked import settled_locks
 from instances.model.memory import once_a_farm
@@ -106,16 +106,33 @@ class Farm(Strict):
     def mixed_ratings(self) -> bool:
         return len(set(self.turbine_mw())) > 1
 
-    def cable_mw(self, cable: Cable) -> float | None:
-        """The power that a cable carries, unless it is given by its capacity in turbines."""
-        system = self.electrical
-        if cable.rating_a and system and system.voltage_kv:
-            return math.sqrt(3) * system.voltage_kv * cable.rating_a * system.power_factor / 1e3
-        return cable.rating_mw
+    @property
+    def derating(self) -> float:
+        """The share of its rating that a cable may carry outside the zones."""
+        return (self.electrical and self.electrical.derating) or 1.0
 
-    def cable_capacity(self, cable: Cable) -> int:
-        """The turbines that a cable carries: of the largest rating, where they differ."""
-        return cable.capacity or int((self.cable_mw(cable) or 0) / max(self.turbine_mw()) + 1e-9)
+    @property
+    def derating_zones(self) -> dict[Zone, float]:
+        """The zones in which a cable may carry less than elsewhere, each with its factor."""
+        zones = self.ground.zones if self.ground else ()
+        return {z: z.derating for z in zones if z.derating and z.derating < self.derating}
+
+    def cable_mw(self, cable: Cable, derating: float | None = None) -> float | None:
+        """The power that a cable carries, unless it is given by its capacity in turbines.
+
+        It is derated by the farm's factor, or else by the one given.
+        """
+        system, factor = self.electrical, derating or self.derating
+        if cable.rating_a and system and system.voltage_kv:
+            amperes = cable.rating_a * factor
+            return math.sqrt(3) * system.voltage_kv * amperes * system.power_factor / 1e3
+        return cable.rating_mw and cable.rating_mw * factor
+
+    def cable_capacity(self, cable: Cable, derating: float | None = None) -> int:
+        """The turbines that a derated cable carries: of the largest rating, where they differ."""
+        if cable.capacity:
+            return int(cable.capacity * (derating or self.derating) + 1e-9)
+        return int((self.cable_mw(cable, derating) or 0) / max(self.turbine_mw()) + 1e-9)
 
     def obstacle_buffers(self) -> list[float]:
         """The distance that cables keep from each obstacle."""

@@ -97,12 +97,15 @@ def _intake(site: Substation, capacity: int, turbines: int) -> tuple[int, str]:
 
 def _require_power(farm: Farm) -> None:
     ratings = [farm.cable_mw(cable) for cable in farm.cables]
+    if None in ratings and not any(map(farm.cable_capacity, farm.cables)):
+        raise InfeasibleError(f"at a derating of {farm.derating:g}, no cable carries a turbine")
     if None in ratings or not (powers := farm.turbine_mw()):
         return
     if max(powers) > (most := max(filter(None, ratings))) * (1 + 1e-9):
         largest = farm.turbines[int(np.argmax(powers))].id
         raise InfeasibleError(
             f'"{largest}" gives {max(powers):g} MW, but the largest cable carries {most:g} MW'
+            + f" at a derating of {farm.derating:g}" * (farm.derating < 1)
         )
 
 

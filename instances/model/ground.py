@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from pydantic import Field, field_validator, model_validator
 
 from instances.basics.fields import IF_GIVEN, Label, Metres, Money, Number, Outline, Path, Strict
+from instances.model.electrical import Derating
 from instances.model.outlines import check_polygon
 from instances.model.raster import Raster
 
@@ -43,14 +44,15 @@ class Installation(Strict):
 
 
 class Zone(Strict):
-    """Ground with its own rate: an `outline` less its `holes`, or a `path` and `width`."""
+    """Ground with its own rate or derating: an `outline` less `holes`, or a `path` and `width`."""
 
     name: Label | None = None
     outline: Outline | None = None
     holes: Annotated[tuple[Outline, ...], IF_GIVEN] = ()
     path: Path | None = None
     width: Annotated[Number, Field(ge=0.1, le=1e5)] | None = None
-    cost: Money
+    cost: Annotated[Money | None, IF_GIVEN] = None
+    derating: Annotated[Derating | None, IF_GIVEN] = None
 
     def shape(self) -> "BaseGeometry":
         import shapely
@@ -69,6 +71,8 @@ class Zone(Strict):
         strip = self.path, self.width
         if not (strip == (None, None) if self.outline else None not in strip and not self.holes):
             raise ValueError('give an "outline", or a "path" and a "width"')
+        if self.cost is None and self.derating is None:
+            raise ValueError('give a "cost", a "derating", or both')
         _check_path(self.path)
         return self
 
@@ -91,7 +95,7 @@ class Line(Strict):
 class Ground(Strict):
     """What a metre of route costs on the map, what it crosses, and how high it lies.
 
-    The rate is that of the last zone that holds the point, else the `cost_raster`'s, else `cost`.
+    The rate is that of the last priced zone at the point, else the `cost_raster`'s, else `cost`.
     """
 
     cost: Money = 0.0
@@ -105,6 +109,11 @@ class Ground(Strict):
     def rasters(self) -> dict[str, Raster]:
         named = {"elevation": self.elevation, "cost_raster": self.cost_raster}
         return {key: raster for key, raster in named.items() if raster}
+
+    @property
+    def priced_zones(self) -> list[tuple[Zone, float]]:
+        """The zones that set a rate, each with that rate."""
+        return [(zone, zone.cost) for zone in self.zones if zone.cost is not None]
 
     @property
     def varies(self) -> bool:

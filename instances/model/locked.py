@@ -137,13 +137,15 @@ def _check_loads(farm: "Farm", links: tuple[LockedLink, ...], flows: dict[str, F
         needs = {"": normal}
         if partner:
             needs[" after a fault in its ring"] = max(normal + partner, string - normal)
-        limit = cable.capacity or farm.cable_mw(cable) or 0
+        limit = farm.cable_mw(cable) or farm.cable_capacity(cable)
         unit = "turbines" if cable.capacity else "MW"
         for when, load in needs.items():
             if load > limit * (1 + 1e-9):
                 raise ValueError(
                     f"locked_links[{index}]: {link} carries {load:g} {unit}{when}, "
                     f'but "{cable.name}" takes {limit:g}'
+                    + f" at a derating of {farm.derating:g}"
+                    * (farm.derating < 1)
                 )
 
 

@@ -23,7 +23,7 @@ def lowest_rate(ground: Ground | None) -> float:
     if ground is None:
         return 0.0
     base = np.nanmin(ground.cost_raster.array) if ground.cost_raster else ground.cost
-    return min([float(base), *(zone.cost for zone in ground.zones)])
+    return min([float(base), *(cost for _, cost in ground.priced_zones)])
 
 
 class LeastRates:
@@ -39,8 +39,8 @@ class LeastRates:
         grid = np.full(counts, ground.cost, float)
         if raster := ground.cost_raster:
             grid = self._under(raster, counts)
-        for zone in ground.zones:
-            self._paint(grid, zone.shape(), zone.cost)
+        for zone, cost in ground.priced_zones:
+            self._paint(grid, zone.shape(), cost)
         # What lies beyond the grid is looked up in its rim.
         grid[[0, -1]] = grid[:, [0, -1]] = self.lowest
         self._grids, self._searched = [grid], dict[tuple[int, int], Floats]()

@@ -51,12 +51,18 @@ class Catalogue:
         return cable, price
 
 
-def catalogue_of(farm: Farm) -> Catalogue:
+def catalogue_of(farm: Farm, derating: float | None = None) -> Catalogue:
+    """The capacities are derated by the farm's factor, or else by the one given."""
     powers = np.array(farm.turbine_mw() or [1.0] * len(farm.turbines))
     unit = _load_unit(powers)
     weight = np.ceil(powers / unit - 1e-9).astype(np.int32)
     total = int(weight.sum())
-    capacity = [c.capacity or int((farm.cable_mw(c) or 0) / unit + 1e-9) for c in farm.cables]
+    capacity = [
+        int(megawatts / unit + 1e-9)
+        if (megawatts := farm.cable_mw(cable, derating))
+        else farm.cable_capacity(cable, derating)
+        for cable in farm.cables
+    ]
     resistance = np.array([cable.resistance or 0.0 for cable in farm.cables])
     return Catalogue(
         weight=weight,

@@ -158,15 +158,15 @@ def _sides(polygons: ArrayLike) -> tuple[Floats, Floats]:
 
 def _edges(ground: Ground, origin: Floats, rate: float) -> Floats:
     """Cut the plane along all outlines, and keep the cuts that have another rate on each side."""
-    if not ground.zones:
+    if not (priced := ground.priced_zones):
         return np.empty((0, 7))
-    zones = shapely.transform([zone.shape() for zone in ground.zones], lambda xy: xy - origin)
+    zones = shapely.transform([zone.shape() for zone, _ in priced], lambda xy: xy - origin)
     cuts = shapely.union_all(shapely.boundary(zones))
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(cuts)))
     zone, face = shapely.STRtree(shapely.point_on_surface(faces)).query(zones, "contains")
     last = np.full(len(faces), -1)
     np.maximum.at(last, face, zone)
-    rates = np.array([*(zone.cost for zone in ground.zones), rate])[last]
+    rates = np.array([*(cost for _, cost in priced), rate])[last]
 
     sides, owner = _sides(faces)
     ends = sides.view(np.complex128)

@@ -15,13 +15,14 @@ _MOST_PATCHES = 2_000
 
 
 def landmarks(farm: Farm) -> Floats:
-    """A point in each obstacle, dear zone and patch of barred cells, and the ends of each line.
+    """A point in each obstacle, dear or derating zone and barred patch, and each line's ends.
 
     A route that passes one of them on one side cannot be drawn over to the other for free.
     """
     ground = farm.ground or Ground()
     shapes: list[shapely.Geometry] = [shapely.Polygon(outline) for outline in farm.obstacles]
-    shapes += [zone.shape() for zone in ground.zones if zone.cost > ground.cost and zone.outline]
+    dear = [zone for zone, cost in ground.priced_zones if cost > ground.cost and zone.outline]
+    shapes += [zone.shape() for zone in (*dear, *farm.derating_zones)]
     found = [shapely.get_coordinates(shapely.point_on_surface(shapes))]
     lines = ground.lines_short_of(whole_of(farm).positions())
     found += [np.array([line.path[0], line.path[-1]]) for line in lines]

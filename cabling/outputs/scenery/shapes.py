@@ -66,7 +66,9 @@ class Relief:
 
 def overlay_of(farm: Farm) -> Overlay:
     ground = farm.ground or Ground()
-    return _zones(ground) + _lines(ground.lines) + _obstacle_distances(farm)
+    return (
+        _zones(ground) + _derating_zones(ground) + _lines(ground.lines) + _obstacle_distances(farm)
+    )
 
 
 def figure(number: float) -> str:
@@ -75,17 +77,18 @@ def figure(number: float) -> str:
 
 
 def _zones(ground: Ground) -> Overlay:
-    areas = np.array([zone.shape() for zone in ground.zones], dtype=object)
-    costs = np.array([zone.cost for zone in ground.zones])
+    priced = ground.priced_zones
+    areas = np.array([zone.shape() for zone, _ in priced], dtype=object)
+    costs = np.array([cost for _, cost in priced])
     signs = np.sign(costs - _rates_around(ground, areas))
     rates = {sign: np.unique(costs[signs == sign]) for sign in (1, -1, 0)}
     shapes, named = [], {}
-    for zone, area, sign in zip(ground.zones, _uncovered(areas), signs, strict=True):
-        rank = (np.searchsorted(rates[sign], zone.cost) + 1) / len(rates[sign])
-        look, rate = _zone_look(sign, float(rank)), f"{figure(zone.cost)} per m"
+    for (zone, cost), area, sign in zip(priced, _uncovered(areas), signs, strict=True):
+        rank = (np.searchsorted(rates[sign], cost) + 1) / len(rates[sign])
+        look, rate = _zone_look(sign, float(rank)), f"{figure(cost)} per m"
         details = f"{zone.name or _zone_noun(sign)}: {rate}"
         shapes.append(Shape(area, look, details, "\n".join(filter(None, (zone.name, rate)))))
-        named[-zone.cost, details] = look
+        named[-cost, details] = look
     if len(named) <= _MOST_IN_LEGEND:
         legend = [(named[key], key[1]) for key in sorted(named)]
     else:
@@ -99,9 +102,23 @@ def _zones(ground: Ground) -> Overlay:
             for sign, each in rates.items()
             if len(each)
         ]
-    if ground.zones and not ground.cost_raster:
+    if priced and not ground.cost_raster:
         legend.append((Look(None), f"other ground: {figure(ground.cost)} per m"))
     return Overlay(shapes, legend)
+
+
+def _derating_zones(ground: Ground) -> Overlay:
+    look, shapes, factors = Look("#b5452f", 0.8, (4, 2), "#e8765c", 0.14), [], set()
+    for zone in ground.zones:
+        if zone.derating:
+            factors.add(zone.derating)
+            factor = f"derating {zone.derating:g}"
+            label = "\n".join(filter(None, (zone.name, factor))) if zone.cost is None else ""
+            shapes.append(Shape(zone.shape(), look, f"{zone.name or 'zone'}: {factor}", label))
+    if not shapes:
+        return Overlay([], [])
+    span = " to ".join(dict.fromkeys(map(figure, (min(factors), max(factors)))))
+    return Overlay(shapes, [(look, f"{counted(len(shapes), 'zone')} with a derating of {span}")])
 
 
 def _rates_around(ground: Ground, areas: np.ndarray) -> np.ndarray:

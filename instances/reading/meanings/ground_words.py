@@ -29,6 +29,7 @@ GROUND: Vocabulary = {
         with_unit=_CROSSING,
         never=_NOT_MONEY,
     ),
+    "derating": Meaning("derating deratingfactor deratingf", q.NUMBER, beside="factor thermal"),
     "width": Meaning(
         "width breite largeur anchura ancho bredde breedte",
         q.DISTANCE,
