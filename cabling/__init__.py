@@ -16,6 +16,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from cabling.api.files import load, load_existing, load_network, save
+    from cabling.api.flows import flow
     from cabling.api.gradients import gradient
     from cabling.api.keeping import lock
     from cabling.api.placing import Layout, layout
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from cabling.api.systems import load_system
     from cabling.api.yields import Energy, energy
     from cabling.checker import Report, check
+    from cabling.electrical.results import Flow
     from cabling.outputs.plotting import plot
     from cabling.outputs.summarising import summary
     from instances.basics.errors import CablingError, InfeasibleError, InputError, NoNetworkError
@@ -46,6 +48,7 @@ __all__ = [
     "Electrical",
     "Energy",
     "Farm",
+    "Flow",
     "Ground",
     "InfeasibleError",
     "InputError",
@@ -69,6 +72,7 @@ __all__ = [
     "check",
     "energy",
     "example",
+    "flow",
     "gradient",
     "layout",
     "load",
@@ -86,6 +90,8 @@ __all__ = [
 _HOMES = {
     "cabling.checker": ("Report", "check"),
     "cabling.api.files": ("load", "load_existing", "load_network", "save"),
+    "cabling.api.flows": ("flow",),
+    "cabling.electrical.results": ("Flow",),
     "cabling.api.gradients": ("gradient",),
     "cabling.api.keeping": ("lock",),
     "cabling.api.placing": ("Layout", "layout"),

@@ -16,6 +16,7 @@ from cabling.checker.spacing import spacing_faults
 from cabling.checker.stated import stated_faults
 from cabling.checker.structure import follow_links, structure_faults
 from cabling.checker.terrain import missing_data_faults, slope_faults
+from cabling.checker.voltage import voltage_faults
 from instances.model.farm import Farm
 from solvers.core.network import Network
 
@@ -84,7 +85,7 @@ def check(farm: Farm, network: Network) -> Report:
 
     costs = price(farm, network, routes, flows.loads)
     return Report(
-        faults=(*faults, *stated_faults(farm, network, costs)),
+        faults=(*faults, *voltage_faults(farm, network), *stated_faults(farm, network, costs)),
         cost=costs.cable_cost,
         length=math.fsum(route.length for route in routes),
         total_cost=costs.total_cost,

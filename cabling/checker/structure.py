@@ -35,6 +35,16 @@ def structure_faults(farm: Farm, network: Network, meter: Meter, flows: Flows) -
     yield from ring_faults(farm, network, meter)
 
 
+def wiring_faults(farm: Farm, network: Network) -> Iterator[str]:
+    """What keeps the links from being one circuit, whatever the rules and the cables' sizes."""
+    turbines = dict.fromkeys((turbine.id for turbine in farm.turbines), 1.0)
+    yield from _naming_faults(farm, network)
+    yield from _tree_faults(farm, network, follow_links(farm, network, turbines).cycles)
+    for link in network.open_links:
+        if link.source == link.target or link.target not in turbines:
+            yield f"the open link {link} must join two turbines"
+
+
 def _naming_faults(farm: Farm, network: Network) -> Iterator[str]:
     nodes = {node.id for node in farm.nodes}
     substations = {site.id for site in farm.substations}

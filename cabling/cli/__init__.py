@@ -16,6 +16,7 @@ from cabling.cli.convert import convert
 from cabling.cli.energy import energy
 from cabling.cli.example import example
 from cabling.cli.export import export
+from cabling.cli.flow import flow
 from cabling.cli.generate import generate
 from cabling.cli.layout import layout
 from cabling.cli.serve import serve
@@ -30,7 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-_CABLING = solve, check, convert, example, generate, bench, compare, export, serve
+_CABLING = solve, check, flow, convert, example, generate, bench, compare, export, serve
 for command in (*_CABLING, energy, layout):
     app.command()(command)
 

@@ -1,7 +1,6 @@
 """A network in a few lines of text."""
 
 import math
-from collections.abc import Sequence
 from itertools import groupby
 
 from cabling.checker import check
@@ -21,6 +20,7 @@ from cabling.outputs.billing import (
 )
 from cabling.outputs.understanding import understood
 from instances.basics.messages import counted
+from instances.basics.messages import table as table
 from instances.model.farm import Farm
 from instances.model.rules import SPACING_WAIVED_WITHIN
 from solvers.core.network import Network
@@ -170,15 +170,6 @@ def _bound_lines(network: Network) -> list[str]:
     most = f"at most {math.ceil(1e5 * (gap - _PROVEN)) / 1e3:z.3f} % above optimal"
     status = "optimal" if gap < _PROVEN else "not proven"
     return [f"Bound   {bound:,.2f}{scope}, so the cost is {most}", f"Status  {status}{scope}"]
-
-
-def table(rows: Sequence[Sequence[str]]) -> str:
-    """Columns aligned to the right, but for the first."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
-        for row in rows
-    )
 
 
 def _substation_rows(farm: Farm, network: Network) -> list[list[str]]:

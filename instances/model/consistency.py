@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from instances.model.flow_data import missing_for_flow
 from instances.model.links import check_given_links
 from instances.model.outlines import check_outlines
 from instances.model.positions import check_positions
@@ -31,6 +32,8 @@ def check_consistent(farm: "Farm") -> None:
         farm.ground.check_nodes(points, ids)
     _check_named_links(farm)
     _check_ratings(farm)
+    if farm.rules.max_voltage_rise and (missing := missing_for_flow(farm)):
+        raise ValueError(f"rules.max_voltage_rise: its load flow needs {'; '.join(missing)}")
     if farm.rules.balanced and farm.mixed_ratings:
         raise ValueError("rules.balanced: needs turbines of one rating")
 

@@ -1,0 +1,1 @@
+"""The load flow of a network: its currents, voltages, losses and short circuits."""
