@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from cabling.checker.costs import laid_lengths, require_known_names
+from cabling.checker.derating import derating_factors
 from cabling.checker.routes import trace_routes
 from cabling.checker.structure import wiring_faults
 from cabling.checker.terrain import missing_data_faults
@@ -30,7 +29,8 @@ def circuit_of(farm: Farm, network: Network) -> Circuit:
         raise InputError(f"the load flow needs {'; '.join(missing)}")
     for fault in (*wiring_faults(farm, network), *missing_data_faults(farm, routes)):
         raise InputError(f"the network has no load flow: {fault}")
-    return build_circuit(farm, network, laid_lengths(farm, routes).total, np.ones(len(routes)))
+    metres = laid_lengths(farm, routes).total
+    return build_circuit(farm, network, metres, derating_factors(farm, routes))
 
 
 def voltage_faults(farm: Farm, network: Network) -> Iterator[str]:
