@@ -83,6 +83,8 @@ def _priced(farm: Farm, network: Network, source: object) -> Network:
         length=math.fsum(link.length or 0 for link in links),
         installation_cost=costs.installation_cost if farm.charges_installation else None,
         loss_cost=costs.loss_cost if farm.losses else None,
+        outage_mwh=costs.outage_mwh if farm.outages else None,
+        outage_cost=costs.outage_cost if farm.outages else None,
         build_cost=costs.build_cost or None,
         links=tuple(links[:closed]),
         open_links=tuple(links[closed:]),

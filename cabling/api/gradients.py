@@ -25,13 +25,13 @@ def gradient(farm: Farm, network: Network) -> tuple[Floats, Floats]:
 
     The links and their cables stay as they are. A bend around a turbine moves with that turbine,
     and any other stays put. It covers slack, slope, the depth at the ends, zones and their edges,
-    the cost raster, and losses. A crossing's price is a step, so it adds nothing. A candidate link
-    adds nothing either, as its length and charge are given. A locked link counts like any other,
-    but all its bends stay put. Returns arrays of shape (turbines, 2), (substations, 2).
+    the cost raster, losses and outages. A crossing's price is a step, so it adds nothing. Nor does
+    a candidate link, as its length and charge are given. A locked link counts like any other, but
+    all its bends stay put. Returns arrays of shape (turbines, 2), (substations, 2).
     """
     costs, ground = costs_of(farm, network), farm.ground or Ground()
     routes, listed = costs.routes, [*listed_as(farm, costs.routes)]
-    per_metre = (costs.cables + costs.losses) / costs.laid.total.clip(min=1e-300)
+    per_metre = (costs.cables + costs.losses + costs.outages) / costs.laid.total.clip(min=1e-300)
     per_metre[listed] = 0
     legs = legs_of([route.path for route in routes])
     legs = legs.take(~np.isin(legs.owner, listed))

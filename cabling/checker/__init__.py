@@ -33,11 +33,12 @@ class Report:
     faults: tuple[str, ...]
     cost: float | None
     length: float | None
-    total_cost: float | None  # with any installation, losses and candidate substations
+    total_cost: float | None  # with any installation, losses, outages and candidate substations
     notes: tuple[str, ...] = ()
     laid_length: float | None = None  # None too on a farm whose links state none
     installation_cost: float | None = None  # None too on a farm that charges none
     parts: tuple[tuple[str, float], ...] = ()  # of the total: cables, ground, crossings, …
+    outage_mwh: float | None = None  # in a year; None too on a farm without outages
 
     @property
     def valid(self) -> bool:
@@ -93,6 +94,7 @@ def check(farm: Farm, network: Network) -> Report:
         laid_length=math.fsum(costs.laid.total) if farm.has_laid_lengths else None,
         installation_cost=costs.installation_cost if farm.charges_installation else None,
         parts=tuple(costs.parts.items()),
+        outage_mwh=costs.outage_mwh if farm.outages else None,
     )
 
 

@@ -10,6 +10,7 @@ from cabling.checker.charges import Charge, charges_for
 from cabling.checker.given import listed_as
 from cabling.checker.legs import Floats, legs_of, sums
 from cabling.checker.lines import Crossing, line_crossings
+from cabling.checker.outages import outage_mwh
 from cabling.checker.power import Meter
 from cabling.checker.routes import Route, trace_routes
 from cabling.checker.structure import Loads, follow_links
@@ -20,6 +21,7 @@ from instances.model.ground import Installation
 from solvers.core.network import Network
 
 LOSSES = "losses, present value"
+OUTAGES = "outages, present value"
 
 
 class LaidLengths(NamedTuple):
@@ -45,6 +47,8 @@ class Costs:
     laid: LaidLengths
     cables: Floats
     losses: Floats
+    outages: Floats  # the present value of `lost_mwh`
+    lost_mwh: Floats  # in a year, to the faults of each link
     charges: list[Charge]  # the installation, by zone, line and fitting
     crossings: list[Crossing]  # also those of candidate links, whose own price covers them
     substations: dict[str, float]  # the candidates that are built
@@ -71,18 +75,31 @@ class Costs:
         return math.fsum(self.losses)
 
     @property
+    def outage_cost(self) -> float:
+        return math.fsum(self.outages)
+
+    @property
+    def outage_mwh(self) -> float:
+        return math.fsum(self.lost_mwh)
+
+    @property
     def build_cost(self) -> float:
         return math.fsum(self.substations.values())
 
     @property
     def total_cost(self) -> float:
-        return self.cable_cost + self.installation_cost + self.loss_cost + self.build_cost
+        lost = self.loss_cost + self.outage_cost
+        return self.cable_cost + self.installation_cost + lost + self.build_cost
 
     @property
     def parts(self) -> dict[str, float]:
         """The total, split into the cables and whatever else costs anything."""
         others = {kind: math.fsum(each) for kind, each in self.installation.items()}
-        others |= {LOSSES: self.loss_cost, "substations": self.build_cost}
+        others |= {
+            LOSSES: self.loss_cost,
+            OUTAGES: self.outage_cost,
+            "substations": self.build_cost,
+        }
         return {"cables": self.cable_cost} | {name: cost for name, cost in others.items() if cost}
 
 
@@ -110,11 +127,14 @@ def price(farm: Farm, network: Network, routes: list[Route], loads: Loads) -> Co
     listed, crossings = listed_as(farm, routes), line_crossings(farm, routes)
     laid = laid_lengths(farm, routes)
     loss_rates = [meter.loss_per_metre(link, loads.get(link.source, 0)) for link in network.links]
+    lost = outage_mwh(farm, network, loads, laid.total)
     return Costs(
         routes=routes,
         laid=laid,
         cables=laid.total * [prices[route.link.cable] for route in routes],
         losses=laid.total * (loss_rates + [0] * len(network.open_links)),
+        outages=lost * meter.present_value(1.0),
+        lost_mwh=lost,
         charges=charges_for(farm, routes, listed, crossings),
         crossings=crossings,
         substations={s.id: s.build_cost for s in farm.substations if s.build_cost and loads[s.id]},

@@ -41,10 +41,20 @@ class Meter:
         watts = 3 * self._amperes(load) ** 2 * (self._cables[link.cable].resistance or 0) / 1000
         profile = losses.profile or ((math.sqrt(losses.loss_factor or 0), 1),)
         mean = sum(time * watts * power**2 for power, time in profile) / sum(t for _, t in profile)
-        yearly, rate = mean * 365 * 24 / 1e6 * losses.energy_price, losses.discount_rate
+        return self.present_value(mean * 365 * 24 / 1e6)
+
+    def present_value(self, mwh_a_year: float) -> float:
+        if (losses := self._farm.losses) is None:
+            return 0.0
+        yearly, rate = mwh_a_year * losses.energy_price, losses.discount_rate
         return yearly * (
             -math.expm1(-losses.years * math.log1p(rate)) / rate if rate else losses.years
         )
+
+    def most_mw(self, link: Link) -> float:
+        """The most that the link may carry."""
+        per_megawatt, limit, _ = self._against_rating(self._cables[link.cable], 1.0)
+        return limit / per_megawatt
 
     def _against_rating(self, cable: Cable, load: float) -> tuple[float, float, str]:
         if cable.rating_a:

@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cabling.checker.costs import LOSSES, Costs, LaidLengths, laid_lengths, require_known_names
+from cabling.checker.costs import (
+    LOSSES,
+    OUTAGES,
+    Costs,
+    LaidLengths,
+    laid_lengths,
+    require_known_names,
+)
 from cabling.checker.legs import Floats
 from cabling.checker.routes import Route, trace_routes
 from instances.model.farm import Cable, Farm
@@ -80,6 +87,7 @@ def items_of(costs: Costs, uses: list[CableUse]) -> list[Item]:
             for c in costs.charges
         ),
         Item(LOSSES, "", None, "", None, costs.loss_cost),
+        Item(OUTAGES, "", None, "", None, costs.outage_cost),
         *(Item("substations", id, 1, "each", cost, cost) for id, cost in costs.substations.items()),
     ]
     rounded: list[Item] = []

@@ -4,7 +4,7 @@ import math
 from itertools import groupby
 
 from cabling.checker import check
-from cabling.checker.costs import LOSSES, LaidLengths, costs_of
+from cabling.checker.costs import LOSSES, OUTAGES, LaidLengths, costs_of
 from cabling.checker.notes import notes_on
 from cabling.checker.routes import Route, trace_routes
 from cabling.checker.site import close_passes
@@ -88,7 +88,11 @@ def saving(farm: Farm, existing: Network, network: Network) -> str:
 
 
 def stated_parts(network: Network) -> dict[str, float]:
-    extras = {LOSSES: network.loss_cost, "substations": network.build_cost}
+    extras = {
+        LOSSES: network.loss_cost,
+        OUTAGES: network.outage_cost,
+        "substations": network.build_cost,
+    }
     return {"cables": network.cost} | {name: k for name, k in extras.items() if k is not None}
 
 

@@ -31,6 +31,10 @@ def check_consistent(farm: "Farm") -> None:
     if farm.ground:
         farm.ground.check_nodes(points, ids)
     _check_named_links(farm)
+    if farm.outages and not farm.losses:
+        raise ValueError(
+            'outages: needs "losses", whose energy_price, discount_rate and years value the energy'
+        )
     _check_ratings(farm)
     if farm.rules.max_voltage_rise and (missing := missing_for_flow(farm)):
         raise ValueError(f"rules.max_voltage_rise: its load flow needs {'; '.join(missing)}")

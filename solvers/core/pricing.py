@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from instances.model.farm import Farm
 from solvers.core.arrays import Floats, Ints, Longs
+from solvers.core.outages import annuity, exposure_of, yearly_mwh_value
 
 _HOURS = 8760
 # Prices are listed for every load, so the weights of all turbines may add up to this at most.
@@ -29,6 +30,8 @@ class Catalogue:
     capacity: Longs
     cost: Floats
     loss: Floats  # Times the load squared, this is the present value of the losses in one metre.
+    # Times the load, this is that of the outages of one metre, but for what a ring curtails.
+    outage: float = 0.0
 
     @property
     def largest(self) -> int:
@@ -41,14 +44,15 @@ class Catalogue:
         smaller is chosen. If no cable is large enough, one of the largest is chosen.
         """
         need = np.minimum(need, self.largest)
-        squared = np.minimum(load, self.largest).astype(float) ** 2
+        carried = np.minimum(load, self.largest).astype(float)
+        squared = carried**2
         shape = np.broadcast_shapes(need.shape, squared.shape)
         cable, price = np.zeros(shape, np.int64), np.full(shape, np.inf)
         for index in np.argsort(self.capacity, kind="stable"):
             offer = self.cost[index] + self.loss[index] * squared
             better = (self.capacity[index] >= need) & (offer < price)
             cable, price = np.where(better, index, cable), np.where(better, offer, price)
-        return cable, price
+        return cable, price + self.outage * carried
 
 
 def catalogue_of(farm: Farm, derating: float | None = None) -> Catalogue:
@@ -71,6 +75,7 @@ def catalogue_of(farm: Farm, derating: float | None = None) -> Catalogue:
         capacity=np.array([min(units, total) for units in capacity]),
         cost=np.array([cable.cost for cable in farm.cables]),
         loss=resistance * unit**2 * _loss_value(farm),
+        outage=exposure_of(farm).cut_off * unit * yearly_mwh_value(farm),
     )
 
 
@@ -98,5 +103,4 @@ def _loss_value(farm: Farm) -> float:
         factor = float(np.average(power**2, weights=time))
     # Three phases lose P² R / (V cos φ)², which is in MW for MW, Ω and kV.
     megawatts = 1e-3 / (system.voltage_kv * system.power_factor) ** 2
-    annuity = sum((1 + losses.discount_rate) ** -year for year in range(1, losses.years + 1))
-    return float(megawatts * factor * _HOURS * losses.energy_price * annuity)
+    return float(megawatts * factor * _HOURS * losses.energy_price * annuity(losses))

@@ -8,11 +8,15 @@ from instances.model.farm import Farm
 from instances.model.locked import locked_flows
 from solvers.core.arrays import Floats
 from solvers.core.network import Link, Network
+from solvers.core.outages import outage_figures
 from solvers.core.pricing import catalogue_of
 from solvers.graph.costs import fittings, link_costs
 from solvers.graph.locked import locked_routes
 
-_SUMS = ("cost", "length", "installation_cost", "loss_cost", "build_cost")
+_SUMS = (
+    *("cost", "length", "installation_cost", "loss_cost", "build_cost"),
+    *("outage_mwh", "outage_cost"),
+)
 
 
 def locked_paths(farm: Farm) -> list[Link]:
@@ -47,14 +51,18 @@ def locked_network(farm: Farm) -> Network:
         losses = math.fsum(laid * catalogue.loss[cables] * units**2)
     used = {flow.site for flow in flows.values()}
     building = math.fsum(site.build_cost or 0 for site in farm.substations if site.id in used)
+    closed, ties = (tuple(k for k in links if bool(k.load) == on) for on in (True, False))
+    outage_mwh, outage_cost = outage_figures(farm, closed, ties)
     return Network(
         cost=math.fsum(laid * catalogue.cost[cables]),
         length=math.fsum(link.length or 0 for link in links),
         installation_cost=math.fsum(fixed) if farm.charges_installation else None,
         loss_cost=losses,
         build_cost=building if any(site.build_cost for site in farm.substations) else None,
-        links=tuple(link for link in links if link.load),
-        open_links=tuple(link for link in links if not link.load),
+        outage_mwh=outage_mwh,
+        outage_cost=outage_cost,
+        links=closed,
+        open_links=ties,
     )
 
 

@@ -8,6 +8,7 @@ from instances.model.farm import Farm
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.built import Built
 from solvers.core.network import Network, trusted_link
+from solvers.core.outages import outage_figures
 from solvers.core.ring_sizing import need_after_fault
 from solvers.core.run import Run, Solution
 from solvers.graph.links import on_varied_ground
@@ -43,12 +44,15 @@ def to_network(farm: Farm, solution: Solution) -> Network:
     installing = math.fsum(built.problem.fixed[routed])
     true_load = np.append(_sums_behind(tree, catalogue.true_weight), no_load) if farm.losses else 0
     losses = laid * catalogue.loss[cables] * true_load**2
+    outage_mwh, outage_cost = outage_figures(farm, links[:turbines], links[turbines:])
     return Network(
         cost=math.fsum(laid * catalogue.cost[cables]),
         length=math.fsum(link.length or 0 for link in links),
         installation_cost=installing if farm.charges_installation else None,
         loss_cost=math.fsum(losses) if farm.losses else None,
         build_cost=built.opening_cost(solution.uplink) if built.build_cost.any() else None,
+        outage_mwh=outage_mwh,
+        outage_cost=outage_cost,
         links=tuple(links[:turbines]),
         open_links=tuple(links[turbines:]),
     )

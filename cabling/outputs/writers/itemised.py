@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cabling.checker.costs import LOSSES, Costs, LaidLengths, costs_of
+from cabling.checker.costs import LOSSES, OUTAGES, Costs, LaidLengths, costs_of
 from cabling.checker.legs import Floats
 from cabling.outputs.billing import cable_uses, in_cents, items_of, rounded_parts
 from instances.formats.lists.schedules import COST_COLUMNS, LENGTH_COLUMNS
@@ -17,7 +17,7 @@ Columns = dict[str, list[Any]]
 
 _KINDS = (
     *("ground", "crossings", "candidate links", "terminations", "feeder bays"),
-    *(LOSSES, "substations"),
+    *(LOSSES, OUTAGES, "substations"),
 )
 
 
@@ -30,7 +30,7 @@ def schedule_columns(farm: Farm, network: Network) -> Columns:
     unpaid, building = dict(costs.substations), np.zeros(count)
     building[: len(network.links)] = [unpaid.pop(link.target, 0) for link in network.links]
     shares = {"cables": costs.cables, LOSSES: costs.losses, "substations": building}
-    shares |= costs.installation
+    shares |= {OUTAGES: costs.outages, **costs.installation}
     headings = {"cables": "cost", **dict(zip(_KINDS, COST_COLUMNS, strict=True))}
     money = {
         headings[kind]: in_cents(shares[kind], part) for kind, part in rounded_parts(costs).items()
