@@ -33,6 +33,7 @@ def load(
     max_feeders: int | None = None,
     turbine_mw: float | None = None,
     voltage_kv: float | None = None,
+    frequency_hz: float | None = None,
     crs: str | int | None = None,
     units: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -50,6 +51,7 @@ def load(
     """Read a farm in any format, which is told from the file's content.
 
     The keywords supply what the file lacks, as the command's options of the same names do.
+    `cables` may name a catalogue of typical ones: "indicative-33kv", -66kv or -132kv.
     `substations` are files or (x, y) pairs in the file's coordinates, and `site` has outlines.
     `ground` has zones and lines, and `settings` are those of --set: {"slack": "2%", "rock": 450}.
     An InputError names the place and cause of a fault.
@@ -59,6 +61,7 @@ def load(
         max_feeders=max_feeders,
         turbine_mw=turbine_mw,
         voltage_kv=voltage_kv,
+        frequency_hz=frequency_hz,
         crs=crs,
         units=units,
         sheet=sheet,

@@ -14,7 +14,7 @@ from instances.model.system import System
 
 _FARM_OPTIONS = (
     *("cables", "substations", "site", "columns", "max_feeders", "turbine_mw", "voltage_kv"),
-    *("crs", "units", "sheet", "decimal", "encoding", "farm"),
+    *("frequency_hz", "crs", "units", "sheet", "decimal", "encoding", "farm"),
 )
 
 

@@ -11,6 +11,7 @@ from cabling.cli.surroundings import SystemArgument, Weather
 
 _FOR_CABLES = (
     *("topology", "clearance", "cable_spacing", "rule", "cables", "max_feeders", "substation"),
+    "frequency_hz",
     *GROUND_OPTIONS,
 )
 

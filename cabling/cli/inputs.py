@@ -41,7 +41,14 @@ class Reading:
             "KEY=VALUE", "Any other rule, such as feeders=minimum or required_links=A1:A2,A3:OSS."
         ),
     ] = None
-    cables: Annotated[list[Path] | None, option("FILE", "The cable catalogue. Repeatable.")] = None
+    cables: Annotated[
+        list[Path] | None,
+        option(
+            "FILE",
+            "The cable catalogue; or typical cables, as indicative-33kv, -66kv or -132kv. "
+            "Repeatable.",
+        ),
+    ] = None
     max_feeders: Annotated[int | None, option("N", "The feeder limit of every substation.")] = None
     substation: Annotated[
         list[str] | None, option("X,Y|FILE", "Add a substation, or a file of them. Repeatable.")
@@ -51,6 +58,7 @@ class Reading:
     )
     turbine_mw: Annotated[float | None, option("MW", "The rating of every turbine.")] = None
     voltage_kv: Annotated[float | None, option("KV", "The array voltage.")] = None
+    frequency_hz: Annotated[float | None, option("HZ", "The grid's frequency.")] = None
     crs: Annotated[str | None, option("EPSG:N", "The file's coordinate system.")] = None
     units: Annotated[
         str | None, option("UNIT", "Of the coordinates: m, km, ft, us-ft, mi or deg.")
@@ -146,6 +154,7 @@ class Reading:
             "max_feeders",
             "turbine_mw",
             "voltage_kv",
+            "frequency_hz",
             "crs",
             "units",
             "sheet",

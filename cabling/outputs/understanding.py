@@ -69,6 +69,8 @@ def _power(farm: Farm) -> list[str]:
         parts.append(f"{each} MW a turbine, {sum(ratings):,.6g} MW in all")
     if (system := farm.electrical) and system.voltage_kv:
         parts.append(f"{system.voltage_kv:g} kV")
+    if system and system.frequency_hz:
+        parts.append(f"{system.frequency_hz:g} Hz")
     if system and system.power_factor != 1:
         parts.append(f"power factor {system.power_factor:g}")
     return [", ".join(parts)] if parts else []

@@ -31,6 +31,7 @@ class Additions:
     max_feeders: int | None = None
     turbine_mw: float | None = None
     voltage_kv: float | None = None
+    frequency_hz: float | None = None
     crs: str | None = None
     units: Unit | None = None
     ground: Sequence[StrPath] = ()

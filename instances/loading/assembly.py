@@ -11,6 +11,7 @@ from instances.basics.projection import Frame, parse_crs
 from instances.basics.validation import validate
 from instances.formats.detect import read_any
 from instances.formats.rasters.bathymetry import site_with_bathymetry
+from instances.loading import indicative
 from instances.loading.additions import Additions, as_point, draft_of, is_file
 from instances.loading.catalogue import add_cables
 from instances.loading.ground_doubts import warn_of_doubtful_ground
@@ -23,6 +24,7 @@ from instances.reading.drafts.naming import settle_ids, settle_kinds
 from instances.reading.drafts.placing import frame_for, project, settle_system
 from instances.reading.drafts.plausibility import check_strays, warn_of_odd_ratings
 from instances.reading.files.entries import Entry
+from instances.reading.meanings.units import named_unit
 from instances.reading.meanings.vocabulary import SCHEDULE
 
 _FIELDS = {"turbine": ("rating_mw",), "substation": ("max_turbines", "max_feeders", "build_cost")}
@@ -125,12 +127,23 @@ def assemble(
     with naming(path):
         border = one_border(draft, path)
     add_groundwork(fields, draft, frame, path, more)
+    if any(map(indicative.is_indicative, more.cables)):
+        _price_in(indicative.CURRENCY, fields, path)
     add_cables(draft, path, more)
     fields |= {"name": str(draft.name or path.stem)[:200], **vars(frame)}
     fields |= {"cables": draft.cables, "electrical": draft.electrical or None}
     fields |= {"border": border, "obstacles": draft.obstacles}
     fields |= _node_fields(draft, path, more, keep_ratings=is_native)
     return validate(Farm, fields, str(path))
+
+
+def _price_in(currency: str, fields: dict[str, Any], path: Path) -> None:
+    fields["currency"] = own = fields.get("currency") or currency
+    if not (unit := named_unit(str(own))) or (unit.name, unit.scale) != (currency, 1):
+        raise InputError(
+            f"{path}: its currency is {str(own)[:40]}, but the indicative cables are priced in "
+            f"{currency}. Use one currency"
+        )
 
 
 def _is_geographic(crs: object) -> bool:

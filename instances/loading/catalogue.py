@@ -8,7 +8,9 @@ from instances.basics.errors import InputError
 from instances.basics.messages import listed, warn
 from instances.basics.validation import validate
 from instances.formats.detect import read_any
+from instances.loading import indicative
 from instances.loading.additions import Additions, StrPath
+from instances.loading.frequency import FREQUENCY_KEYS, settle_frequency
 from instances.model.farm import Cable
 from instances.reading.drafts.draft import Draft
 from instances.reading.files.faults import Faults
@@ -16,6 +18,7 @@ from instances.reading.meanings.units import same_currency
 
 # A cable serves this much above its nominal voltage: one for 30 kV is made for up to 36 kV.
 _HEADROOM = 1.2
+_SETTLED_LATER = {"voltage_kv", "named_kv", "rating_mva", *FREQUENCY_KEYS}
 
 
 def add_cables(draft: Draft, path: Path, more: Additions) -> None:
@@ -28,17 +31,20 @@ def add_cables(draft: Draft, path: Path, more: Additions) -> None:
     if not draft.cables:
         raise InputError(
             f"{path}: has no cables. Add them with --cables FILE, such as a CSV file with the "
-            "headings name, capacity and cost"
+            f"headings name, capacity and cost, or try --cables {indicative.NAMES[1]}"
         )
     source = listed([str(entry) for entry in given if not isinstance(entry, Cable)]) or path
-    for key, value in (("turbine_mw", more.turbine_mw), ("voltage_kv", more.voltage_kv)):
-        if value is not None:
+    if own_hertz := None if given else draft.electrical.get("frequency_hz"):
+        draft.cables = [_for_frequency(cable, own_hertz) for cable in draft.cables]
+    for key in ("turbine_mw", "voltage_kv", "frequency_hz"):
+        if (value := getattr(more, key)) is not None:
             if (own := draft.electrical.get(key)) not in (None, value):
                 warn(path, f"--{key.replace('_', '-')} {value:g} replaces the file's {own}")
             draft.electrical[key] = value
     if all(isinstance(cable, dict) for cable in draft.cables):  # or validation will say so
         _choose_voltage(draft, source, more)
         _rate_in_megawatts(draft, source)
+        settle_frequency(draft, source)
     names = sorted(draft.currencies - {""})
     if not all(same_currency(names[0], name) for name in names):
         raise InputError(
@@ -49,9 +55,14 @@ def add_cables(draft: Draft, path: Path, more: Additions) -> None:
 def _cables_of(entry: StrPath | Cable, farm: Draft, more: Additions) -> list[dict[str, Any]]:
     if isinstance(entry, Cable):
         return [entry.model_dump()]
+    if indicative.is_indicative(entry):
+        return _indicative(entry, farm, more)
     found = read_any(Path(entry), replace(more.hints, role="cables", sheet=None))
     if not isinstance(found, Draft):  # a farm file, or a bare list of cables
-        found = Draft(cables=found.get("cables", []) if isinstance(found, dict) else found)
+        fields = found if isinstance(found, dict) else {"cables": found}
+        found = Draft(cables=fields.get("cables", []))
+        if isinstance(grid := fields.get("electrical"), dict):
+            found.electrical["frequency_hz"] = grid.get("frequency_hz")
     if not found.cables or not isinstance(found.cables, list):
         raise InputError(
             f"{entry}: holds no cables. A list of them needs headings such as capacity and cost"
@@ -61,12 +72,29 @@ def _cables_of(entry: StrPath | Cable, farm: Draft, more: Additions) -> list[dic
     with Faults() as faults:
         for index, cable in enumerate(found.cables, 1):
             with faults.caught():
-                if not (
-                    isinstance(cable, dict)
-                    and {"voltage_kv", "named_kv", "rating_mva"} & cable.keys()
-                ):
+                if not (isinstance(cable, dict) and _SETTLED_LATER & cable.keys()):
                     cable = validate(Cable, cable, f"{entry}: cable {index}").model_dump()
-                cables.append({"voltage_kv": found.electrical.get("voltage_kv"), **cable})
+                shared = {key: found.electrical.get(key) for key in ("voltage_kv", "frequency_hz")}
+                cables.append(shared | cable)
+    return cables
+
+
+def _for_frequency(cable: Any, hertz: object) -> Any:
+    """So that the file's own reactances follow a --frequency-hz."""
+    is_plain = isinstance(cable, dict) and isinstance(hertz, int | float)
+    return {"frequency_hz": hertz, **cable} if is_plain else cable
+
+
+def _indicative(name: StrPath, farm: Draft, more: Additions) -> list[dict[str, Any]]:
+    cables = indicative.indicative_cables(
+        name, more.voltage_kv or farm.electrical.get("voltage_kv")
+    )
+    farm.currencies.add(indicative.CURRENCY)
+    warn(
+        name,
+        f"these cables are indicative: typical ratings, and supply prices in {indicative.CURRENCY} "
+        "without laying. Replace them with a maker's data before you decide",
+    )
     return cables
 
 

@@ -54,6 +54,12 @@ def ratings(farm: Farm, _: Network) -> str | None:
     return "the turbines' ratings" if farm.turbine_mw() else None
 
 
+def cable_data(farm: Farm, _: Network) -> str | None:
+    keys = ("resistance", "reactance", "capacitance", "withstand_ka")
+    given = [k for k in keys if any(getattr(cable, k) is not None for cable in farm.cables)]
+    return f"the cables' {', '.join(given)}" if given else None
+
+
 def voltage(farm: Farm, _: Network) -> str | None:
     given = farm.electrical.model_dump(exclude_defaults=True) if farm.electrical else {}
     keys = [key for key in given if key != "turbine_mw"]

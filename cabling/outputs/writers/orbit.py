@@ -119,6 +119,7 @@ LACKS = (
     omissions.outlines,
     omissions.substation_fields("max_turbines", "max_feeders", "build_cost"),
     omissions.ratings,
+    omissions.cable_data,
     omissions.voltage,
     omissions.settings,
     omissions.ground,

@@ -126,11 +126,6 @@ def _cable_ratings(farm: Farm, _: Network) -> str | None:
     return "the cables' ratings (they are counted in turbines)" if rated else None
 
 
-def _resistances(farm: Farm, _: Network) -> str | None:
-    given = any(cable.resistance is not None for cable in farm.cables)
-    return "the cables' resistance" if given else None
-
-
 def _limits(farm: Farm, network: Network) -> str | None:
     """A limit in turbines is held as a capacity in MW, which takes one rating."""
     keys = ["max_turbines"] * (len(set(farm.turbine_mw())) != 1) + ["max_feeders", "build_cost"]
@@ -147,7 +142,7 @@ LACKS = (
     omissions.bends,
     _open_links,
     _cable_ratings,
-    _resistances,
+    omissions.cable_data,
     _limits,
     _unbuilt,
     omissions.outlines,

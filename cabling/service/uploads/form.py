@@ -57,6 +57,11 @@ class ReadingFields(Strict):
     max_feeders: int | None = None
     turbine_mw: Number | None = None
     voltage_kv: Number | None = None
+    frequency_hz: Number | None = None
+    catalogue: Annotated[
+        Literal["indicative-33kv", "indicative-66kv", "indicative-132kv"] | None,
+        Field(description="Typical cables, in place of a file of them"),
+    ] = None
     crs: Annotated[str | None, Field(max_length=2000)] = None
     units: Annotated[str | None, Field(max_length=30, examples=["m", "km", "ft", "deg"])] = None
     sheet: str | None = None

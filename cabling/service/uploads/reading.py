@@ -24,7 +24,7 @@ from instances.reading.drafts.draft import Hints
 from instances.reading.files.intake import confined_to
 
 _AS_THEY_ARE = {
-    *("max_feeders", "turbine_mw", "voltage_kv", "crs", "units"),
+    *("max_feeders", "turbine_mw", "voltage_kv", "frequency_hz", "crs", "units"),
     *("sheet", "decimal", "encoding", "farm"),
 }
 _SINGLE: tuple[FileField, ...] = ("elevation", "depth", "cost_raster", "candidate_links")
@@ -56,7 +56,7 @@ def read_upload(upload: Upload[Any], _: Line) -> ReadFarm:
             with collected_warnings() as warnings:
                 farm = cabling.load(
                     files.farm,
-                    cables=files.used_as("cables"),
+                    cables=[*files.used_as("cables"), *filter(None, [fields.catalogue])],
                     substations=[*map(str, files.used_as("substations")), *points],
                     site=files.used_as("site"),
                     ground=files.used_as("ground"),

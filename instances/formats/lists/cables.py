@@ -18,6 +18,8 @@ from instances.reading.tables.table import Table
 
 _SIZES = {"capacity": COUNT, "rating_mw": CABLE_POWER, "rating_a": CURRENT}
 _PRICES = ("cost", "supply_cost", "total_cost")
+_PER_LENGTH = ("resistance", "reactance", "inductance", "capacitance")
+_OTHER_DATA = ("withstand_ka", "voltage_kv", "frequency_hz")
 _KEY_OF = {
     "count": "capacity",
     "power": "rating_mw",
@@ -39,10 +41,11 @@ CATALOGUE = Layout(CABLES, _needs)
 
 
 def read_cables(table: Table, first_number: int = 1) -> Draft:
-    """Beside the fields of a `Cable`, each may have a `rating_mva`, and a `voltage_kv` or the
-    `named_kv` that only its name suggests."""
+    """Beside the fields of a `Cable`, each may have a `rating_mva`, an `inductance`, a
+    `frequency_hz`, and a `voltage_kv` or the `named_kv` that only its name suggests."""
     prices = _price_columns(table)
-    columns = table.columns(("name", *_size_meanings(table), "resistance", "voltage_kv"))
+    columns = table.columns(("name", *_size_meanings(table), *_PER_LENGTH, *_OTHER_DATA))
+    stated = _of_the_headings(table, columns)
     draft = Draft()
     with table.reading() as faults:
         for number, record in enumerate(table.records, first_number):
@@ -52,16 +55,45 @@ def read_cables(table: Table, first_number: int = 1) -> Draft:
                 cable["cost"] = _price(record, prices, draft.currencies)
             with faults.caught():
                 cable |= _size(record, columns, cells)
-            for key in ("resistance", "voltage_kv"):
+            for key in (*_PER_LENGTH, *_OTHER_DATA):
                 if not is_blank(cell := cells.get(key, "")):
                     with faults.caught():
-                        cable[key] = columns[key].value(_between_phases(cell), record.place)
+                        cable[key] = _datum(key, columns[key], cell, record.place)
+            cable = stated | cable
             if "voltage_kv" not in cable and (named := _named_voltage(record, table)):
                 cable["named_kv"] = named
             draft.cables.append(cable)
     table.account()
     _say_doubts(table, draft, prices, columns)
     return draft
+
+
+def _datum(key: str, column: Column, cell: str, place: str) -> float:
+    if key in _PER_LENGTH and column.amount(cell, place)[0] == 0:  # to be neglected
+        return 0.0
+    value = column.value(_between_phases(cell) if key == "voltage_kv" else cell, place)
+    if key == "withstand_ka" and (seconds := _seconds(f"{cell} {column.label}")):
+        return float(f"{value * math.sqrt(seconds):.6g}")  # the same heat, I² t, in 1 s
+    return value
+
+
+def _seconds(text: str) -> float | None:
+    said = re.search(r"(\d+(?:[.,]\d+)?)[ _-]?(ms|s|se[ck]\w*)(?![^\W_])", text[:400], re.I)
+    return said and float(said[1].replace(",", ".")) / (1e3 if said[2].lower() == "ms" else 1)
+
+
+def _of_the_headings(table: Table, columns: Mapping[str, Column]) -> dict[str, float]:
+    """The frequency in a heading such as "Reactance at 60 Hz", or else in a title or note."""
+    if not columns.keys() & {"reactance", "inductance", "capacitance"}:
+        return {}
+    labels = [columns[key].label for key in _PER_LENGTH if key in columns]
+    own = [columns["reactance"].label] if "reactance" in columns else []
+    for texts in (own, labels, table.remarks):
+        text = " ".join(each[:500] for each in texts)
+        found = re.findall(r"(?<![\d.,])(?:([56]0) ?/ ?)?([56]0)[ _]?Hz", text, re.I)
+        if len(hertz := {each for pair in found for each in pair if each}) == 1:
+            return {"frequency_hz": float(hertz.pop())}
+    return {}
 
 
 def _size_meanings(table: Table) -> list[str]:
@@ -187,5 +219,10 @@ def _say_doubts(
         cell = table.records[0].row.cell(columns["rating_mw"].index)
         if not columns["rating_mw"].amount(cell, source)[1]:
             warn(source, f'"{columns["rating_mw"].label}" has no unit, so it is read in MW')
-    if "resistance" in columns and (unit := columns["resistance"].unit) and not unit.per:
-        warn(source, f'"{columns["resistance"].label}" does not say per what length: read per km')
+    for column in (columns[key] for key in _PER_LENGTH if key in columns):
+        if column.unit and not column.unit.per:
+            warn(source, f'"{column.label}" does not say per what length: read per km')
+    short = columns.get("withstand_ka")
+    label = short.label if short else "withstand_ka"  # our own key is for 1 s
+    if short and label != "withstand_ka" and not _seconds(f"{label} {table.cells(short.index)[0]}"):
+        warn(source, f'"{label}" does not say for how long: read for 1 s')

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from instances.formats.windio.layout import label, ratings_of
 from instances.reading.drafts.draft import Draft, Edge, Node
 from instances.reading.drafts.nearness import usual_spacing
 from instances.reading.files.entries import Entry
+from instances.reading.meanings import quantities as q
 from instances.reading.meanings.numbers import to_number
 
 _MOST_TURBINES_A_CABLE = 99  # a larger capacity is in amperes
@@ -17,6 +19,15 @@ _MOST_AMPERES = 5_000
 _MOST_MEGAWATTS = 300
 _FEWEST_LINKS_TO_JUDGE = 8
 _SIZE_IN = {"turbines": "capacity", "MW": "rating_mw", "A": "rating_a"}
+# The schema has no place for these, but files add them.
+_ELECTRICAL = {
+    "resistance": ("resistance", replace(q.RESISTANCE, low=0.002, slips=("Ω/m", "mΩ/km"))),
+    "reactance": ("reactance", q.REACTANCE),
+    "inductance": ("inductance", q.INDUCTANCE),
+    "capacitance": ("capacitance", q.CAPACITANCE),
+    **dict.fromkeys(("withstand", "withstand_ka"), ("withstand_ka", q.WITHSTAND)),
+    **dict.fromkeys(("frequency", "frequency_hz"), ("frequency_hz", q.FREQUENCY)),
+}
 _USUAL = "turbines from 0, and substations up to −1"
 
 
@@ -53,6 +64,35 @@ def _add_cables(cables: Entry, names: list[str], part: Draft) -> None:
         {"name": name, _SIZE_IN[unit or default]: amount, "cost": cost}
         for name, (amount, unit), cost in zip(names, amounts, costs, strict=True)
     ]
+    for key, (field, quantity) in _ELECTRICAL.items():
+        if cables[key]:
+            for cable, value in zip(
+                part.cables, _data(cables[key], quantity, len(names)), strict=True
+            ):
+                cable |= {} if value is None else {field: value}
+
+
+def _data(given: Entry, quantity: q.Quantity, count: int) -> list[float | None]:
+    """A value for each cable, from a list or from one for all. Each may have a unit."""
+    entries = list(given) if isinstance(given.value, list) else [given] * count
+    if len(entries) != count:
+        raise given.error(f"has {len(entries)} values, but there are {count} cable types")
+    values: list[float | None] = []
+    is_bare = False
+    for entry in entries:
+        if not (text := entry.text()):
+            values.append(None)
+            continue
+        number, unit = q.read_amount(text, entry.place, quantity, None, ".")
+        if unit and not quantity.accepts(unit):
+            raise entry.error(f"{text[:40]!r} is no {quantity.name}. Use {quantity.examples}")
+        is_bare |= unit is None and quantity is not q.FREQUENCY
+        values.append(
+            quantity.require_plausible(quantity.convert(number, unit), entry.place, number)
+        )
+    if is_bare:
+        warn(given.place, f"has no unit, so it is read in {quantity.base}")
+    return values
 
 
 def _amount(entry: Entry) -> tuple[float, str | None]:

@@ -81,6 +81,11 @@ CABLE_POWER = Quantity("cable rating", "MW", "MW, MVA or A", 0.05, 2e3, ("MW", "
 CURRENT = Quantity("current", "A", "A or kA", 5, 6e3, ("A", "kA"))
 VOLTAGE = Quantity("voltage", "kV", "kV or V", 0.2, 600, ("kV", "V"))
 RESISTANCE = Quantity("resistance", "Ω/km", "Ω/km, mΩ/m or Ω/1000 ft", 0, 10, ("mΩ/km",))
+REACTANCE = Quantity("reactance", "Ω/km", "Ω/km, mΩ/m or Ω/1000 ft", 0.005, 2, ("mΩ/km", "Ω/m"))
+INDUCTANCE = Quantity("cable inductance", "mH/km", "mH/km or µH/m", 0.02, 5, ("µH/km",))
+CAPACITANCE = Quantity("capacitance", "nF/km", "nF/km, µF/km or pF/m", 5, 3e3, ("µF/km",))
+WITHSTAND = Quantity("short-circuit withstand", "kA", "kA or A", 0.2, 500, ("A",))
+FREQUENCY = Quantity("frequency", "Hz", "Hz", 10, 400)
 
 # Words that may stand where a unit does, and change no number.
 _HARMLESS = re.compile(

@@ -43,6 +43,13 @@ _TABLE: dict[str, dict[str, tuple[float, str]]] = {
         "mohm": (1e-3, "mω mohms milliohm milliohms"),
         "μohm": (1e-6, "μω uohm microohm microohms"),
     },
+    "inductance": {"mh": (1, "millihenry"), "μh": (1e-3, "uh microhenry")},
+    "capacitance": {
+        "picofarad": (1e-3, ""),
+        "nf": (1, "nanofarad"),
+        "μf": (1e3, "uf microfarad"),
+    },
+    "frequency": {"hz": (1, "hertz")},
     "time": {"s": (1, ""), "h": (3600, "hr hour")},
     "speed": {
         "mps": (1, ""),
@@ -91,6 +98,8 @@ _PHRASES = (
     (r"\bx (10+)\b", r"\1"),
     (r"\bmiles de\b", "thousand"),
     (r"\br \$", "brl"),
+    (r"\bpf (?=/|per\b)", "picofarad "),  # alone, it is a power factor
+    (r"\bka (/|per) (\d\S* )?(s|sec)\b", "ka"),  # a withstand, for so many seconds
     (r"\bk (w|va?|a)\b", r"k\1"),
 )
 _BY_AREA = re.compile(r"(m|ft|mi|yd)\^?[2²]|\b(sq|sqm|qm|ha|hectare|acre)\b", re.IGNORECASE)
@@ -103,7 +112,7 @@ class Unit:
 
     dimension: str = ""
     name: str = ""  # its short spelling, or the currency
-    size: float = 1.0  # in m, MW, MVA, A, kV, Ω, s or m/s
+    size: float = 1.0  # in m, MW, MVA, A, kV, Ω, mH, nF, Hz, s or m/s
     scale: float = 1.0  # as in k€
     per: str = ""  # the dimension below the line
     per_size: float = 1.0

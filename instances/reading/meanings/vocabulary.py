@@ -35,6 +35,8 @@ _NOT_A_LOAD = (
     r"short|circuit|sc|fault|withstand|charging|kurzschluss|lade|cortocircuito|kortslut\w*"
     r"|kortsluit\w*|loss|losses|verlust|factor|reactive|blind|screen|sheath|emergency"
 )
+_NOT_THE_CORE = r"zero|screen|sheath|armou?r|schirm|ecran|pantalla"
+_OF_A_PHASE = "phase positive sequence operating star betriebs"
 _NOT_A_PRICE = r"joints?|terminations?|loss|losses|energy|om|opex|maintenance|repair|year|date"
 
 NODES: Vocabulary = {
@@ -138,6 +140,42 @@ CABLES: Vocabulary = {
         q.RESISTANCE,
         with_unit="rac r",
         never="insulation|isolations?|thermal|screen|sheath|armou?r|zero",
+    ),
+    "reactance": Meaning(
+        "reactance reaktanz blindwiderstand reactancia reaktans reactantie",
+        q.REACTANCE,
+        with_unit="xl x",
+        never=f"{_NOT_THE_CORE}|capacitive|kapazitiver?|shunt",
+        beside=f"{_OF_A_PHASE} inductive induktiver series",
+    ),
+    "inductance": Meaning(
+        "inductance induktivitat induktivitaet inductancia induktans inductantie inductiviteit",
+        q.INDUCTANCE,
+        with_unit="l",
+        never=f"{_NOT_THE_CORE}|mutual",
+        beside=_OF_A_PHASE,
+    ),
+    "capacitance": Meaning(
+        "capacitance capacitancia kapacitans betriebskapazitat betriebskapazitaet",
+        q.CAPACITANCE,
+        with_unit=f"{_CAPACITY} c",
+        never=_NOT_THE_CORE,
+        beside=_OF_A_PHASE,
+    ),
+    "withstand_ka": Meaning(
+        "",
+        q.WITHSTAND,
+        with_unit="withstand shortcircuit shorttime faultcurrent faultrating kurzschlussstrom "
+        "kurzschluss kurzzeitstrom courtcircuit cortocircuito kortslutningsstrom kortsluitstroom "
+        "isc ith ik icc sc",
+        never=f"{_NOT_THE_CORE}|peak|dynamic|earth|voltage",
+        beside="current rating capacity courant corriente intensidad for sec second seconds",
+    ),
+    "frequency_hz": Meaning(
+        "frequency frequenz frequence frecuencia frekvens frequentie",
+        q.FREQUENCY,
+        never="test|withstand|voltage|failure|fault|inspection",
+        beside="line grid system netz",
     ),
     "voltage_kv": Meaning(
         "voltage ratedvoltage spannung tension voltaje spaending spanning",

@@ -125,8 +125,8 @@ def test_prices(read, heading, cell, price):
         ("Corriente máxima", "600", {"rating_a": 600}),
         ("Strøm (A)", "600", {"rating_a": 600}),
         ("Stroom", "600", {"rating_a": 600}),
-        ("Short-circuit current (kA);Current (A)", "25;600", {"rating_a": 600}),
-        ("Kapazität (µF/km);Strom", "0,2;600*", {"rating_a": 600}),
+        ("Short-circuit current (kA);Current (A)", "25;600", {"rating_a": 600, "withstand_ka": 25}),
+        ("Kapazität (µF/km);Strom", "0,2;600*", {"rating_a": 600, "capacitance": 200}),
         ("Turbine rating (MW);Current (A)", "8;600", {"rating_a": 600}),
     ],
 )
