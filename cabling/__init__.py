@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from cabling.checker import Report, check
     from cabling.electrical.results import Flow
     from cabling.outputs.plotting import plot
+    from cabling.outputs.reporting import report
     from cabling.outputs.summarising import summary
     from instances.basics.errors import CablingError, InfeasibleError, InputError, NoNetworkError
     from instances.examples import example
@@ -81,6 +82,7 @@ __all__ = [
     "load_system",
     "lock",
     "plot",
+    "report",
     "save",
     "solve",
     "summary",
@@ -96,6 +98,7 @@ _HOMES = {
     "cabling.api.keeping": ("lock",),
     "cabling.api.placing": ("Layout", "layout"),
     "cabling.outputs.plotting": ("plot",),
+    "cabling.outputs.reporting": ("report",),
     "cabling.api.solving": ("solve",),
     "cabling.outputs.summarising": ("summary",),
     "cabling.api.systems": ("load_system",),

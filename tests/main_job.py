@@ -44,6 +44,7 @@ def test_solve_plot_and_check(run, tmp_path):
     assert solved.returncode == 0, solved.stderr
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     assert run("check", "farm.json", "network.json").returncode == 0
+    assert run("report", "farm.json", "network.json", "-o", "report.html").returncode == 0
 
 
 def test_the_default_solve_and_the_bound_prove_the_optimum_of_both_milp_engines():

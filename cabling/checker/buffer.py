@@ -63,6 +63,11 @@ class _Buffer:
         zones = shapely.buffer(nodes[close], BUFFER_WAIVED_WITHIN * self.width + ON_EDGE)
         self.zones = dict(zip(close.tolist(), zones, strict=True))
 
+    def binding(self, lines: Shapes) -> Shapes:
+        """The lines without their stretches where the buffer is waived."""
+        waived = shapely.union_all(list(self.zones.values()))
+        return np.asarray(shapely.difference(lines, waived)) if self.zones else lines
+
     def breaches(self, lines: Shapes) -> Iterator[tuple[int, str, float]]:
         """Each line that comes within the buffer of an outline, with that outline and the gap."""
         names, shapes = list(self.outlines), self._shapes
@@ -88,11 +93,22 @@ def buffer_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
         return
     whole = lines_of(routes)
     for buffer in buffers:
-        waived = shapely.union_all(list(buffer.zones.values()))
-        lines = shapely.difference(whole, waived) if buffer.zones else whole
-        for line, outline, gap in buffer.breaches(lines):
+        for line, outline, gap in buffer.breaches(buffer.binding(whole)):
             fault = f"{routes[line]} comes within {gap:.1f} m of {outline}"
             yield f"{fault}, but the buffer is {buffer.width:g} m"
+
+
+def buffer_gaps(farm: Farm, routes: list[Route]) -> Iterator[tuple[float, float | None, str]]:
+    """Each width of buffer, with the least gap where it is not waived, and where that is."""
+    for buffer in _buffers(farm):
+        index = shapely.STRtree(buffer.binding(lines_of(routes)))
+        names, shapes = list(buffer.outlines), list(buffer.outlines.values())
+        (outline, line), gaps = index.query_nearest(shapes, return_distance=True)
+        if len(gaps):
+            at = gaps.argmin()
+            yield buffer.width, float(gaps[at]), f"{routes[line[at]]} and {names[outline[at]]}"
+        else:
+            yield buffer.width, None, "waived for every cable"
 
 
 def buffer_waivers(farm: Farm, routes: list[Route]) -> list[Waiver]:

@@ -54,7 +54,13 @@ def ring_faults(farm: Farm, network: Network, meter: Meter) -> Iterator[str]:
 
 
 def _fault_overloads(network: Network, tie: Link, meter: Meter) -> Iterator[str]:
-    """Close the open link, fail each link of the ring in turn, and see what the others carry."""
+    for link, worst in fault_loads(network, tie, meter):
+        if overload := meter.overload(link, worst):
+            yield f"after a fault in its ring, {overload}"
+
+
+def fault_loads(network: Network, tie: Link, meter: Meter) -> Iterator[tuple[Link, float]]:
+    """Close the open link, fail each link of the ring in turn, and find each one's worst load."""
     leaving = {link.source: link for link in network.links}
     strings: list[list[Link]] = [[], []]
     for string, node in zip(strings, (tie.source, tie.target), strict=True):
@@ -64,6 +70,4 @@ def _fault_overloads(network: Network, tie: Link, meter: Meter) -> Iterator[str]
     ring = [*strings[0][::-1], tie, *strings[1]]
     before = [0, *accumulate(meter.output.get(link.source, 0) for link in ring if link is not tie)]
     for place, link in enumerate(ring):
-        worst = max(abs(before[place] - before[failed]) for failed in (0, len(ring) - 1))
-        if overload := meter.overload(link, worst):
-            yield f"after a fault in its ring, {overload}"
+        yield link, max(abs(before[place] - before[failed]) for failed in (0, len(ring) - 1))

@@ -9,7 +9,7 @@ import shapely
 from shapely.ops import substring
 
 from cabling.checker.legs import cross, in_reach, legs_of, merged
-from cabling.checker.routes import TOUCH, Point, Route
+from cabling.checker.routes import TOUCH, Point, Route, lines_of
 from instances.model.farm import Farm
 from instances.model.ground import LINE_WAIVED_WITHIN, ON_THE_LINE, Line
 from instances.model.outlines import ON_EDGE
@@ -107,6 +107,18 @@ def line_waivers(farm: Farm, routes: list[Route]) -> Iterator[str]:
             f"the distance of {lines[index].distance:g} m is waived near {node}: "
             f"{route} comes within {gap:.1f} m of {line_name(farm, index)}"
         )
+
+
+def line_gaps(farm: Farm, routes: list[Route]) -> Iterator[tuple[int, float | None, str]]:
+    """Each line with a distance, and the nearest route that neither crosses it nor has a waiver."""
+    exempt = {(id(routes[c.route]), c.line) for c in line_crossings(farm, routes)}
+    exempt |= {(id(approach.route), approach.line) for approach in _approaches(farm, routes)}
+    shapes = lines_of(routes)
+    for index, line in enumerate(_lines(farm)):
+        if line.distance:
+            gaps = zip(shapely.distance(shapes, shapely.LineString(line.path)), routes, strict=True)
+            bound = [(float(gap), str(r)) for gap, r in gaps if (id(r), index) not in exempt]
+            yield (index, *min(bound)) if bound else (index, None, "no cable runs beside it")
 
 
 def _lines(farm: Farm) -> tuple[Line, ...]:

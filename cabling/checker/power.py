@@ -27,12 +27,20 @@ class Meter:
         """Why the link's cable is too small for the load, if it is."""
         if (cable := self._cables.get(link.cable)) is None:
             return None
-        carried, limit, unit = self._against_rating(cable, load)
-        factor = self._factors.get((link.source, link.target), self._farm.derating)
-        if carried <= limit * factor * (1 + 1e-8):
+        carried, limit, unit = self.usage(link, load)
+        if carried <= limit * (1 + 1e-8):
             return None
-        takes = f"{limit * factor:g}" + f" at a derating of {factor:g}" * (factor < 1)
+        factor = self._derating(link)
+        takes = f"{limit:g}" + f" at a derating of {factor:g}" * (factor < 1)
         return f'{link} carries {carried:.6g} {unit}, but "{cable.name}" takes {takes}'
+
+    def usage(self, link: Link, load: float) -> tuple[float, float, str]:
+        """The load and the derated limit, in the unit of the cable's rating; and that unit."""
+        carried, limit, unit = self._against_rating(self._cables[link.cable], load)
+        return carried, limit * self._derating(link), unit
+
+    def _derating(self, link: Link) -> float:
+        return self._factors.get((link.source, link.target), self._farm.derating)
 
     def loss_per_metre(self, link: Link, load: float) -> float:
         """The present value of the energy that a metre of the link loses over the farm's life."""

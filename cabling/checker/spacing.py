@@ -31,10 +31,26 @@ def spacing_notes(farm: Farm, routes: list[Route]) -> Iterator[str]:
         )
 
 
-def _too_near(farm: Farm, routes: list[Route], spacings_at_site: int) -> Iterator[str]:
-    spacing, sites = farm.rules.cable_spacing, {site.id for site in farm.substations}
+def nearest_cables(farm: Farm, routes: list[Route], reach: float) -> tuple[float, str] | None:
+    """The least gap where the spacing holds, and between which cables, if one is within reach."""
+    found, radii = [], _waived_within(farm, routes, fan_spacings(farm))
+    for ones, others in _close_pieces(routes, reach, radii + TOUCH):
+        gaps = shapely.distance(ones.lines(), others.lines())
+        if len(gaps) and gaps[at := gaps.argmin()] <= reach:
+            pair = f"{routes[ones.owner[at]]} and {routes[others.owner[at]]}"
+            found.append((float(gaps[at]), pair))
+    return min(found, default=None)
+
+
+def _waived_within(farm: Farm, routes: list[Route], spacings_at_site: int) -> Floats:
+    sites = {site.id for site in farm.substations}
     at_site = [(route.link.source in sites, route.link.target in sites) for route in routes]
-    radii = spacing * np.where(at_site, spacings_at_site, SPACING_WAIVED_WITHIN).reshape(-1, 2)
+    spacings = np.where(at_site, spacings_at_site, SPACING_WAIVED_WITHIN).reshape(-1, 2)
+    return np.asarray(farm.rules.cable_spacing * spacings, float)
+
+
+def _too_near(farm: Farm, routes: list[Route], spacings_at_site: int) -> Iterator[str]:
+    spacing, radii = farm.rules.cable_spacing, _waived_within(farm, routes, spacings_at_site)
     least = spacing - max(TOUCH, min(ON_EDGE, spacing / 100))
     if least <= 0:
         return

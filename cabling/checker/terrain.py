@@ -1,5 +1,6 @@
 """Routes on rasters: their length along the ground, and the cells that they may not enter."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import product
 
@@ -79,6 +80,18 @@ def slope_faults(farm: Farm, routes: list[Route]) -> Iterator[str]:
                 f"{route} meets a slope of {slopes[raster.cells_at(point[None])][0]:.1f}° at "
                 f"({point[0]:.1f}, {point[1]:.1f}), but max_slope is {most:g}°"
             )
+
+
+def steepest_slope(raster: Raster, routes: list[Route]) -> tuple[float, str]:
+    """The least `max_slope` that these routes keep, and the route that needs it."""
+    slopes = raster.slopes()
+
+    def steeper(than: float) -> list[Route]:
+        return [route for route, _ in _entries(raster, routes, slopes > than, off_is_barred=False)]
+
+    steps = np.unique(np.append(slopes[np.isfinite(slopes)], 0))
+    kept = bisect_left(steps, True, key=lambda most: not steeper(most))
+    return float(steps[kept]), str(steeper(steps[kept - 1])[0]) if kept else ""
 
 
 def _gaps(raster: Raster) -> NDArray[np.bool_]:

@@ -19,6 +19,7 @@ from cabling.cli.export import export
 from cabling.cli.flow import flow
 from cabling.cli.generate import generate
 from cabling.cli.layout import layout
+from cabling.cli.report import report
 from cabling.cli.serve import serve
 from cabling.cli.solve import solve
 from instances.basics.errors import CablingError, InfeasibleError, InputError
@@ -31,7 +32,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-_CABLING = solve, check, flow, convert, example, generate, bench, compare, export, serve
+_CABLING = solve, check, flow, report, convert, example, generate, bench, compare, export, serve
 for command in (*_CABLING, energy, layout):
     app.command()(command)
 

@@ -54,7 +54,7 @@ def summary(farm: Farm, network: Network) -> str:
         *(_laid_lines(costs.laid) if costs else []),
         *[f"Rings   {rings}, each with one normally open link"] * bool(rings),
         *_crowding_lines(farm, routes),
-        *(_bound_lines(network) if as_stated else []),
+        *(bound_lines(network) if as_stated else []),
     ]
     notes = list(notes_on(farm, trace_routes(farm, network)))
     if not as_stated:
@@ -68,7 +68,7 @@ def summary(farm: Farm, network: Network) -> str:
         else "",
         table(_substation_rows(farm, network)),
         "\n".join(_shortened([f"Note: {note}" for note in notes])),
-        _close_pass_note(farm, routes),
+        "\n".join(close_pass_lines(farm, routes)),
     ]
     return "\n\n".join(filter(None, parts))
 
@@ -153,19 +153,19 @@ def _shortened(lines: list[str]) -> list[str]:
     return [*lines[:_MOST_LINES], f"  and {more:,} more"] if more > 0 else lines
 
 
-def _close_pass_note(farm: Farm, routes: list[Route]) -> str:
+def close_pass_lines(farm: Farm, routes: list[Route]) -> list[str]:
     if farm.rules.clearance:
-        return ""
+        return []
     passes = close_passes(farm, routes, _CLOSE)
     lines = [
         f"  {route} passes {gap:.1f} m from {name}"
         for route, name, gap in sorted(passes, key=lambda each: each[2])
     ]
     heading = f"Cables within {_CLOSE} m of another turbine (--clearance {_CLOSE} keeps them away):"
-    return "\n".join([heading, *_shortened(lines)]) if lines else ""
+    return [heading, *_shortened(lines)] if lines else []
 
 
-def _bound_lines(network: Network) -> list[str]:
+def bound_lines(network: Network) -> list[str]:
     proven = network.total_bound or network.lower_bound
     if not (bound := proven or network.graph_bound):
         return []

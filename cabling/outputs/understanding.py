@@ -16,11 +16,23 @@ _MOST_CABLES = 12
 
 def understood(farm: Farm) -> list[str]:
     """The nodes, the coordinate system, each cable with its price and size, and the ground."""
+    return [
+        f"{farm.name or 'Farm'}: {counted(len(farm.turbines), 'turbine')}, "
+        f"{counted(len(farm.substations), 'substation')}",
+        *(
+            f"{topic * (index == 0):<8}{line}"
+            for topic, lines in topics(farm).items()
+            for index, line in enumerate(lines)
+        ),
+    ]
+
+
+def topics(farm: Farm) -> dict[str, list[str]]:
     width = max(len(cable.name) for cable in farm.cables[:_MOST_CABLES]) + 1
     cables = [f"{c.name + ':':<{width}} {_cable(farm, c)}" for c in farm.cables[:_MOST_CABLES]]
     if len(farm.cables) > _MOST_CABLES:
         cables.append(f"and {len(farm.cables) - _MOST_CABLES:,} more")
-    topics = {
+    return {
         "Site": [_site(farm)],
         "System": [_system(farm)],
         "Power": _power(farm),
@@ -29,15 +41,6 @@ def understood(farm: Farm) -> list[str]:
         "Laying": _laying(farm),
         "Links": _given_links(farm),
     }
-    return [
-        f"{farm.name or 'Farm'}: {counted(len(farm.turbines), 'turbine')}, "
-        f"{counted(len(farm.substations), 'substation')}",
-        *(
-            f"{topic * (index == 0):<8}{line}"
-            for topic, lines in topics.items()
-            for index, line in enumerate(lines)
-        ),
-    ]
 
 
 def _site(farm: Farm) -> str:

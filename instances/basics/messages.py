@@ -2,6 +2,7 @@
 
 import logging
 import re
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,23 @@ CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 def warn(place: object, message: str) -> None:
     logging.getLogger("cabling").warning("%s", CONTROL.sub("?", f"warning: {place}: {message}"))
+
+
+@contextmanager
+def overheard_warnings() -> Iterator[list[str]]:
+    """A list that gains each warning of this thread in the block. They are still logged."""
+    heard, log, thread = list[str](), logging.getLogger("cabling"), threading.get_ident()
+
+    def hear(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING and threading.get_ident() == thread:
+            heard.append(record.getMessage().removeprefix("warning: "))
+        return True
+
+    log.addFilter(hear)
+    try:
+        yield heard
+    finally:
+        log.removeFilter(hear)
 
 
 def listed(names: list[str], most: int = 5) -> str:

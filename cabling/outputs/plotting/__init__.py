@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 from shapely.geometry.base import BaseGeometry
 from shapely.plotting import patch_from_polygon
 
@@ -20,6 +21,7 @@ from cabling.checker.routes import trace_routes
 from cabling.outputs.layers import cost_parts, crossings_of
 from cabling.outputs.paths import PLOT_SUFFIXES, StrPath, require_writable, write_atomically
 from cabling.outputs.plotting.cables import INK, draw_cables, draw_crossings
+from cabling.outputs.plotting.fonts import choose_fonts
 from cabling.outputs.plotting.ground import draw_scene
 from cabling.outputs.plotting.labels import Labels
 from cabling.outputs.scenery.scene import scene_of
@@ -29,6 +31,7 @@ from instances.model.farm import Farm
 from solvers.core.network import Network
 
 _MARGIN = 0.04  # of the farm's extent
+_PAGE_INCHES = 7.2
 _LEGEND_LETTERS = 42  # in a line
 
 
@@ -64,12 +67,20 @@ def plot_with_setbacks(
     _draw(farm, network, path, ax, [(patch, "setback") for patch in patches[:1]])
 
 
+def plot_for_page(farm: Farm, network: Network) -> Figure:
+    """As wide as a printed page, with the legend below, so that no id is printed smaller."""
+    width, height = np.ptp(np.vstack([farm.positions(), *filter(None, [farm.border])]), axis=0) + 1
+    figure = _Plot(figsize=(_PAGE_INCHES, np.clip(_PAGE_INCHES * height / width, 3, 8)))
+    return _draw(farm, network, None, figure.add_axes((0, 0, 0.9, 0.9)), [], legend_below=True)
+
+
 def _draw(
     farm: Farm,
     network: Network | None,
     path: StrPath | None,
     ax: Axes,
     drawn: list[tuple[Artist, str]],
+    legend_below: bool = False,
 ) -> Figure:
     # Marks shrink as the farm grows, so that they never hide the cables.
     scale = float(np.clip(np.sqrt(150 / len(farm.turbines)), 0.12, 1))
@@ -84,11 +95,13 @@ def _draw(
     else:
         ax.grid(color="#e4e7eb", linewidth=0.6)
     ax.set_aspect("equal", adjustable="box" if has_scene else "datalim")
-    _annotate(ax, farm, network, entries)
+    _annotate(ax, farm, network)
+    add_legend(ax, [(artist, _wrapped(label)) for artist, label in entries], legend_below)
     routes = trace_routes(farm, network) if network else []
     labels = Labels(ax, routes, np.vstack([farm.positions(), *crossings]), 2.7 * scale)
     labels.name_nodes(farm, INK)
     labels.name_ground(scene)
+    choose_fonts(ax)
     figure = ax.figure.figure
     assert isinstance(figure, Figure)
     if path is not None:
@@ -107,7 +120,7 @@ def _new_axes(farm: Farm) -> Axes:
 def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     image = io.BytesIO()
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(image, format=kind, dpi=dpi, bbox_inches="tight", pad_inches=0.15)
     return image.getvalue()
 
@@ -153,9 +166,7 @@ def _draw_nodes(
     return entries
 
 
-def _annotate(
-    ax: Axes, farm: Farm, network: Network | None, entries: list[tuple[Artist, str]]
-) -> None:
+def _annotate(ax: Axes, farm: Farm, network: Network | None) -> None:
     title, parts = farm.name or "Wind farm", {}
     if network:
         try:
@@ -172,7 +183,6 @@ def _annotate(
     ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     ax.tick_params(labelsize=8)
     ax.set_axisbelow(True)
-    add_legend(ax, [(artist, _wrapped(label)) for artist, label in entries])
 
 
 def _write_parts(ax: Axes, parts: dict[str, float]) -> float:
@@ -203,16 +213,19 @@ def _wrapped(label: str) -> str:
     return "\n".join(line for part in lines for line in part)
 
 
-def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
-    """A legend beside the axes, whose labels are shown as they are."""
+def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]], below: bool = False) -> None:
+    """A legend beside or below the axes, whose labels are shown as they are."""
     if not entries:
         return
+    under_the_axis = ScaledTranslation(0, -0.45, ax.figure.dpi_scale_trans)
     # Labels are set afterwards: matplotlib would hide one that starts with an underscore.
     legend = ax.legend(
         [artist for artist, _ in entries],
         ["entry"] * len(entries),
         loc="upper left",
-        bbox_to_anchor=(1.01, 1),
+        bbox_to_anchor=(0, 0) if below else (1.01, 1),
+        bbox_transform=ax.transAxes + under_the_axis if below else ax.transAxes,
+        ncols=2 if below else 1,
         frameon=False,
         fontsize=9,
     )

@@ -7,6 +7,7 @@ from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
@@ -31,10 +32,7 @@ def draw_cables(
     uses, thinning = cable_uses(farm, network) if network else [], scale**0.7
     entries: list[tuple[Artist, str]] = []
     for rank, use in enumerate(uses):
-        share = rank / max(1, len(uses) - 1)
-        few = len(uses) <= len(CABLE_COLOURS)
-        colour = CABLE_COLOURS[rank] if few else colormaps["viridis"](0.9 - 0.9 * share)
-        width = 1.3 + 1.5 * share
+        colour, width = cable_look(rank, len(uses))
         edge, sample_edge = (
             [withStroke(linewidth=(width + _EDGE) * size, foreground=INK)] * edged
             for size in (thinning, 1)
@@ -54,6 +52,13 @@ def draw_cables(
     if network and network.open_links:
         entries.append((Line2D([], [], color=INK, linestyle=_OPEN), "normally open"))
     return entries + _draw_locked(ax, farm, thinning)
+
+
+def cable_look(rank: int, types: int) -> tuple[str, float]:
+    """The colour and width of one of the cable types in use, of which the smallest has rank 0."""
+    share, few = rank / max(1, types - 1), types <= len(CABLE_COLOURS)
+    colour = CABLE_COLOURS[rank] if few else to_hex(colormaps["viridis"](0.9 - 0.9 * share))
+    return colour, 1.3 + 1.5 * share
 
 
 def _draw_locked(ax: Axes, farm: Farm, thinning: float) -> list[tuple[Artist, str]]:

@@ -18,6 +18,7 @@ from shapely.affinity import rotate
 from shapely.geometry.base import BaseGeometry
 
 from cabling.checker.routes import Route
+from cabling.outputs.plotting.fonts import families_for
 from cabling.outputs.plotting.ground import parts_within
 from cabling.outputs.scenery.scene import Scene
 from instances.model.farm import Farm, Substation, Turbine
@@ -126,7 +127,7 @@ class Labels:
 
 
 def _extent(text: str, size: float, weight: str) -> NDArray[np.float64]:
-    font, lines = FontProperties(size=size, weight=weight), text.split("\n")
+    font, lines = FontProperties(families_for(text), size=size, weight=weight), text.split("\n")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         widths = [text_to_path.get_text_width_height_descent(x, font, False)[0] for x in lines]
