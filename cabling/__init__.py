@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from cabling.api.gradients import gradient
     from cabling.api.keeping import lock
     from cabling.api.placing import Layout, layout
+    from cabling.api.siting import Siting, substations
     from cabling.api.solving import solve
     from cabling.api.systems import load_system
     from cabling.api.yields import Energy, energy
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from instances.examples import example
     from instances.model.economics import Economics
     from instances.model.electrical import Electrical, Losses, Outages
+    from instances.model.equipment import ExportCable
     from instances.model.farm import Cable, Farm, Substation, Turbine
     from instances.model.ground import Ground, Installation, Line, Zone
     from instances.model.links import CandidateLink, LockedLink
@@ -48,6 +50,7 @@ __all__ = [
     "Economics",
     "Electrical",
     "Energy",
+    "ExportCable",
     "Farm",
     "Flow",
     "Ground",
@@ -66,6 +69,7 @@ __all__ = [
     "Raster",
     "Report",
     "Rules",
+    "Siting",
     "Substation",
     "System",
     "Turbine",
@@ -85,6 +89,7 @@ __all__ = [
     "report",
     "save",
     "solve",
+    "substations",
     "summary",
 ]
 
@@ -99,6 +104,7 @@ _HOMES = {
     "cabling.api.placing": ("Layout", "layout"),
     "cabling.outputs.plotting": ("plot",),
     "cabling.outputs.reporting": ("report",),
+    "cabling.api.siting": ("Siting", "substations"),
     "cabling.api.solving": ("solve",),
     "cabling.outputs.summarising": ("summary",),
     "cabling.api.systems": ("load_system",),
@@ -107,6 +113,7 @@ _HOMES = {
     "instances.model.electrical": ("Electrical", "Losses", "Outages"),
     "instances.basics.errors": ("CablingError", "InfeasibleError", "InputError", "NoNetworkError"),
     "instances.examples": ("example",),
+    "instances.model.equipment": ("ExportCable",),
     "instances.model.farm": ("Cable", "Farm", "Substation", "Turbine"),
     "instances.model.ground": ("Ground", "Installation", "Line", "Zone"),
     "instances.model.links": ("CandidateLink", "LockedLink"),

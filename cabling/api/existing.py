@@ -65,10 +65,11 @@ def existing_network(farm: Farm, edges: list[Edge], source: object) -> Network:
         warn(source, f"read as normally open, as each closes a loop: {listed(unmarked)}")
 
     ordered = tuple(links[turbine.id] for turbine in farm.turbines if turbine.id in links)
-    return _priced(farm, Network(cost=0, links=ordered, open_links=tuple(ties)), source)
+    return priced(farm, Network(cost=0, links=ordered, open_links=tuple(ties)), source)
 
 
-def _priced(farm: Farm, network: Network, source: object) -> Network:
+def priced(farm: Farm, network: Network, source: object) -> Network:
+    """The network with the costs that its links, as they run, have on this farm."""
     routes, closed = trace_routes(farm, network), len(network.links)
     # A warning, since a farm must still load whose file holds such a design.
     if faults := list(missing_data_faults(farm, routes)):
@@ -86,6 +87,7 @@ def _priced(farm: Farm, network: Network, source: object) -> Network:
         outage_mwh=costs.outage_mwh if farm.outages else None,
         outage_cost=costs.outage_cost if farm.outages else None,
         build_cost=costs.build_cost or None,
+        export_cost=costs.export_cost if farm.export_cable else None,
         links=tuple(links[:closed]),
         open_links=tuple(links[closed:]),
     )

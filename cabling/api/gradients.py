@@ -25,9 +25,10 @@ def gradient(farm: Farm, network: Network) -> tuple[Floats, Floats]:
 
     The links and their cables stay as they are. A bend around a turbine moves with that turbine,
     and any other stays put. It covers slack, slope, the depth at the ends, zones and their edges,
-    the cost raster, losses and outages. A crossing's price is a step, so it adds nothing. Nor does
-    a candidate link, as its length and charge are given. A locked link counts like any other, but
-    all its bends stay put. Returns arrays of shape (turbines, 2), (substations, 2).
+    the cost raster, losses, outages and export cables. A crossing's price is a step, so it adds
+    nothing. Nor does a candidate link, as its length and charge are given. A locked link counts
+    like any other, but all its bends stay put. Returns arrays of shape (turbines, 2),
+    (substations, 2).
     """
     costs, ground = costs_of(farm, network), farm.ground or Ground()
     routes, listed = costs.routes, [*listed_as(farm, costs.routes)]
@@ -53,6 +54,10 @@ def gradient(farm: Farm, network: Network) -> tuple[Floats, Floats]:
     if elevation := ground.elevation:
         deepening = _derivative(lambda at: -values_at(elevation, at).clip(max=0), farm.positions())
         slopes[:-1] += deepening * sums(ends, per_metre.repeat(2), len(number))[:, None]
+    if export := farm.export_cable:
+        for site, metres in costs.export_lengths.items():
+            away = farm.positions()[number[site]] - (export.x, export.y)
+            slopes[number[site]] += export.cost * away / (metres or 1)
     return slopes[: len(farm.turbines)], slopes[len(farm.turbines) : -1]
 
 

@@ -22,6 +22,7 @@ from solvers.core.network import Network
 
 LOSSES = "losses, present value"
 OUTAGES = "outages, present value"
+EXPORT = "export cables"
 
 
 class LaidLengths(NamedTuple):
@@ -52,6 +53,8 @@ class Costs:
     charges: list[Charge]  # the installation, by zone, line and fitting
     crossings: list[Crossing]  # also those of candidate links, whose own price covers them
     substations: dict[str, float]  # the candidates that are built
+    export_lengths: dict[str, float]  # of the substations in use, on a farm with an export cable
+    export_price: float  # of a metre
 
     @property
     def installation(self) -> dict[str, Floats]:
@@ -87,9 +90,17 @@ class Costs:
         return math.fsum(self.substations.values())
 
     @property
+    def exports(self) -> dict[str, float]:
+        return {site: metres * self.export_price for site, metres in self.export_lengths.items()}
+
+    @property
+    def export_cost(self) -> float:
+        return math.fsum(self.exports.values())
+
+    @property
     def total_cost(self) -> float:
         lost = self.loss_cost + self.outage_cost
-        return self.cable_cost + self.installation_cost + lost + self.build_cost
+        return self.cable_cost + self.installation_cost + lost + self.build_cost + self.export_cost
 
     @property
     def parts(self) -> dict[str, float]:
@@ -99,6 +110,7 @@ class Costs:
             LOSSES: self.loss_cost,
             OUTAGES: self.outage_cost,
             "substations": self.build_cost,
+            EXPORT: self.export_cost,
         }
         return {"cables": self.cable_cost} | {name: cost for name, cost in others.items() if cost}
 
@@ -138,7 +150,15 @@ def price(farm: Farm, network: Network, routes: list[Route], loads: Loads) -> Co
         charges=charges_for(farm, routes, listed, crossings),
         crossings=crossings,
         substations={s.id: s.build_cost for s in farm.substations if s.build_cost and loads[s.id]},
+        export_lengths=_export_lengths(farm, loads),
+        export_price=farm.export_cable.cost if farm.export_cable else 0.0,
     )
+
+
+def _export_lengths(farm: Farm, loads: Loads) -> dict[str, float]:
+    if not (end := farm.export_cable):
+        return {}
+    return {s.id: math.dist((s.x, s.y), (end.x, end.y)) for s in farm.substations if loads[s.id]}
 
 
 def laid_lengths(farm: Farm, routes: list[Route]) -> LaidLengths:

@@ -26,6 +26,11 @@ def design_faults(farm: Farm, network: Network, turbines_behind: dict[str, float
     if rules.balanced and sizes and max(sizes) - min(sizes) > 1:
         yield f"the feeders have {min(sizes):g} to {max(sizes):g} turbines, which is not balanced"
 
+    if (count := rules.substations_built) is not None:
+        built = sum(entering[site.id] > 0 for site in farm.candidate_substations)
+        if built != count:
+            yield f"the network uses {built} of the candidate substations, but must use {count}"
+
     laid = {frozenset((link.source, link.target)) for link in network.links + network.open_links}
     for one, other in rules.required_links:
         if frozenset((one, other)) not in laid:

@@ -31,7 +31,16 @@ def stated_faults(farm: Farm, network: Network, costs: Costs) -> Iterator[str]:
         yield f"the lower bound, {bound:,.2f}, is above the cost, {cost:,.2f}"
     if network.installation_cost is None and _differs(0, costs.installation_cost):
         yield f"no installation_cost is stated, but it comes to {costs.installation_cost:,.2f}"
-    for key in ("installation_cost", "loss_cost", "outage_mwh", "outage_cost", "build_cost"):
+    if network.export_cost is None and _differs(0, costs.export_cost):
+        yield f"no export_cost is stated, but it comes to {costs.export_cost:,.2f}"
+    for key in (
+        "installation_cost",
+        "loss_cost",
+        "outage_mwh",
+        "outage_cost",
+        "build_cost",
+        "export_cost",
+    ):
         stated, true = getattr(network, key), getattr(costs, key)
         if _differs(stated, true, leeway if key == "installation_cost" else _RELATIVE):
             yield f"the stated {key} is {stated:,.2f}, but it comes to {true:,.2f}"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cabling.checker.costs import (
+    EXPORT,
     LOSSES,
     OUTAGES,
     Costs,
@@ -89,6 +90,10 @@ def items_of(costs: Costs, uses: list[CableUse]) -> list[Item]:
         Item(LOSSES, "", None, "", None, costs.loss_cost),
         Item(OUTAGES, "", None, "", None, costs.outage_cost),
         *(Item("substations", id, 1, "each", cost, cost) for id, cost in costs.substations.items()),
+        *(
+            Item(EXPORT, id, metres, "m", costs.export_price, costs.exports[id])
+            for id, metres in costs.export_lengths.items()
+        ),
     ]
     rounded: list[Item] = []
     for kind, part in rounded_parts(costs).items():

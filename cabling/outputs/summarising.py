@@ -4,7 +4,7 @@ import math
 from itertools import groupby
 
 from cabling.checker import check
-from cabling.checker.costs import LOSSES, OUTAGES, LaidLengths, costs_of
+from cabling.checker.costs import EXPORT, LOSSES, OUTAGES, LaidLengths, costs_of
 from cabling.checker.notes import notes_on
 from cabling.checker.routes import Route, trace_routes
 from cabling.checker.site import close_passes
@@ -92,6 +92,7 @@ def stated_parts(network: Network) -> dict[str, float]:
         LOSSES: network.loss_cost,
         OUTAGES: network.outage_cost,
         "substations": network.build_cost,
+        EXPORT: network.export_cost,
     }
     return {"cables": network.cost} | {name: k for name, k in extras.items() if k is not None}
 
@@ -188,7 +189,8 @@ def _substation_rows(farm: Farm, network: Network) -> list[list[str]]:
         loads = sorted(feeders[site.id], reverse=True)
         many = len(loads) > _MOST_LOADS_LISTED
         listed = f"{loads[-1]} to {loads[0]}" if many else " ".join(map(str, loads))
-        if site.build_cost and not loads:
+        is_optional = site.build_cost or farm.rules.substations_built is not None
+        if is_optional and site in farm.candidate_substations and not loads:
             listed = "not built"
         turbines = of(sum(loads), site.max_turbines)
         rows.append([site.id, turbines, of(len(loads), site.max_feeders), listed])

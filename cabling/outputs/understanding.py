@@ -40,7 +40,16 @@ def topics(farm: Farm) -> dict[str, list[str]]:
         "Ground": _ground(farm.ground) if farm.ground else [],
         "Laying": _laying(farm),
         "Links": _given_links(farm),
+        "Export": _export(farm),
     }
+
+
+def _export(farm: Farm) -> list[str]:
+    if not (end := farm.export_cable):
+        return []
+    return [
+        f"from each substation in use to ({end.x:.0f}, {end.y:.0f}), at {end.cost:,.10g} a metre"
+    ]
 
 
 def _site(farm: Farm) -> str:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from instances.model.flow_data import missing_for_flow
 from instances.model.links import check_given_links
-from instances.model.outlines import check_outlines
+from instances.model.outlines import MAX_VERTICES, check_outlines, check_polygon
 from instances.model.positions import check_positions
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ def check_consistent(farm: "Farm") -> None:
     if farm.ground:
         farm.ground.check_nodes(points, ids)
     _check_named_links(farm)
+    _check_siting(farm)
     if farm.outages and not farm.losses:
         raise ValueError(
             'outages: needs "losses", whose energy_price, discount_rate and years value the energy'
@@ -40,6 +41,15 @@ def check_consistent(farm: "Farm") -> None:
         raise ValueError(f"rules.max_voltage_rise: its load flow needs {'; '.join(missing)}")
     if farm.rules.balanced and farm.mixed_ratings:
         raise ValueError("rules.balanced: needs turbines of one rating")
+
+
+def _check_siting(farm: "Farm") -> None:
+    if (count := sum(map(len, farm.substation_areas))) > MAX_VERTICES:
+        raise ValueError(
+            f"substation_areas: have {count:,} vertices, over the limit of {MAX_VERTICES:,}"
+        )
+    for index, outline in enumerate(farm.substation_areas):
+        check_polygon(f"substation_areas[{index}]", outline)
 
 
 def _check_named_links(farm: "Farm") -> None:

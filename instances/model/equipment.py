@@ -9,6 +9,7 @@ from instances.basics.fields import (
     Coordinate,
     Count,
     Label,
+    Money,
     Number,
     Positive,
     Strict,
@@ -40,6 +41,14 @@ class Substation(Strict):
     max_turbines: Limit | None = None
     max_feeders: Limit | None = None
     build_cost: Annotated[Number, Field(ge=0, le=1e18)] | None = None
+
+
+class ExportCable(Strict):
+    """A straight cable from each substation in use to the point (x, y), at `cost` per metre."""
+
+    x: Coordinate
+    y: Coordinate
+    cost: Money
 
 
 class Cable(Strict):

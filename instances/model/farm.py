@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -21,7 +22,7 @@ from instances.basics.validation import validate
 from instances.model.arrays import cable_fields, node_fields, point_rows
 from instances.model.consistency import check_consistent
 from instances.model.electrical import Electrical, Losses, Outages
-from instances.model.equipment import Cable, Limit, Substation, Turbine
+from instances.model.equipment import Cable, ExportCable, Limit, Substation, Turbine
 from instances.model.ground import Ground, Installation, Zone
 from instances.model.links import MAX_CANDIDATE_LINKS, CandidateLink, LockedLink
 from instances.model.locked import settled_locks
@@ -63,6 +64,10 @@ class Farm(Strict):
     ground: Annotated[Ground | None, IF_GIVEN] = None
     candidate_links: Annotated[_Candidates, IF_GIVEN] = ()
     locked_links: Annotated[tuple[LockedLink, ...], IF_GIVEN] = ()
+    export_cable: Annotated[ExportCable | None, IF_GIVEN] = None
+    # Where `substations` may put one: in any of these outlines, and so far from other nodes.
+    substation_areas: Annotated[tuple[Outline, ...], IF_GIVEN] = ()
+    substation_clearance: Annotated[Annotated[Metres, Field(ge=1)] | None, IF_GIVEN] = None
 
     @classmethod
     def from_arrays(
@@ -133,6 +138,11 @@ class Farm(Strict):
         if cable.capacity:
             return int(cable.capacity * (derating or self.derating) + 1e-9)
         return int((self.cable_mw(cable, derating) or 0) / max(self.turbine_mw()) + 1e-9)
+
+    @property
+    def candidate_substations(self) -> tuple[Substation, ...]:
+        """Those that `substations_built` counts: with a `build_cost`, or all if none has one."""
+        return tuple(s for s in self.substations if s.build_cost is not None) or self.substations
 
     def obstacle_buffers(self) -> list[float]:
         """The distance that cables keep from each obstacle."""
@@ -212,6 +222,13 @@ class Farm(Strict):
     @classmethod
     def _null_is_default(cls, value: object, info: Any) -> object:
         return cls.model_fields[info.field_name].default if value is None else value
+
+    @field_validator("substation_areas", mode="before")
+    @classmethod
+    def _several_outlines(cls, value: Any) -> object:
+        with suppress(LookupError, TypeError):
+            return [value] if isinstance(value[0][0], int | float) else value
+        return () if value is None else value
 
     @field_validator("turbines", "substations", "cables", mode="before")
     @classmethod

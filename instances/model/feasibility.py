@@ -12,6 +12,7 @@ from instances.basics.messages import counted
 from instances.model.farm import Farm, Substation
 from instances.model.feeders import can_pack, fewest_feeders, packing_of
 from instances.model.listed import require_listed
+from instances.model.openings import require_quota
 from instances.model.packing import Packing
 from instances.model.remainder import locked_use, remainder_of
 from instances.model.site import cable_area
@@ -30,12 +31,14 @@ def require_counts(farm: Farm) -> None:
     """All of `require_feasible` but for the cable area, which a solver works out anyway."""
     if farm.locked_links:
         _require_clearance(farm)
+        require_quota(farm)
         _require_beside_locked(farm)
         return
     _require_power(farm)
     packing = packing_of(farm)
     _require_intake(farm, packing)
     _require_feeders(farm, packing)
+    require_quota(farm)
     _require_clearance(farm)
     _require_reach(farm)
     _require_links(farm)

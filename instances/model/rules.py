@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidatorFunctionWrapHandler, field_validator, model_validator
 
-from instances.basics.fields import IF_GIVEN, Count, Label, Metres, Positive, Strict
+from instances.basics.fields import IF_GIVEN, Count, Label, Metres, Positive, Strict, Whole
 
 SPACING_WAIVED_WITHIN = 5  # spacings of a node at which either of the two cables ends
 
@@ -27,6 +27,8 @@ class Rules(Strict):
     max_link_length: Positive | None = None
     # Per cent above the substations, by the load flow at rated power.
     max_voltage_rise: Annotated[Annotated[Positive, Field(le=50)] | None, IF_GIVEN] = None
+    # Exactly so many of the candidate substations are in use.
+    substations_built: Annotated[Annotated[Whole, Field(ge=0)] | None, IF_GIVEN] = None
     required_links: _Pairs = ()
     forbidden_links: _Pairs = ()
 

@@ -9,6 +9,7 @@ from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from instances.basics.errors import NoNetworkError
 from instances.model.farm import Farm
+from instances.model.openings import quota_of
 from instances.model.remainder import Remainder
 from solvers.bound.ascent.rounds import ascend
 from solvers.bound.branch_and_cut import rising_bounds
@@ -104,5 +105,7 @@ class Prover:
             built = build(farm, self._run.settings.neighbours, start=Network(cost=0, links=links))
             tree = grow_tree(built.problem, built.guess)
             cost = float(tree.cost[0]) + built.opening_cost(tree.uplink)
-            if not tree.faults.any() and cost < self._cost():
-                self.found = Solution(built, tree.uplink, cost)
+            found, quota = Solution(built, tree.uplink, cost), quota_of(farm)
+            is_valid = not tree.faults.any() and (quota is None or quota.is_met(found.sites))
+            if is_valid and cost < self._cost():
+                self.found = found

@@ -60,7 +60,7 @@ class Built:
     open_pairs: Ints  # If the guess follows a start network, these are the ends of its open links.
     home: Longs  # The substation that each turbine is likely to feed.
     catalogue: Catalogue
-    build_cost: Floats  # What each substation costs to build, which is 0 if it exists already.
+    build_cost: Floats  # What using each substation costs: building it, and its export cable.
     routes: Routes
     origin: Floats  # The point in the farm's coordinates that is (0, 0) in the problem's.
 

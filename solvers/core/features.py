@@ -9,10 +9,12 @@ FEEDER_COUNT = "a number of feeders, or balanced ones"
 REQUIRED = "required links"
 MIXED = "turbines of different ratings"
 SITING = "candidate substations"
+EXPORT = "a choice of substations by their export cables"
+QUOTA = "a number of substations to build"
 START = "a start network"
 
 BEYOND_THE_GRAPH = frozenset(
-    {RINGS, FAULT_SIZING, ENTERING, FEEDER_COUNT, REQUIRED, MIXED, SITING, START}
+    {RINGS, FAULT_SIZING, ENTERING, FEEDER_COUNT, REQUIRED, MIXED, SITING, EXPORT, QUOTA, START}
 )
 
 
@@ -27,5 +29,7 @@ def features_of(farm: Farm) -> set[str]:
         REQUIRED: rules.required_links,
         MIXED: farm.mixed_ratings,
         SITING: any(site.build_cost for site in farm.substations),
+        EXPORT: farm.export_cable and farm.export_cable.cost and len(farm.substations) > 1,
+        QUOTA: rules.substations_built is not None,
     }
     return {name for name, asked in present.items() if asked}

@@ -67,6 +67,8 @@ class Network(BaseModel):
     # The energy that cable faults are expected to cost in a year, and its present value.
     outage_mwh: Annotated[Number | None, IF_GIVEN] = None
     outage_cost: Annotated[Number | None, IF_GIVEN] = None
+    # The cost of the export cables of the substations that are in use.
+    export_cost: Annotated[Number | None, IF_GIVEN] = None
     links: tuple[Link, ...]
     # Each of these joins two strings into a ring, and is normally switched off.
     open_links: tuple[Link, ...] = ()
@@ -75,7 +77,7 @@ class Network(BaseModel):
     def total_cost(self) -> float:
         """What the solvers minimise: `cost`, with installation, losses, outages and substations."""
         extras = self.installation_cost, self.loss_cost, self.outage_cost, self.build_cost
-        return sum(filter(None, extras), self.cost)
+        return sum(filter(None, (*extras, self.export_cost)), self.cost)
 
     def to_networkx(self) -> "nx.DiGraph[str]":
         """A graph with one edge for each link, pointing towards the substation.

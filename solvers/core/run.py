@@ -11,6 +11,7 @@ from typing import ClassVar, TypeVar
 import numpy as np
 
 from instances.basics.fields import Strict
+from instances.model.openings import Quota
 from solvers.core.arrays import Ints
 from solvers.core.built import Built
 from solvers.core.network import Network
@@ -66,6 +67,13 @@ class Solution:
     cost: float  # all that the search minimises
     ties: Ints = field(default_factory=lambda: np.zeros(0, np.int32))  # the rings' open links
 
+    @property
+    def sites(self) -> set[int]:
+        """The numbers of the substations in use."""
+        problem = self.built.problem
+        heads = problem.ends[self.uplink, 1] - problem.turbines
+        return set(heads[heads >= 0].tolist())
+
 
 class Run:
     """Starts the clock. A solver asks it whether to go on, and offers it each valid solution."""
@@ -85,6 +93,7 @@ class Run:
         self.rejected: Solution | None = None  # a solver's only solution, if that is invalid
         self.graph_bound: float | None = None  # no solution on the candidate graph costs less
         self.bound: float | None = None  # no network that the rules permit costs less
+        self.quota: Quota | None = None  # a solution that misses it is not kept
         self.before_report: Callable[[], None] | None = None
         self._progress, self._cancel, self._halted = progress, cancel, False
         self._started = time.monotonic()
@@ -159,6 +168,9 @@ class Run:
         return solution
 
     def keep(self, solution: Solution) -> None:
+        if self.quota and not self.quota.is_met(solution.sites):
+            self.report()
+            return
         cheaper = self.best is None or solution.cost < self.best.cost
         if cheaper:
             self.best = solution

@@ -5,6 +5,7 @@ from scipy.spatial.distance import cdist
 
 from instances.basics.errors import NoNetworkError
 from instances.model.farm import Farm
+from instances.model.openings import quota_of
 from solvers.core.problem import NO_LINK, required_count
 from solvers.core.ring_sizing import sizing_of
 from solvers.core.run import Run
@@ -39,7 +40,8 @@ def search_exhaustively(farm: Farm, run: Run) -> bool:
     order = np.tile(order, 2 if farm.rules.topology == "ring" else 1)
     arcs, sizing = list_arcs(problem), sizing_of(built, farm.rules.sized_for_fault)
     record = run.best.cost * (1 - 1e-10) if run.best else np.inf
-    walk = new_walk(problem, arcs, order, built.build_cost, required_count(problem), record)
+    required = required_count(problem)
+    walk = new_walk(problem, arcs, order, built.build_cost, required, record, quota_of(farm))
     for done in range(1, _SLICES_WITHOUT_NETWORK + 1):
         advance(problem, arcs, sizing, walk, _SLICE)
         if walk.record[0] < record:

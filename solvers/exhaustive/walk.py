@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from instances.model.openings import Quota
 from solvers.core.arrays import Flags, Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline
 from solvers.core.problem import NO_LINK, Problem, worth
@@ -22,6 +23,8 @@ class Walk(NamedTuple):
     order: Longs  # The turbine that each level decides on.
     crosses: Flags  # A matrix that says whether two links cross.
     build_cost: Floats  # What each substation costs if it is used.
+    counted: Flags  # Marks the substations of which exactly `to_build` must be used.
+    to_build: int
     required: int  # The number of pairs of nodes that must be linked.
     level: Longs  # Its one element is the present level, or −1 once the walk is over.
     record: Floats  # Its one element is the cost to beat.
@@ -45,7 +48,13 @@ class Walk(NamedTuple):
 
 
 def new_walk(
-    problem: Problem, arcs: Arcs, order: Longs, build_cost: Floats, required: int, record: float
+    problem: Problem,
+    arcs: Arcs,
+    order: Longs,
+    build_cost: Floats,
+    required: int,
+    record: float,
+    quota: Quota | None = None,
 ) -> Walk:
     links, turbines, sites = len(problem.ends), problem.turbines, len(build_cost)
     crosses = np.zeros((links, links), dtype=bool)
@@ -57,6 +66,8 @@ def new_walk(
         order=order,
         crosses=crosses,
         build_cost=build_cost,
+        counted=np.isin(np.arange(sites), list(quota.among) if quota else []),
+        to_build=quota.count if quota else 0,
         required=required,
         level=np.zeros(1, np.int64),
         record=np.array([record]),
@@ -96,6 +107,8 @@ def advance(problem: Problem, arcs: Arcs, sizing: Sizing, walk: Walk, steps: int
         cost = _least_cost(problem, sizing, walk)
         if cost >= walk.record[0] or not _feeders_may_fit(problem, walk, level):
             continue
+        if not _quota_may_fit(problem, walk, level):
+            continue
         if level + 1 < len(walk.order):
             level += 1
         elif _has_required_links(problem, walk):
@@ -103,6 +116,15 @@ def advance(problem: Problem, arcs: Arcs, sizing: Sizing, walk: Walk, steps: int
             for each in range(len(walk.order)):
                 walk.best[each] = walk.link[each]
     walk.level[0] = level
+
+
+@inline
+def _quota_may_fit(problem: Problem, walk: Walk, level: int) -> bool:
+    used = 0
+    for site in range(len(walk.counted)):
+        if walk.counted[site] and walk.entering[problem.turbines + site] > 0:
+            used += 1
+    return used <= walk.to_build <= used + max(0, problem.turbines - 1 - level)
 
 
 @inline

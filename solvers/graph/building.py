@@ -8,6 +8,7 @@ import numpy as np
 from instances.basics.errors import NoNetworkError
 from instances.model.farm import Farm
 from instances.model.feeders import feeder_count, packing_of
+from instances.model.openings import opening_costs
 from instances.model.remainder import Remainder
 from instances.model.site import cable_area, centre_of, is_open_between
 from solvers.core.arrays import Floats, Ints, Longs
@@ -151,7 +152,7 @@ def widening_builds(
 
 
 def build_costs(farm: Farm) -> Floats:
-    return np.array([site.build_cost or 0.0 for site in farm.substations])
+    return np.array(opening_costs(farm))
 
 
 def bare_problem(farm: Farm) -> tuple[Problem, Catalogue, Floats]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from instances.model.farm import Farm
 from instances.model.locked import locked_flows
+from instances.model.openings import stated_openings
 from solvers.core.arrays import Floats
 from solvers.core.network import Link, Network
 from solvers.core.outages import outage_figures
@@ -14,7 +15,7 @@ from solvers.graph.costs import fittings, link_costs
 from solvers.graph.locked import locked_routes
 
 _SUMS = (
-    *("cost", "length", "installation_cost", "loss_cost", "build_cost"),
+    *("cost", "length", "installation_cost", "loss_cost", "build_cost", "export_cost"),
     *("outage_mwh", "outage_cost"),
 )
 
@@ -50,7 +51,6 @@ def locked_network(farm: Farm) -> Network:
         units = megawatts * catalogue.true_weight[0] / farm.turbine_mw()[0]
         losses = math.fsum(laid * catalogue.loss[cables] * units**2)
     used = {flow.site for flow in flows.values()}
-    building = math.fsum(site.build_cost or 0 for site in farm.substations if site.id in used)
     closed, ties = (tuple(k for k in links if bool(k.load) == on) for on in (True, False))
     outage_mwh, outage_cost = outage_figures(farm, closed, ties)
     return Network(
@@ -58,7 +58,7 @@ def locked_network(farm: Farm) -> Network:
         length=math.fsum(link.length or 0 for link in links),
         installation_cost=math.fsum(fixed) if farm.charges_installation else None,
         loss_cost=losses,
-        build_cost=building if any(site.build_cost for site in farm.substations) else None,
+        **stated_openings(farm, used),
         outage_mwh=outage_mwh,
         outage_cost=outage_cost,
         links=closed,

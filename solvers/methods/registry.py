@@ -46,7 +46,7 @@ def _heuristic(thorough: bool) -> Solve:
         fine: Solve = islands.solve
         if features.RINGS in present:
             rough, fine = rings.solve_quickly, rings.solve
-        if features.SITING in present:
+        if present & {features.SITING, features.EXPORT, features.QUOTA}:
             require_feasible(farm)  # here, since siting passes over infeasible choices
             solve_with_siting(farm, run, rough, fine if thorough else None)
         else:
@@ -68,7 +68,7 @@ SOLVERS = {
         milp.MilpOptions,
         neighbours=8,
         time_limit=lambda _: 60.0,
-        lacks=frozenset({features.FAULT_SIZING}),
+        lacks=frozenset({features.QUOTA, features.FAULT_SIZING}),
     ),
     "mst": Solver(mst.solve, time_limit=None, lacks=features.BEYOND_THE_GRAPH),
 }

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from instances.model.farm import Farm
+from instances.model.openings import stated_openings
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.built import Built
 from solvers.core.network import Network, trusted_link
@@ -50,7 +51,7 @@ def to_network(farm: Farm, solution: Solution) -> Network:
         length=math.fsum(link.length or 0 for link in links),
         installation_cost=installing if farm.charges_installation else None,
         loss_cost=math.fsum(losses) if farm.losses else None,
-        build_cost=built.opening_cost(solution.uplink) if built.build_cost.any() else None,
+        **stated_openings(farm, {link.target for link in links}),
         outage_mwh=outage_mwh,
         outage_cost=outage_cost,
         links=tuple(links[:turbines]),
@@ -82,7 +83,7 @@ def stating_bounds(
     farm: Farm, network: Network, bound: float | None, graph_bound: float | None
 ) -> Network:
     bound, graph_bound = (b and min(b, network.total_cost) for b in (bound, graph_bound))
-    builds = any(site.build_cost for site in farm.substations)
+    builds = farm.export_cable or any(site.build_cost for site in farm.substations)
     cables_alone = not (farm.losses or farm.charges_installation or builds)
     bounds = {
         "lower_bound": bound if cables_alone else None,

@@ -12,9 +12,10 @@ import numpy as np
 from instances.basics.errors import InfeasibleError, NoNetworkError
 from instances.model.farm import Farm
 from instances.model.feasibility import require_feasible
-from instances.model.feeders import feeder_count
+from instances.model.openings import opening_costs, quota_of, with_closed
 from solvers.core.run import Options, Run
 from solvers.exhaustive.search import search_exhaustively
+from solvers.methods.quota import first_choice, with_feeders_to
 
 Solve = Callable[[Farm, Run, Options], None]
 Sites = frozenset[int]
@@ -24,6 +25,7 @@ _ENUMERATED = 4  # With up to this many candidates, every set of them is priced.
 _FINALISTS, _FINALIST_MARGIN = 3, 1.04
 # The survey, and then each finalist, gets this share of the time that is left.
 _SURVEY_SHARE, _HEAT_SHARE = 0.4, 0.12
+_FORCINGS = 3  # tries to put a substation to use that the rules want and the solver does not
 
 
 def solve_with_siting(farm: Farm, run: Run, rough: Solve, fine: Solve | None) -> None:
@@ -32,8 +34,14 @@ def solve_with_siting(farm: Farm, run: Run, rough: Solve, fine: Solve | None) ->
     The fast solver `rough` prices many sets of candidates. If there is a `fine` solver, it runs
     briefly on each of the best few sets, and then spends the remaining time on the winner.
     """
-    costs = _survey(farm, run.part(_SURVEY_SHARE if fine else 1.0, iterations=False), rough)
+    choice = _Choice(farm)
+    run.quota = choice.quota
+    costs = choice.survey(run.part(_SURVEY_SHARE if fine else 1.0, iterations=False), rough)
     ranked = sorted((sites for sites in costs if costs[sites] < np.inf), key=costs.__getitem__)
+    if choice.quota and not ranked:
+        if search_exhaustively(farm, run) or run.best or fine is None:
+            return
+        ranked = list(costs)
     if fine is None:
         return
     if not ranked:
@@ -42,30 +50,63 @@ def solve_with_siting(farm: Farm, run: Run, rough: Solve, fine: Solve | None) ->
     search_exhaustively(farm, run)
     finalists = [s for s in ranked[:_FINALISTS] if costs[s] <= _FINALIST_MARGIN * costs[ranked[0]]]
     for sites in finalists if len(finalists) > 1 else []:
-        costs[sites] = min(costs[sites], _price(farm, sites, run.part(_HEAT_SHARE), fine))
-    _price(farm, min(finalists, key=costs.__getitem__), run.part(1.0), fine)
+        costs[sites] = min(costs[sites], choice.price(sites, run.part(_HEAT_SHARE), fine))
+    choice.price(min(finalists, key=costs.__getitem__), run.part(1.0), fine)
 
 
-def _survey(farm: Farm, run: Run, rough: Solve) -> dict[Sites, float]:
-    """The rough cost of each set tried: all sets if they are few, else those of a local search."""
-    candidates = frozenset(i for i, site in enumerate(farm.substations) if site.build_cost)
-    costs: dict[Sites, float] = {}
+class _Choice:
+    """The sets of substations that a farm may use, and what they cost."""
 
-    def price(sites: Sites) -> float:
-        if sites not in costs and not (costs and run.stopped()):
-            costs[sites] = _price(farm, sites, run.part(1.0, iterations=False), rough)
-        return costs.get(sites, np.inf)
+    def __init__(self, farm: Farm) -> None:
+        self._farm, self.quota = farm, quota_of(farm)
+        self._counted = self.quota.among if self.quota else frozenset()
+        self._optional = self._counted | {i for i, cost in enumerate(opening_costs(farm)) if cost}
+        self._variants: dict[Sites, Farm] = {}
 
-    best = candidates
-    cost = price(best)
-    if len(candidates) <= _ENUMERATED:
-        for size in range(len(candidates)):
-            for sites in combinations(sorted(candidates), size):
-                price(frozenset(sites))
+    def survey(self, run: Run, rough: Solve) -> dict[Sites, float]:
+        """The rough cost of each set tried: all if they are few, else those of a local search."""
+        costs: dict[Sites, float] = {}
+
+        def price(sites: Sites) -> float:
+            is_allowed = self.quota is None or self.quota.is_met(sites)
+            if is_allowed and sites not in costs and not (costs and run.stopped()):
+                costs[sites] = self.price(sites, run.part(1.0, iterations=False), rough)
+            return costs.get(sites, np.inf)
+
+        optional = best = self._optional
+        if self.quota:
+            best = optional - self._counted | first_choice(self._farm, self.quota)
+        cost = price(best)
+        if len(optional) <= _ENUMERATED:
+            for size in range(len(optional) + 1):
+                for sites in combinations(sorted(optional), size):
+                    price(frozenset(sites))
+            return costs
+        while better := next(([s] for s in _moves(best, optional, run) if price(s) < cost), None):
+            best, cost = better[0], price(better[0])
         return costs
-    while better := next(([s] for s in _moves(best, candidates, run) if price(s) < cost), None):
-        best, cost = better[0], price(better[0])
-    return costs
+
+    def price(self, built: Sites, run: Run, solve: Solve) -> float:
+        """The cost that `solve` reaches with only these built, or infinity if it fails."""
+        free = with_closed(self._farm, self._optional - built)
+        variant, idle = self._variants.get(built, free), set[int]()
+        for rank in range(1 + _FORCINGS):
+            part = run.part(1.0)
+            try:
+                require_feasible(variant)
+                solve(variant, part, Options())
+            except (InfeasibleError, NoNetworkError):
+                part.best = None
+            if part.best:
+                unused = (built & self._counted) - part.best.sites
+                if not unused:
+                    self._variants[built] = variant
+                    return part.best.cost
+                idle |= unused
+            if not idle or run.stopped():
+                break
+            variant = with_feeders_to(free, idle, rank)
+        return np.inf
 
 
 def _moves(built: Sites, candidates: Sites, run: Run) -> Iterator[Sites]:
@@ -74,22 +115,3 @@ def _moves(built: Sites, candidates: Sites, run: Run) -> Iterator[Sites]:
     yield from (built ^ {site} for site in sorted(order, key=lambda site: site not in built))
     swaps = product((s for s in order if s in built), (s for s in order if s not in built))
     yield from (built ^ {closed, opened} for closed, opened in swaps)
-
-
-def _price(farm: Farm, built: Sites, run: Run, solve: Solve) -> float:
-    """The cost that `solve` reaches with only these candidates built, or infinity if it fails."""
-    sites = [
-        site.model_copy(update={"max_turbines": 0}) if site.build_cost and i not in built else site
-        for i, site in enumerate(farm.substations)
-    ]
-    variant = farm.model_copy(update={"substations": tuple(sites)})
-    if feeders := feeder_count(farm):
-        # The number is the whole farm's: closing a substation must not raise the minimum.
-        rules = farm.rules.model_copy(update={"feeders": feeders.most})
-        variant = variant.model_copy(update={"rules": rules})
-    try:
-        require_feasible(variant)
-        solve(variant, run, Options())
-    except (InfeasibleError, NoNetworkError):
-        return np.inf
-    return run.best.cost if run.best else np.inf

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cabling.checker.costs import LOSSES, OUTAGES, Costs, LaidLengths, costs_of
+from cabling.checker.costs import EXPORT, LOSSES, OUTAGES, Costs, LaidLengths, costs_of
 from cabling.checker.legs import Floats
 from cabling.outputs.billing import cable_uses, in_cents, items_of, rounded_parts
 from instances.formats.lists.schedules import COST_COLUMNS, LENGTH_COLUMNS
@@ -17,19 +17,20 @@ Columns = dict[str, list[Any]]
 
 _KINDS = (
     *("ground", "crossings", "candidate links", "terminations", "feeder bays"),
-    *(LOSSES, OUTAGES, "substations"),
+    *(LOSSES, OUTAGES, "substations", EXPORT),
 )
 
 
 def schedule_columns(farm: Farm, network: Network) -> Columns:
     """For each link, its laid length and its share of each part of the cost.
 
-    A substation's cost stands on its first feeder.
+    A substation's cost, and its export cable's, stands on its first feeder.
     """
     costs, count = costs_of(farm, network), len(network.links + network.open_links)
-    unpaid, building = dict(costs.substations), np.zeros(count)
-    building[: len(network.links)] = [unpaid.pop(link.target, 0) for link in network.links]
-    shares = {"cables": costs.cables, LOSSES: costs.losses, "substations": building}
+    shares = {"cables": costs.cables, LOSSES: costs.losses}
+    for kind, unpaid in (("substations", dict(costs.substations)), (EXPORT, costs.exports)):
+        shares[kind] = np.zeros(count)
+        shares[kind][: len(network.links)] = [unpaid.pop(k.target, 0) for k in network.links]
     shares |= {OUTAGES: costs.outages, **costs.installation}
     headings = {"cables": "cost", **dict(zip(_KINDS, COST_COLUMNS, strict=True))}
     money = {

@@ -73,6 +73,8 @@ def settings(farm: Farm, _: Network) -> str | None:
     parts = [" and ".join(parts + ["the price of losses"] * bool(farm.losses))]
     if farm.installation and (keys := farm.installation.model_dump(exclude_defaults=True)):
         parts.append(f"the installation ({', '.join(keys)})")
+    siting = ("export_cable", "substation_areas", "substation_clearance")
+    parts += [f"the {key}" for key in siting if getattr(farm, key)]
     for links, noun in (
         (farm.candidate_links, "candidate link"),
         (farm.locked_links, "locked link"),

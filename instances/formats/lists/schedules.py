@@ -19,7 +19,7 @@ from instances.reading.tables.table import Table
 LENGTH_COLUMNS = "slope_m", "slack_m", "risers_m", "allowances_m", "adjustment_m"
 COST_COLUMNS = (
     *("ground_cost", "crossing_cost", "candidate_cost", "termination_cost", "feeder_bay_cost"),
-    *("loss_cost", "outage_cost", "build_cost"),
+    *("loss_cost", "outage_cost", "build_cost", "export_cost"),
 )
 _DERIVED = (
     *(
