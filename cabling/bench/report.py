@@ -7,6 +7,7 @@ from html import escape
 from cabling.bench.charts import charts
 from cabling.bench.comparison import Comparison, Table
 from cabling.outputs.plotting import render
+from cabling.outputs.plotting.fonts import choose_fonts
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2933; max-width: 68rem; margin: 2rem auto;
@@ -42,6 +43,7 @@ def report_html(comparison: Comparison, title: str, caveat: str) -> str:
 def _sections(comparison: Comparison) -> Iterator[str]:
     yield _section(comparison.overview())
     for title, note, figure in charts(comparison):
+        choose_fonts(figure)
         source = f"data:image/svg+xml;base64,{b64encode(render(figure, 'svg')).decode()}"
         yield f'{_heading(title, note)}<img alt="{escape(title)}" src="{source}">'
     for table in (*comparison.breakdowns(), comparison.duels(every_pair=True)):

@@ -95,6 +95,9 @@ def _counts(farm: Farm, network: Network, behind: dict[str, float]) -> Iterator[
             yield Margin(f"Turbines at {site.id}", "at most", site.max_turbines, behind[site.id])
         if site.max_feeders is not None:
             yield Margin(f"Feeders at {site.id}", "at most", site.max_feeders, entering[site.id])
+    if (count := rules.substations_built) is not None:
+        built = sum(entering[site.id] > 0 for site in farm.candidate_substations)
+        yield Margin("Candidate substations built", "exactly", count, built)
     if rules.topology == "branched" and rules.max_entering:
         busiest = max((turbine.id for turbine in farm.turbines), key=entering.__getitem__)
         most = entering[busiest]

@@ -217,7 +217,8 @@ def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]], below: bool = Fa
     """A legend beside or below the axes, whose labels are shown as they are."""
     if not entries:
         return
-    under_the_axis = ScaledTranslation(0, -0.45, ax.figure.dpi_scale_trans)
+    inches = 1.15 if ax.child_axes else 0.45  # past the axis, and any scale of colours
+    under_the_axis = ScaledTranslation(0, -inches, ax.figure.dpi_scale_trans)
     # Labels are set afterwards: matplotlib would hide one that starts with an underscore.
     legend = ax.legend(
         [artist for artist, _ in entries],

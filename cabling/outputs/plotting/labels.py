@@ -127,7 +127,8 @@ class Labels:
 
 
 def _extent(text: str, size: float, weight: str) -> NDArray[np.float64]:
-    font, lines = FontProperties(families_for(text), size=size, weight=weight), text.split("\n")
+    font = FontProperties(family=families_for(text), size=size, weight=weight)
+    lines = text.split("\n")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         widths = [text_to_path.get_text_width_height_descent(x, font, False)[0] for x in lines]

@@ -63,7 +63,8 @@ def write_report(
 
 def _contents(farm: Farm, network: Network) -> dict[str, Any]:
     costs, uses = costs_of(farm, network), cable_uses(farm, network)
-    electrical, kilovolts = electrical_section(farm, network), farm.electrical
+    electrical = electrical_section(farm, network)
+    kilovolts = farm.electrical and farm.electrical.voltage_kv
     links = [(route.link.source, route.link.target) for route in costs.routes]
     return {
         "farm": farm,
@@ -84,7 +85,7 @@ def _contents(farm: Farm, network: Network) -> dict[str, Any]:
         "page_width": diagram.WIDTH,
         "styles": _styles(uses),
         "laid": dict(zip(links, costs.laid.total.tolist(), strict=True)),
-        "voltage": f"{kilovolts.voltage_kv:g} kV, " if kilovolts and kilovolts.voltage_kv else "",
+        "voltage": f"{kilovolts:g} kV, " if kilovolts else "",
         "breakdown": tables.breakdown(farm, costs),
         "cables": tables.cables_to_buy(uses),
         "bill": tables.bill(farm, costs, uses),
@@ -93,8 +94,14 @@ def _contents(farm: Farm, network: Network) -> dict[str, Any]:
         "margins": tables.rules([*margins(farm, network), *electrical.margins]),
         "plain_rules": plain_rules(farm),
         "close_passes": close_pass_lines(farm, costs.routes),
-        "bound": [line.split(maxsplit=1) for line in bound_lines(network)],
+        "bound": [line.split(maxsplit=1) for line in bound_lines(_credible(network))],
     }
+
+
+def _credible(network: Network) -> Network:
+    """The check passes over a `graph_bound`. One above the total is of another farm or network."""
+    stale = (network.graph_bound or 0) > network.total_cost * (1 + 1e-6)
+    return network.model_copy(update={"graph_bound": None}) if stale else network
 
 
 def _styles(uses: list[CableUse]) -> dict[str, dict[str, object]]:
@@ -126,5 +133,5 @@ def _render(**contents: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters["number"] = tables.number
+    pages.filters.update(number=tables.number, sentence=tables.sentence)
     return pages.get_template("report.html").render(counted=counted, **contents)

@@ -4,10 +4,10 @@ Each row is a picture of its own at one scale, so a large farm takes more pages 
 """
 
 import textwrap
-import unicodedata
 from collections import defaultdict, deque
 from dataclasses import dataclass, field
 
+from cabling.outputs.reporting.tables import printed_width
 from instances.model.farm import Farm
 from solvers.core.network import Link, Network
 
@@ -62,7 +62,9 @@ class Diagram:
         self._ties = {end: k for k in network.open_links for end in (k.source, k.target)}
         lines = [self.lines_of(turbine.id) for turbine in farm.turbines]
         self.id_lines = max(map(len, lines))
-        least = max(_PITCH[0], 6 + _LETTER * max(_width(line) for each in lines for line in each))
+        least = max(
+            _PITCH[0], 6 + _LETTER * max(printed_width(line) for each in lines for line in each)
+        )
         most, fewest = (int((WIDTH - BUS) / pitch - _TAIL) for pitch in (least, _PITCH[1]))
         self.columns = min(most, max(self._deepest(farm), fewest))
         self.pitch = (WIDTH - BUS) / (self.columns + _TAIL)
@@ -73,7 +75,7 @@ class Diagram:
 
     @staticmethod
     def lines_of(name: str) -> list[str]:
-        letters = _LINE_OF_ID if _width(name) == len(name) else _LINE_OF_ID // 2
+        letters = _LINE_OF_ID if printed_width(name) == len(name) else _LINE_OF_ID // 2
         return textwrap.wrap(name, letters) or [name]
 
     def _deepest(self, farm: Farm) -> int:
@@ -122,7 +124,3 @@ class Diagram:
                 rows.append(row)
         rows[0].feeder = number
         return rows
-
-
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)

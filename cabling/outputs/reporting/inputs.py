@@ -15,6 +15,11 @@ def facts(farm: Farm) -> dict[str, list[str]]:
     found["Power"] = [*found["Power"], *_grid(farm)] or ["no ratings: cables count turbines"]
     found["Ground"] = found["Ground"] or ["not given: flat, and no installation is priced on it"]
     found["Laying"] = found["Laying"] or ["not given: no slack, and no price for terminations"]
+    found["Export"] = found["Export"] or ["not priced"]
+    if farm.substation_areas or farm.substation_clearance:
+        found["Siting"] = [
+            "the substations' areas and clearance guide placing, and are not checked"
+        ]
     found |= {"Losses": _losses(farm), "Outages": _outages(farm), "Rules": _rules(farm)}
     return {topic: lines for topic, lines in found.items() if lines}
 
@@ -36,12 +41,15 @@ def substations(farm: Farm, network: Network) -> Table:
     feeders, turbines = Counter(link.target for link in network.links), Counter[str]()
     for link in network.links:
         turbines[link.target] += link.load
+    optional = {site.id for site in farm.substations if site.build_cost is not None}
+    if farm.rules.substations_built is not None:
+        optional = {site.id for site in farm.candidate_substations}
     rows = [
         [
             site.id,
             *(number(site.x, 1), number(site.y, 1), str(turbines[site.id]), str(feeders[site.id])),
             number(site.build_cost, 2),
-            NONE if site.build_cost is None else "built" if feeders[site.id] else "not built",
+            ("built" if feeders[site.id] else "not built") if site.id in optional else NONE,
         ]
         for site in farm.substations
     ]

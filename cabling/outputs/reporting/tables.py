@@ -1,10 +1,9 @@
 """The report's tables of costs, cables and rules, as text."""
 
 import math
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from cabling.checker.costs import Costs
 from cabling.checker.margins import Margin
@@ -13,6 +12,7 @@ from instances.model.farm import Farm
 from solvers.core.network import Link, Network
 
 NONE = "\N{EN DASH}"
+_LETTERS_A_LINE = 100
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,13 @@ class Table:
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     total: Sequence[str] = ()
+
+    @property
+    def crowded(self) -> bool:
+        """Whether its text must wrap to fit the page."""
+        longest_words = [max(heading.split(), key=len) for heading in self.headings]
+        columns = zip(longest_words, *self.rows, *filter(None, [self.total]), strict=True)
+        return sum(2 + max(map(printed_width, column)) for column in columns) > _LETTERS_A_LINE
 
     def without_empty_columns(self) -> "Table":
         kept = [i for i in range(len(self.headings)) if any(row[i] != NONE for row in self.rows)]
@@ -38,6 +45,17 @@ def as_given(value: float | None) -> str:
     return NONE if value is None else f"{value:z,.12g}"
 
 
+def printed_width(text: str) -> int:
+    """In letters, of which a Chinese, Japanese or Korean one counts twice."""
+    if text.isascii():
+        return len(text)
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def money(farm: Farm, heading: str, per: str = "") -> str:
     unit = f"{farm.currency or ''} {per}".strip()
     return f"{heading} ({unit})" if unit else heading
@@ -46,7 +64,7 @@ def money(farm: Farm, heading: str, per: str = "") -> str:
 def breakdown(farm: Farm, costs: Costs) -> Table:
     total = costs.total_cost
     rows = [
-        [part[0].upper() + part[1:], number(cost, 2), number(100 * cost / total if total else 0, 1)]
+        [sentence(part), number(cost, 2), number(100 * cost / total if total else 0, 1)]
         for part, cost in rounded_parts(costs).items()
     ]
     return Table(["<Part", money(farm, "Cost"), "Share (%)"], rows, ["Total", number(total, 2), ""])
@@ -55,7 +73,7 @@ def breakdown(farm: Farm, costs: Costs) -> Table:
 def bill(farm: Farm, costs: Costs, uses: list[CableUse]) -> Table:
     rows = [
         [
-            item.kind[0].upper() + item.kind[1:],
+            sentence(item.kind),
             item.name,
             "" if item.quantity is None else number(item.quantity, 1 if item.unit == "m" else 0),
             item.unit,
@@ -126,8 +144,9 @@ def rules(margins: Iterable[Margin]) -> Table:
         if value is None:
             return NONE
         decimals = {"%": 3, "MW": 2, "kA": 2, "m": 2, "A": 1, "°": 1}.get(unit, 0)
-        if unit == "turbines":
-            unit = unit.removesuffix("s" * bool(np.isclose(value, 1)))
+        if not decimals and not math.isclose(value, round(value), abs_tol=1e-6):
+            decimals = 2  # a derated number of turbines
+        unit = "turbine" if unit == "turbines" and number(value, decimals) == "1" else unit
         return f"{number(value, decimals)}{' ' * (unit != '°')}{unit}".strip()
 
     rows = [
