@@ -139,7 +139,7 @@ def price(farm: Farm, network: Network, routes: list[Route], loads: Loads) -> Co
     listed, crossings = listed_as(farm, routes), line_crossings(farm, routes)
     laid = laid_lengths(farm, routes)
     loss_rates = [meter.loss_per_metre(link, loads.get(link.source, 0)) for link in network.links]
-    lost = outage_mwh(farm, network, loads, laid.total)
+    lost = outage_mwh(farm, network, routes, loads, laid.total)
     return Costs(
         routes=routes,
         laid=laid,

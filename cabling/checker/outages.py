@@ -6,18 +6,21 @@ import numpy as np
 
 from cabling.checker.legs import Floats
 from cabling.checker.power import Meter
+from cabling.checker.routes import Route
 from cabling.checker.structure import Loads
 from instances.model.farm import Farm
 from solvers.core.network import Link, Network
 
 
-def outage_mwh(farm: Farm, network: Network, loads: Loads, laid: Floats) -> Floats:
+def outage_mwh(
+    farm: Farm, network: Network, routes: list[Route], loads: Loads, laid: Floats
+) -> Floats:
     """What the faults of each link cost in a year; then those of each open link, which is 0."""
     lost = np.zeros(len(laid))
     if (outages := farm.outages) is None:
         return lost
     stranded: Loads = {}
-    for source, megawatts in _after_switching(farm, network, loads):
+    for source, megawatts in _after_switching(farm, network, Meter(farm, routes), loads):
         stranded[source] = min(megawatts, stranded.get(source, megawatts))
     switching = min(outages.switching_hours, outages.repair_hours)
     for number, link in enumerate(network.links):
@@ -27,9 +30,11 @@ def outage_mwh(farm: Farm, network: Network, loads: Loads, laid: Floats) -> Floa
     return np.asarray(lost * outages.capacity_factor * outages.failure_rate * laid / 1000)
 
 
-def _after_switching(farm: Farm, network: Network, loads: Loads) -> Iterator[tuple[str, float]]:
+def _after_switching(
+    farm: Farm, network: Network, meter: Meter, loads: Loads
+) -> Iterator[tuple[str, float]]:
     """For each link of a ring, by its turbine: the rated MW that stay off while it is repaired."""
-    meter, leaving = Meter(farm), {link.source: link for link in network.links}
+    leaving = {link.source: link for link in network.links}
     output, share = _energy_by_output(farm)
     for tie in network.open_links:
         one, other = (_way_home(leaving, loads, end) for end in (tie.source, tie.target))

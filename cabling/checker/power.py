@@ -61,7 +61,7 @@ class Meter:
 
     def most_mw(self, link: Link) -> float:
         """The most that the link may carry."""
-        per_megawatt, limit, _ = self._against_rating(self._cables[link.cable], 1.0)
+        per_megawatt, limit, _ = self.usage(link, 1.0)
         return limit / per_megawatt
 
     def _against_rating(self, cable: Cable, load: float) -> tuple[float, float, str]:

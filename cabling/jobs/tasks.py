@@ -73,8 +73,9 @@ def perform(task: Task, line: Line, live: bool = False) -> Record:
     except (InputError, InfeasibleError, NoNetworkError) as error:
         return task.record(_STATUS_OF[type(error)], reason=str(error), versions=_versions())
     network = found.network
-    if network and trace and not found.faults and uses_ground(task.farm):
+    if network and trace and not found.faults and (uses_ground(task.farm) or task.farm.outages):
         # Progress is that of thin cables, and no cost was reached that the drawn ones lack.
+        # With outages, a ring's cables are chosen more carefully at the end.
         final = network.total_cost
         trace[:] = [*(step for step in trace if step[1] > final), (found.seconds, final)]
     return task.record(

@@ -1,9 +1,11 @@
 """The rules that not every solver can honour, by the name that a refusal gives them."""
 
 from instances.model.farm import Farm
+from solvers.core.pricing import prices_curtailment
 
 RINGS = "rings"
 FAULT_SIZING = "rings sized for a fault"
+CURTAILMENT = "outages on rings"
 ENTERING = "radial strings or max_entering"
 FEEDER_COUNT = "a number of feeders, or balanced ones"
 REQUIRED = "required links"
@@ -14,7 +16,8 @@ QUOTA = "a number of substations to build"
 START = "a start network"
 
 BEYOND_THE_GRAPH = frozenset(
-    {RINGS, FAULT_SIZING, ENTERING, FEEDER_COUNT, REQUIRED, MIXED, SITING, EXPORT, QUOTA, START}
+    {RINGS, FAULT_SIZING, CURTAILMENT, ENTERING, FEEDER_COUNT, REQUIRED, MIXED}
+    | {SITING, EXPORT, QUOTA, START}
 )
 
 
@@ -24,6 +27,7 @@ def features_of(farm: Farm) -> set[str]:
     present = {
         RINGS: rings,
         FAULT_SIZING: rules.sized_for_fault,
+        CURTAILMENT: prices_curtailment(farm),
         ENTERING: rules.entering_limit and not rings,
         FEEDER_COUNT: rules.feeders or rules.balanced,
         REQUIRED: rules.required_links,

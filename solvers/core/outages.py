@@ -57,8 +57,8 @@ def energy_levels(farm: Farm) -> tuple[Floats, Floats]:
 
 
 def ratings_mw(farm: Farm) -> list[float]:
-    """The power that each type of cable carries, not rounded to whole turbines."""
-    turbine = max(farm.turbine_mw(), default=1.0)
+    """The power that each type of cable carries outside the zones, without rounding."""
+    turbine = max(farm.turbine_mw(), default=1.0) * farm.derating
     return [farm.cable_mw(cable) or (cable.capacity or 0) * turbine for cable in farm.cables]
 
 

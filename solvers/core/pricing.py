@@ -2,18 +2,34 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from instances.model.farm import Farm
 from solvers.core.arrays import Floats, Ints, Longs
-from solvers.core.outages import annuity, exposure_of, yearly_mwh_value
+from solvers.core.outages import (
+    annuity,
+    energy_levels,
+    exposure_of,
+    ratings_mw,
+    yearly_mwh_value,
+)
 
 _HOURS = 8760
 # Prices are listed for every load, so the weights of all turbines may add up to this at most.
 _MOST_UNITS = 1_000_000
 _ROUNDED_UNITS = 200  # Beyond that, the unit grows until the largest turbine has this weight.
+_MOST_LEVELS = 6  # The search for rings merges the levels of a longer profile.
+
+
+class Curtailing(NamedTuple):
+    """What it takes to price the power that a ring cannot reroute after a fault."""
+
+    rating: Floats  # What each type of cable carries, in units and without rounding.
+    level: Floats  # Falling outputs, as shares of the rated power.
+    value: Floats  # At each, the present value of a unit that the faults of one metre curtail.
 
 
 @dataclass(frozen=True)
@@ -32,6 +48,7 @@ class Catalogue:
     loss: Floats  # Times the load squared, this is the present value of the losses in one metre.
     # Times the load, this is that of the outages of one metre, but for what a ring curtails.
     outage: float = 0.0
+    curtailing: Curtailing | None = None  # None unless rings may curtail, and at a price.
 
     @property
     def largest(self) -> int:
@@ -76,7 +93,24 @@ def catalogue_of(farm: Farm, derating: float | None = None) -> Catalogue:
         cost=np.array([cable.cost for cable in farm.cables]),
         loss=resistance * unit**2 * _loss_value(farm),
         outage=exposure_of(farm).cut_off * unit * yearly_mwh_value(farm),
+        curtailing=_curtailing(farm, unit) if prices_curtailment(farm) else None,
     )
+
+
+def prices_curtailment(farm: Farm) -> bool:
+    price = exposure_of(farm).curtailed * yearly_mwh_value(farm)
+    return price > 0 and not farm.rules.sized_for_fault
+
+
+def _curtailing(farm: Farm, unit: float) -> Curtailing:
+    level, share = energy_levels(farm)
+    if len(level) > _MOST_LEVELS:  # into bands of about equal energy
+        band = ((np.cumsum(share) - share) * _MOST_LEVELS).astype(int).clip(max=_MOST_LEVELS - 1)
+        band = np.unique(band, return_inverse=True)[1]
+        share, hours = np.bincount(band, share), np.bincount(band, share / level)
+        level = share / hours
+    value = exposure_of(farm).curtailed * unit * yearly_mwh_value(farm)
+    return Curtailing(np.array(ratings_mw(farm)) / unit, level, value * share)
 
 
 def _load_unit(powers: Floats) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from solvers.core.arrays import Floats, Longs
 from solvers.core.built import Built
 from solvers.core.compiled import inline
+from solvers.core.pricing import Curtailing
 
 
 class Sizing(NamedTuple):
@@ -20,16 +21,29 @@ class Sizing(NamedTuple):
     # The price of a metre, by the smallest size allowed and the load in normal operation.
     price: Floats
     for_fault: bool  # Whether a ring must still carry all its power after one cable has failed.
+    # The rest prices curtailment, with the fields of `Catalogue` and `Curtailing`. There are no
+    # levels if it is free or cannot happen.
+    cable: Longs  # The cheapest for each load in normal operation.
+    largest: int  # The cable with the highest rating.
+    cost: Floats
+    loss: Floats
+    rating: Floats
+    level: Floats
+    value: Floats
 
 
 def sizing_of(built: Built, for_fault: bool) -> Sizing:
     catalogue = built.catalogue
     loads, capacities = np.arange(catalogue.largest + 1), np.unique(catalogue.capacity)
     needs = loads.clip(min=catalogue.weight.min())
+    cable, price = catalogue.choose(needs, loads)
+    curtailing = catalogue.curtailing or Curtailing(np.zeros(1), np.zeros(0), np.zeros(0))
+    prices = np.array([catalogue.cost, catalogue.loss], float)
+    rest = cable, int(curtailing.rating.argmax()), prices[0], prices[1], *curtailing
     if not for_fault:
-        return Sizing(np.zeros_like(loads), catalogue.choose(needs, loads)[1][None], False)
+        return Sizing(np.zeros_like(loads), price[None], False, *rest)
     price = catalogue.choose(capacities[:, None], loads)[1]
-    return Sizing(np.searchsorted(capacities, needs), price, True)
+    return Sizing(np.searchsorted(capacities, needs), price, True, *rest)
 
 
 @inline

@@ -12,6 +12,7 @@ import numpy as np
 from instances.model.openings import Quota
 from solvers.core.arrays import Flags, Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline
+from solvers.core.curtailment import Circuit, least_surcharge, new_circuit
 from solvers.core.problem import NO_LINK, Problem, worth
 from solvers.core.ring_sizing import Sizing, need_after_fault, price_of
 from solvers.search.arcs import Arcs
@@ -45,6 +46,10 @@ class Walk(NamedTuple):
     load: Longs
     behind: Longs
     entering: Longs
+    # Working space, which makes up a `Circuit`.
+    before: Longs
+    length: Floats
+    cables: Longs
 
 
 def new_walk(
@@ -83,6 +88,7 @@ def new_walk(
         load=np.pad(problem.weight.astype(np.int64), (0, sites)),
         behind=np.pad(np.ones(turbines, np.int64), (0, sites)),
         entering=np.zeros(turbines + sites, np.int64),
+        **new_circuit(turbines + 1)._asdict(),
     )
 
 
@@ -112,6 +118,10 @@ def advance(problem: Problem, arcs: Arcs, sizing: Sizing, walk: Walk, steps: int
         if level + 1 < len(walk.order):
             level += 1
         elif _has_required_links(problem, walk):
+            if len(sizing.level):
+                cost = _with_curtailment(problem, sizing, walk, cost)
+                if cost >= walk.record[0]:
+                    continue
             walk.record[0] = cost * (1 - 1e-10)
             for each in range(len(walk.order)):
                 walk.best[each] = walk.link[each]
@@ -197,7 +207,10 @@ def _pass_load_on(problem: Problem, walk: Walk, tail: int, step: int) -> None:
 
 @inline
 def _least_cost(problem: Problem, sizing: Sizing, walk: Walk) -> float:
-    """A lower bound on the cost of every network in this branch. It is exact at the last level."""
+    """A lower bound on the cost of every network in this branch.
+
+    At the last level it is exact, but for curtailment.
+    """
     cost = 0.0
     for turbine in range(problem.turbines):
         cost += walk.span[turbine] * problem.price[walk.load[turbine]] + walk.fixed[turbine]
@@ -228,6 +241,29 @@ def _closing_cost(problem: Problem, sizing: Sizing, walk: Walk, end: int, link: 
             cost += walk.span[node] * (sized - problem.price[load])
             node = walk.parent[node]
     return float(cost)
+
+
+@inline
+def _with_curtailment(problem: Problem, sizing: Sizing, walk: Walk, cost: float) -> float:
+    """The cost of a whole network of rings, or as much of it as reaches the record."""
+    for level in range(problem.turbines, len(walk.order)):
+        if walk.link[level] == NO_LINK or cost >= walk.record[0]:
+            continue
+        one, split, last = walk.order[level], wide(0), wide(0)
+        node, middle = one, _string_load(problem, walk, one)
+        while node < problem.turbines:
+            split = walk.behind[node]
+            node = walk.parent[node]
+        walk.before[split], walk.length[split] = middle, problem.length[walk.link[level]]
+        for end, side in ((one, -1), (walk.partner[one], 1)):
+            node = end
+            while node < problem.turbines:
+                last = split + side * walk.behind[node]
+                walk.before[last] = middle + side * walk.load[node]
+                walk.length[last] = walk.span[node]
+                node = walk.parent[node]
+        cost += least_surcharge(sizing, Circuit(walk.before, walk.length, walk.cables), last, split)
+    return cost
 
 
 @inline

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from instances.basics.errors import InputError
 from instances.model.farm import Farm
 from instances.model.feasibility import require_feasible
 from instances.model.ground import Ground, Zone
 from solvers.core import features
+from solvers.core.curtailment import size_ring
+from solvers.core.ring_sizing import sizing_of
 from solvers.core.run import Options, Run, Settings
 from solvers.graph.building import build
 from solvers.graph.links import needs_drawing
@@ -68,7 +72,7 @@ SOLVERS = {
         milp.MilpOptions,
         neighbours=8,
         time_limit=lambda _: 60.0,
-        lacks=frozenset({features.QUOTA, features.FAULT_SIZING}),
+        lacks=frozenset({features.QUOTA, features.FAULT_SIZING, features.CURTAILMENT}),
     ),
     "mst": Solver(mst.solve, time_limit=None, lacks=features.BEYOND_THE_GRAPH),
 }
@@ -123,6 +127,8 @@ def load_kernels(part: str) -> None:
         )
     elif part == "rings":
         rings.solve_quickly(farm.with_rules(topology="ring"), run, Options())
+        if run.best:
+            size_ring(sizing_of(run.best.built, False), np.arange(3), np.ones(3), 1)
     elif part == "hybrid":
         islands.load_kernels()
     else:

@@ -8,9 +8,10 @@ from instances.model.farm import Farm
 from instances.model.openings import stated_openings
 from solvers.core.arrays import Floats, Ints, Longs
 from solvers.core.built import Built
+from solvers.core.curtailment import size_ring
 from solvers.core.network import Network, trusted_link
 from solvers.core.outages import outage_figures
-from solvers.core.ring_sizing import need_after_fault
+from solvers.core.ring_sizing import need_after_fault, sizing_of
 from solvers.core.run import Run, Solution
 from solvers.graph.links import on_varied_ground
 from solvers.graph.listed import listing_of
@@ -68,7 +69,26 @@ def _sized(farm: Farm, solution: Solution, tree: Tree) -> tuple[Longs, Floats]:
     catalogue, ties = solution.built.catalogue, solution.built.problem.ends[solution.ties]
     load = np.append(tree.load[: len(farm.turbines)], np.zeros(len(ties), np.int32))
     need = _fault_loads(tree, ties) if farm.rules.sized_for_fault else load
-    return catalogue.choose(need.clip(min=catalogue.weight.min()), load)
+    cables, prices = catalogue.choose(need.clip(min=catalogue.weight.min()), load)
+    if catalogue.curtailing:
+        _enlarge_rings(solution, tree, cables, prices)
+    return cables, prices
+
+
+def _enlarge_rings(solution: Solution, tree: Tree, cables: Longs, prices: Floats) -> None:
+    """Give rings larger cables where the power that they reroute pays for it, in place."""
+    problem, sizing = solution.built.problem, sizing_of(solution.built, for_fault=False)
+    length, parent = problem.length[np.append(solution.uplink, solution.ties)], tree.parent.tolist()
+    for tie, ends in enumerate(problem.ends[solution.ties].tolist(), problem.turbines):
+        one, other = strings = [[end] for end in ends]
+        for string in strings:
+            while parent[string[-1]] < problem.turbines:
+                string.append(parent[string[-1]])
+        ring, before = [*one[::-1], tie, *other], np.cumsum([0, *problem.weight[one[::-1] + other]])
+        sized, old = size_ring(sizing, before, length[ring], len(one))[0], cables[ring]
+        prices[ring] += sizing.cost[sized] - sizing.cost[old]
+        prices[ring] += (sizing.loss[sized] - sizing.loss[old]) * (before - before[len(one)]) ** 2
+        cables[ring] = sized
 
 
 def with_bounds(farm: Farm, network: Network, run: Run) -> Network:

@@ -10,11 +10,14 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Longs, wide
 from solvers.core.compiled import inline
+from solvers.core.curtailment import size_ring
 from solvers.core.problem import NO_LINK, Problem
 from solvers.core.ring_sizing import Sizing
 from solvers.rings.moves import Move, node_at
 from solvers.rings.pairs import Pairs, slot_of, stand_in
 from solvers.rings.tours import CROSSING, FEEDERS, INTAKE, MISSING, OVERLOAD, Rings
+
+_CURTAILMENT_DOUBT = 0.5  # in what one more turbine adds to a ring's curtailment
 
 
 class Screen(NamedTuple):
@@ -35,10 +38,28 @@ def new_screen(problem: Problem, sizing: Sizing, doubt: float, most_handed: int 
     ]
     shortest = np.full(len(problem.points), np.inf)
     np.minimum.at(shortest, problem.ends.ravel(), problem.length.repeat(2))
-    surcharge = np.cumsum(price - problem.price[1]) * np.median(shortest[shortest < np.inf])
+    usual = float(np.median(shortest[shortest < np.inf]))
+    surcharge = np.cumsum(price - problem.price[1]) * usual
+    if len(sizing.level):
+        curtailed = _usual_curtailment(problem, sizing, usual)
+        surcharge += curtailed.take(turbines, mode="clip")
+        doubt += _CURTAILMENT_DOUBT * np.diff(curtailed).max()
     most = len(sizing.size) - 1 if sizing.for_fault else 2 * problem.capacity
     overload = (turbines * problem.weight.min() - most).clip(min=0)
     return Screen(price, surcharge, overload, doubt, most_handed)
+
+
+def _usual_curtailment(problem: Problem, sizing: Sizing, length: float) -> Floats:
+    """What curtailment adds to a typical ring of 0, 1, … turbines, up to an overfull one."""
+    weight, feeders = problem.weight.mean(), problem.length[problem.ends[:, 1] >= problem.turbines]
+    most = min(problem.turbines, int(2 * problem.capacity / weight) + 3)
+    sizes, costs = np.unique(np.geomspace(1, most, 40).round().astype(int)), [0.0]
+    for size in sizes:
+        lengths = np.full(size + 1, length)
+        lengths[[0, -1]] = np.quantile(feeders, 0.3) if len(feeders) else length
+        before = (weight * np.arange(size + 1)).round().astype(np.int64)
+        costs.append(size_ring(sizing, before, lengths, size // 2)[1])
+    return np.asarray(np.interp(np.arange(most + 1), np.append(0, sizes), costs))
 
 
 @inline

@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.core.arrays import Flags, Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel
+from solvers.core.curtailment import new_circuit
 from solvers.core.problem import NO_LINK, Problem, required_count
 from solvers.core.ring_sizing import Sizing
 from solvers.rings.pairs import Pairs
@@ -161,5 +162,5 @@ def _unused_rings(problem: Problem, used: int, longest: int) -> Rings:
         turbines=np.zeros(sites, np.int64),
         feeders=np.zeros(sites + 1, np.int64),
         faults=faults,
-        before=np.zeros(width, np.int64),
+        **new_circuit(width)._asdict(),
     )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from solvers.core.arrays import Floats, Ints, Longs, wide
 from solvers.core.compiled import inline, subroutine
+from solvers.core.curtailment import Circuit, surcharge
 from solvers.core.problem import NO_LINK, Problem, count_crossings, is_better_twin
 from solvers.core.ring_sizing import Sizing, need_after_fault, price_of
 from solvers.rings.pairs import Pairs, slot_of, stand_in
@@ -44,6 +45,8 @@ class Rings(NamedTuple):
     feeders: Longs  # An extra last element counts those of all substations together.
     faults: Longs  # The number of faults of each kind.
     before: Longs  # Working space for pricing a ring: the load that comes before each of its links.
+    length: Floats  # With these two, that is a `Circuit`.
+    cables: Longs
 
 
 @inline
@@ -104,6 +107,10 @@ def price_ring(
         links[k] = _link(problem, pairs, rings, wide(nodes[k]), wide(nodes[k + 1]), wanted)
         rings.missing[row] += 1 if links[k] == NO_LINK else -wide(problem.pinned[links[k]])
         fixed += 0.0 if links[k] == NO_LINK else problem.fixed[links[k]]
+        if links[k] == NO_LINK:
+            rings.length[k] = stand_in(problem, pairs, wide(nodes[k]), wide(nodes[k + 1]))
+        else:
+            rings.length[k] = problem.length[links[k]]
         if k > 0:
             before[k] = before[k - 1] + problem.weight[nodes[k]]
     total, capacity, top = before[last], problem.capacity, len(sizing.size) - 1
@@ -124,15 +131,14 @@ def price_ring(
         for k in range(last + 1):
             load = abs(before[k] - one)
             need = need_after_fault(before[k], total) if sizing.for_fault else load
-            if links[k] == NO_LINK:
-                length = stand_in(problem, pairs, wide(nodes[k]), wide(nodes[k + 1]))
-            else:
-                length = problem.length[links[k]]
-            cost += length * price_of(sizing, need, load)
+            cost += rings.length[k] * price_of(sizing, need, load)
         more_even = cost == rings.cost[row] and split <= middle
         if faults < fewest_faults or cost < rings.cost[row] or more_even:
             fewest_faults = faults
             rings.cost[row], rings.overload[row], rings.split[row] = cost, overload, split
+    if len(sizing.level):
+        ring = Circuit(before, rings.length, rings.cables)
+        rings.cost[row] += surcharge(sizing, ring, last, rings.split[row])
 
 
 @inline
