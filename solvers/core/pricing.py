@@ -21,7 +21,7 @@ _HOURS = 8760
 # Prices are listed for every load, so the weights of all turbines may add up to this at most.
 _MOST_UNITS = 1_000_000
 _ROUNDED_UNITS = 200  # Beyond that, the unit grows until the largest turbine has this weight.
-_MOST_LEVELS = 6  # The search for rings merges the levels of a longer profile.
+_MOST_LEVELS = 12  # The search for rings merges the levels of a longer profile.
 
 
 class Curtailing(NamedTuple):

@@ -140,6 +140,20 @@ def losses(rng, fields):
         cable["resistance"] = round(40 / cable["cost"], 3)
 
 
+@feature(0.6)
+def outages(rng, fields):
+    """Not on larger rings that may curtail, where every choice of cables would take too long."""
+    rules = fields["rules"]
+    curtails = rules.get("topology") == "ring" and "ring_sizing" not in rules
+    if "losses" in fields and not (curtails and len(fields["turbines"]) > 4):
+        fields["outages"] = {
+            "failure_rate": float(rng.choice([0.005, 0.03, 0.1])),
+            "repair_hours": 1440,
+            "capacity_factor": 0.5,
+            "switching_hours": float(rng.choice([0, 6, 400])),
+        }
+
+
 @feature(0.2)
 def max_link_length(rng, fields):
     """Exactly the length of some link, which is where rounding matters."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from tests.combinations.designs import NONE
 from tests.combinations.ground import link_tables
+from tests.combinations.outages import best_cables, hours_off, rings_of, value_of_a_megawatt
 
 
 class Priced(NamedTuple):
@@ -24,17 +25,34 @@ def priced(farm, designs, at_best=False):
     if farm.rules.topology == "ring" and farm.rules.ring_sizing == "fault":
         need, open_need = _after_a_fault(designs, load)
     locked, locked_open = locked_cables(farm)
-    cables, price = _cheapest(farm, need, load, locked)
+    offers = _offers(farm, need, load, locked)
+    cables, price = offers.argmin(axis=0), offers.min(axis=0)
     open_need = np.where(
         locked < 0, open_need.clip(min=min(power[locked < 0], default=0)), open_need
     )
-    open_cables, open_price = _cheapest(farm, open_need, 0 * load, locked_open)
+    open_offers = _offers(farm, open_need, 0 * load, locked_open)
+    open_cables, open_price = open_offers.argmin(axis=0), open_offers.min(axis=0)
 
     length, fixed = link_tables(farm, at_best)
     total = (length[each, designs.parent] * price + fixed[each, designs.parent]).sum(axis=1)
     counted_here = designs.partner > each
     total += (length[each, designs.partner] * np.where(counted_here, open_price, 0)).sum(axis=1)
     total += (fixed[each, designs.partner] * counted_here).sum(axis=1)
+    if farm.outages:
+        cut_off, rerouted = (value_of_a_megawatt(farm, hours) for hours in hours_off(farm))
+        total += cut_off * (length[each, designs.parent] * load).sum(axis=1)
+        ratings = tuple(_megawatts(farm, cable) for cable in farm.cables)
+        curtails = farm.rules.topology == "ring" and not farm.rules.sized_for_fault
+        for row in np.flatnonzero(np.isfinite(total) & curtails):
+            for one, other in rings_of(designs, row):
+                ring, split = one[::-1] + other, len(one)
+                tie = length[one[0], other[0]], open_offers[:, row, one[0]]
+                links = [(length[t, designs.parent[row, t]], offers[:, row, t]) for t in ring]
+                metres, asked = zip(*links[:split], tie, *links[split:], strict=True)
+                ring_data = tuple(power[ring]), metres, tuple(map(tuple, asked))
+                best, cost = best_cables(*ring_data, ratings, rerouted)
+                total[row] += cost - np.min(asked, axis=1) @ metres
+                cables[row, ring], open_cables[row, one[0]] = np.delete(best, split), best[split]
     build_costs = np.array([site.build_cost or 0 for site in farm.substations])
     return Priced(total + (designs.entering[:, turbines:] > 0) @ build_costs, cables, open_cables)
 
@@ -63,7 +81,7 @@ def _after_a_fault(designs, load):
     return np.maximum(load + other, string - load), np.maximum(string, across)
 
 
-def _cheapest(farm, need, load, locked):
+def _offers(farm, need, load, locked):
     offers = np.array(
         [
             np.where(need <= _megawatts(farm, c) + 1e-9, c.cost + _loss(farm, c, load), np.inf)
@@ -72,7 +90,7 @@ def _cheapest(farm, need, load, locked):
     )
     for turbine in np.flatnonzero(locked != NONE):
         offers[np.arange(len(offers)) != locked[turbine], :, turbine] = np.inf
-    return offers.argmin(axis=0), offers.min(axis=0)
+    return offers
 
 
 def _mw_per_ampere(farm):

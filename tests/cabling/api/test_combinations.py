@@ -8,9 +8,10 @@ import pytest
 
 from cabling import InfeasibleError, InputError, NoNetworkError, Rules, check, solve
 from solvers.bound.floor import floor_bound
+from solvers.core.features import CURTAILMENT, FAULT_SIZING, features_of
 from solvers.methods.hybrid import islands, planning
 from tests.combinations.brute_force import brute_force
-from tests.combinations.drawing import draw_farm
+from tests.combinations.drawing import draw_farm, losses, outages
 from tests.combinations.grounding import draw_grounded_farm
 from tests.combinations.locking import draw_locked_farm
 
@@ -83,6 +84,15 @@ def test_trading_and_added_detours_keep_every_rule(seed, monkeypatch):
     network_of(farm, brute_force(farm), "hybrid", iterations=2)
 
 
+@pytest.mark.parametrize("seed", range(FARMS // 12))
+def test_rings_with_outages_in_combination(seed):
+    def ring(_, fields):
+        fields["rules"] |= {"topology": "ring"}
+        fields["rules"].pop("ring_sizing", None)
+
+    judge_the_search(draw_farm(seed, 4, [(1, ring), (1, losses), (1, outages)]), seed)
+
+
 def judge_the_search(farm, seed):
     truth = brute_force(farm)
     assert not any(check(farm, network) for network in truth.invalid)
@@ -110,6 +120,7 @@ def judge_the_baselines(farm):
             assert network.total_cost >= truth.floor * (1 - ROUNDING)
     for start in truth.invalid:
         network_of(farm, truth, "quick", start=start)
-    if not farm.rules.sized_for_fault and (network := network_of(farm, truth, "milp")):
+    refused = features_of(farm) & {FAULT_SIZING, CURTAILMENT}
+    if not refused and (network := network_of(farm, truth, "milp")):
         assert network.total_cost <= truth.ceiling * (1 + 1e-4)
         assert (network.total_bound or network.lower_bound or 0) <= truth.ceiling * (1 + ROUNDING)
