@@ -10,14 +10,18 @@ direction, serves all its faults.
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from instances.model.electrical import Losses
 from instances.model.farm import Farm
 from solvers.core.arrays import Floats
 from solvers.core.network import Link
+
+_ON_THE_EDGE = 0.01  # A route no further than this many metres inside a zone is not derated.
 
 
 class Exposure(NamedTuple):
@@ -76,15 +80,28 @@ def outage_figures(
     mwh = exposure.cut_off * math.fsum(_laid(link) * behind[link.source] for link in links)
 
     rating = dict(zip((cable.name for cable in farm.cables), ratings_mw(farm), strict=True))
-    levels, shares = energy_levels(farm)
+    (levels, shares), hot = energy_levels(farm), _derated_areas(farm) if open_links else []
     for tie in open_links:
         ring = [*_string(leaving, tie.source)[::-1], tie, *_string(leaving, tie.target)]
         before = np.cumsum([0, *(power[link.source] for link in ring if link is not tie)])
-        room = np.array([rating[link.cable] for link in ring]) / levels[:, None]
+        limit = np.array([rating[link.cable] for link in ring])
+        for area, share in hot:
+            inside = shapely.intersects(area, [shapely.LineString(link.path) for link in ring])
+            limit[inside] = [share * rating[link.cable] for link in compress(ring, inside)]
+        room = limit / levels[:, None]
         for side in (before, before[-1] - before):
             curtailed = ((side - room).max(axis=1, keepdims=True) - side).clip(min=0)
             mwh += exposure.curtailed * float(shares @ curtailed @ [*map(_laid, ring)])
     return mwh, mwh * yearly_mwh_value(farm)
+
+
+def _derated_areas(farm: Farm) -> list[tuple[shapely.Geometry, float]]:
+    """Ever smaller areas, each with the share of the usual rating that a cable has there."""
+    zones, areas = farm.derating_zones, []
+    for factor in sorted(set(zones.values()), reverse=True):
+        area = shapely.union_all([zone.shape() for zone, own in zones.items() if own <= factor])
+        areas.append((area.buffer(-_ON_THE_EDGE), factor / farm.derating))
+    return areas
 
 
 def _laid(link: Link) -> float:

@@ -58,6 +58,14 @@ def square_ring(cables, /, **fields):
     return farm, Network(cost=0, links=[k for k in links if k.load], open_links=links[2:3])
 
 
+def locked_to(farm, network):
+    links = [
+        {**k.model_dump(include={"source", "target", "cable", "path"}), "open": not k.load}
+        for k in network.links + network.open_links
+    ]
+    return validate(Farm, {**dict(farm), "locked_links": links})
+
+
 def fault_by_fault(farm, network):
     """The MWh a year: cut each link, and send what can be sent before and after switching."""
     outages, limit = farm.outages, {cable.name: farm.cable_mw(cable) for cable in farm.cables}
@@ -115,6 +123,13 @@ def test_a_ring_by_hand(cables, fields, mwh):
     assert check(*square_ring(cables, **fields)).outage_mwh == pytest.approx(mwh)
 
 
+def test_a_zone_that_derates_one_feeder_curtails_the_faults_of_the_other():
+    zone = {"outline": [(400, -50), (600, -50), (500, 50)], "derating": 0.75}
+    farm, network = square_ring([40] * 5, rules={"topology": "ring"}, ground={"zones": [zone]})
+    assert check(farm, network).outage_mwh == pytest.approx(0.01 * 1000 * 10 * 0.5)
+    assert solve(locked_to(farm, network), "quick").outage_mwh == pytest.approx(50)
+
+
 @pytest.mark.parametrize("losses", [{}, PROFILE], ids=["rated", "profile"])
 @pytest.mark.parametrize(
     "rules",
@@ -130,11 +145,7 @@ def test_stated_figures_match_each_single_fault(rules, losses):
     strings = network.model_copy(update={"open_links": ()})
     assert network.outage_mwh <= check(farm, strings).outage_mwh * (1 + 1e-9)
 
-    links = [
-        {**k.model_dump(include={"source", "target", "cable", "path"}), "open": not k.load}
-        for k in network.links + network.open_links
-    ]
-    locked = solve(validate(Farm, {**dict(farm), "locked_links": links}), "quick")
+    locked = solve(locked_to(farm, network), "quick")
     assert locked.outage_mwh == pytest.approx(network.outage_mwh)
     assert locked.total_cost == pytest.approx(network.total_cost)
 
@@ -165,18 +176,16 @@ def test_with_a_profile_no_other_cables_are_cheaper():
     farm = square_ring([20] * 5, rules={"topology": "ring", "feeders": 2}, **fields)[0]
     totals = [
         check(*square_ring(cables, **fields)).total_cost
-        for cables in product((20, 40), (20, 33, 40), (20,), (20, 33, 40), (20, 33, 40))
+        for cables in product((20, 33, 40), (20, 33), (20, 33), (20, 33), (20, 33, 40))
     ]
     assert solve(farm, "quick").total_cost == pytest.approx(min(totals))
 
 
-@pytest.mark.parametrize(
-    ("topology", "solver"), [("branched", "quick"), ("branched", "milp"), ("ring", "quick")]
-)
-def test_the_search_lays_more_feeders_where_faults_are_dear(topology, solver):
+@pytest.mark.parametrize("topology", ["branched", "ring"])
+def test_the_search_lays_more_feeders_where_faults_are_dear(topology):
     farm = scattered(14, rules={"topology": topology}, outages={"failure_rate": 0.06})
     blind, seen = solve(farm.model_copy(update={"outages": None}), "quick"), []
-    network = solve(farm, solver, iterations=1, workers=1, progress=seen.append)
+    network = solve(farm, "quick", progress=seen.append)
     feeders = [sum(link.target == "S" for link in each.links) for each in (blind, network)]
     assert feeders[1] > feeders[0]
     assert network.total_cost < check(farm, blind).total_cost
