@@ -24,6 +24,7 @@ import cabling
 from cabling.outputs.writers import ENDINGS
 from instances.basics.projection import Frame
 from instances.loading.terrain import read_terrain
+from tests.cabling.electrical.farms import wired
 from tests.farms import scattered
 from tests.jobs import submit, until
 from tests.processes import server
@@ -56,7 +57,7 @@ def test_the_default_solve_and_the_bound_prove_the_optimum_of_both_milp_engines(
 
 
 def test_every_format_is_written_and_the_foreign_ones_are_read(tmp_path):
-    farm = cabling.example().with_rules(topology="radial")
+    farm = wired(cabling.example().with_rules(topology="radial"))
     network = cabling.solve(farm, "quick")
     for ending in ENDINGS:
         cabling.save(network, tmp_path / f"a{ending}", farm)
@@ -65,6 +66,14 @@ def test_every_format_is_written_and_the_foreign_ones_are_read(tmp_path):
         assert len(cabling.load_existing(path, farm).links) == len(network.links), ending
         if ending != ".xlsx":  # that is a schedule, with no positions
             assert len(cabling.load(path, cables=farm.cables).turbines) == 72, ending
+
+
+def test_the_load_flow_and_short_circuits():
+    farm = wired(scattered(0, 8), short_circuit_mva=1500, clearing_seconds=1)
+    found = cabling.flow(farm, cabling.solve(farm, "quick"))
+    delivered = sum(each.p_mw for each in found.rated.substations.values())
+    assert delivered + found.losses_mw == pytest.approx(8 * 8)
+    assert max(each.fault_ka for each in found.short_circuit) == pytest.approx(13.12, abs=0.01)
 
 
 def test_old_and_open_spreadsheets(tmp_path):

@@ -99,8 +99,10 @@ def save(item: Farm | Network, path: StrPath, farm: Farm | None = None) -> None:
     if not isinstance(item, Farm | Network):
         raise InputError(f"item: must be a Farm or a Network, not {type(item).__name__}")
     if isinstance(item, Network) and farm is not None:
-        content = writer_for(Path(path), farm).write(farm, item)
+        content = writer_for(Path(path), farm, item).write(farm, item)
     else:
+        if Path(path).name.lower().endswith(".pandapower.json"):
+            raise InputError(f"{path}: for pandapower, pass a network and its farm")
         if isinstance(item, Network) and Path(path).suffix.lower() != ".json":
             raise InputError(f"{path}: for any format but .json, pass the farm as well")
         require_writable(Path(path), (".json",))

@@ -62,11 +62,7 @@ def energy(
     require_system(system)
     wakes = {"wake": wake, "wake_decay": wake_decay, "smoothing": smoothing, "integrate": integrate}
     options = validate(WakeOptions, wakes)
-    if not 0 < len(system.ids) <= MAX_YIELD_TURBINES:
-        raise InputError(
-            f"{system.name}: has {len(system.ids):,} turbines, but energy is computed for 1 to "
-            f"{MAX_YIELD_TURBINES:,}"
-        )
+    require_yield_size(system)
     warn_of_doubts(system, options)
     warn_of_crowding(system)
     return energy_at(system, system.ids, system.positions, options)
@@ -84,6 +80,14 @@ def energy_at(system: System, ids: Sequence[str], points: Floats, options: WakeO
 def require_system(system: object) -> None:
     if not isinstance(system, System):
         raise InputError(f"system: must come from load_system, not be a {type(system).__name__}")
+
+
+def require_yield_size(system: System) -> None:
+    if not 0 < len(system.ids) <= MAX_YIELD_TURBINES:
+        raise InputError(
+            f"{system.name}: has {len(system.ids):,} turbines, but energy is computed for 1 to "
+            f"{MAX_YIELD_TURBINES:,}"
+        )
 
 
 def turbine_table(found: Energy) -> str:

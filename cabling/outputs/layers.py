@@ -11,8 +11,11 @@ from numpy.typing import ArrayLike
 from cabling.checker.costs import costs_of
 from cabling.checker.lines import line_crossings
 from cabling.checker.routes import trace_routes
+from cabling.electrical.results import Flow
 from cabling.outputs.billing import cable_uses
+from cabling.outputs.electrics import flow_or_reason, link_facts, node_facts
 from cabling.outputs.summarising import stated_parts
+from instances.basics.messages import warn
 from instances.basics.projection import Points, converter
 from instances.model.farm import Farm, Substation, Turbine
 from instances.model.ground import Ground, Zone
@@ -77,6 +80,20 @@ def layers(farm: Farm, network: Network, crs: str | None) -> dict[str, list[Thin
             for kind, each in nodes.items()
         },
     }
+
+
+def layers_with_flow(farm: Farm, network: Network, crs: str | None) -> dict[str, list[Thing]]:
+    """The layers, with the load flow on cables and nodes if the farm has the data."""
+    things, found = layers(farm, network, crs), flow_or_reason(farm, network)
+    if isinstance(found, Flow):
+        for cable, facts in zip(things["cable"], link_facts(found), strict=True):
+            cable.attributes.update(facts)
+        by_id = node_facts(found)
+        for node in things["turbine"] + things["substation"]:
+            node.attributes.update(by_id.get(node.attributes["id"], {}))
+    elif found:
+        warn("currents and voltages are left out", found)
+    return things
 
 
 def crossings_of(farm: Farm, network: Network) -> list[Thing]:

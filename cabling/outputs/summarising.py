@@ -18,6 +18,7 @@ from cabling.outputs.billing import (
     items_of,
     rounded_parts,
 )
+from cabling.outputs.electrics import flow_lines
 from cabling.outputs.understanding import understood
 from instances.basics.messages import counted
 from instances.basics.messages import table as table
@@ -67,6 +68,7 @@ def summary(farm: Farm, network: Network) -> str:
         if costs
         else "",
         table(_substation_rows(farm, network)),
+        "\n".join(flow_lines(farm, network)),
         "\n".join(_shortened([f"Note: {note}" for note in notes])),
         "\n".join(close_pass_lines(farm, routes)),
     ]

@@ -1,6 +1,6 @@
 """A layout's annual energy, computed in full. Thrust is taken at the free wind's speed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,11 +33,7 @@ class _Group:
 
 def annual_yields(system: System, points: Floats, options: WakeOptions) -> tuple[Floats, Floats]:
     """Return each turbine's MWh a year, first with wakes and then without."""
-    fleet = system.fleet(len(points))
-    groups = [_group(system, kind, places, points, options) for kind, places in fleet.items()]
-    sector = groups[0].wakes.sector
-    chances = (system.wind.probability / np.bincount(sector)[:, None])[sector].T
-
+    groups, chances = _groups_and_chances(system, points, options)
     net, gross = np.zeros((2, len(points)))
     for group in groups:
         casts = [(source.thrusts, _deficits(source, group)) for source in groups]
@@ -45,12 +41,42 @@ def annual_yields(system: System, points: Floats, options: WakeOptions) -> tuple
             free = group.speeds[case] * group.speed_up
             unwaked = chance.sum() * group.turbine.power(free)
             gross[group.places] += unwaked
-            if squares := [at(thrusts[case]) ** 2 for thrusts, at in casts if thrusts[case]]:
-                left = 1 - np.sqrt(sum(squares)).clip(max=1)
+            if (left := _speed_left(casts, case)) is not None:
                 net[group.places] += chance @ group.turbine.power(free * left)
             else:
                 net[group.places] += unwaked
     return net * MWH_PER_WATT, gross * MWH_PER_WATT
+
+
+def outputs_by_speed(
+    system: System, options: WakeOptions
+) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """For each speed, by direction: the downwind vector, the chance, and each turbine's watts."""
+    groups, chances = _groups_and_chances(system, system.positions, options)
+    casts = [[(source.thrusts, _deficits(source, group)) for source in groups] for group in groups]
+    for case in np.flatnonzero(chances.any(axis=1)).tolist():
+        watts = np.empty((chances.shape[1], len(system.positions)))
+        for group, cast in zip(groups, casts, strict=True):
+            free, left = group.speeds[case] * group.speed_up, _speed_left(cast, case)
+            places = group.places if len(groups) > 1 else slice(None)  # which is much faster
+            watts[:, places] = group.turbine.power(free if left is None else free * left)
+        yield groups[0].wakes.downwind, chances[case], watts
+
+
+def _groups_and_chances(
+    system: System, points: Floats, options: WakeOptions
+) -> tuple[list[_Group], Floats]:
+    """The chances are by speed and direction."""
+    fleet = system.fleet(len(points))
+    groups = [_group(system, kind, places, points, options) for kind, places in fleet.items()]
+    sector = groups[0].wakes.sector
+    return groups, (system.wind.probability / np.bincount(sector)[:, None])[sector].T
+
+
+def _speed_left(casts: list[tuple[Floats, Callable[[float], Floats]]], case: int) -> Floats | None:
+    """The share of the free wind by direction and turbine, or None if no turbine casts a wake."""
+    squares = [at(thrusts[case]) ** 2 for thrusts, at in casts if thrusts[case]]
+    return np.asarray(1 - np.sqrt(sum(squares)).clip(max=1)) if squares else None
 
 
 def _group(

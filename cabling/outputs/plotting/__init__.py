@@ -18,9 +18,10 @@ from shapely.geometry.base import BaseGeometry
 from shapely.plotting import patch_from_polygon
 
 from cabling.checker.routes import trace_routes
+from cabling.outputs.electrics import Colouring, plot_colouring
 from cabling.outputs.layers import cost_parts, crossings_of
 from cabling.outputs.paths import PLOT_SUFFIXES, StrPath, require_writable, write_atomically
-from cabling.outputs.plotting.cables import INK, draw_cables, draw_crossings
+from cabling.outputs.plotting.cables import INK, draw_cables, draw_coloured, draw_crossings
 from cabling.outputs.plotting.fonts import choose_fonts
 from cabling.outputs.plotting.ground import draw_scene
 from cabling.outputs.plotting.labels import Labels
@@ -47,14 +48,17 @@ def plot(
     path: StrPath | None = None,
     *,
     ax: Axes | None = None,
+    colour: str = "cable",
 ) -> Figure:
     """Draw the farm, and its network if given, to scale. Saves a .png, .svg or .pdf at `path`.
 
-    Draws into `ax` if given, and returns the matplotlib figure.
+    Draws into `ax` if given, and returns the matplotlib figure. `colour` is what the cables'
+    colours show: their type ("cable"), or the load flow's "loading" or "voltage".
     """
     if path is not None:
         require_writable(Path(path), PLOT_SUFFIXES)
-    return _draw(farm, network, path, ax or _new_axes(farm), [])
+    colouring = plot_colouring(farm, network, colour)
+    return _draw(farm, network, path, ax or _new_axes(farm), [], colouring=colouring)
 
 
 def plot_with_setbacks(
@@ -81,13 +85,17 @@ def _draw(
     ax: Axes,
     drawn: list[tuple[Artist, str]],
     legend_below: bool = False,
+    colouring: Colouring | None = None,
 ) -> Figure:
     # Marks shrink as the farm grows, so that they never hide the cables.
     scale = float(np.clip(np.sqrt(150 / len(farm.turbines)), 0.12, 1))
     scene = scene_of(farm, network, _MARGIN)
     has_scene = bool(scene.relief or scene.overlay.shapes)
     crossings = [thing.points[0] for thing in crossings_of(farm, network)] if network else []
-    entries = draw_cables(ax, farm, network, scale, edged=has_scene)
+    if network and colouring:
+        entries = draw_coloured(ax, farm, network, scale, colouring)
+    else:
+        entries = draw_cables(ax, farm, network, scale, edged=has_scene)
     entries += draw_crossings(ax, crossings, scale) + _draw_nodes(ax, farm, network, scale)
     entries += _draw_site(ax, farm, filled=not scene.relief) + drawn
     if has_scene:

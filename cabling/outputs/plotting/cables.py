@@ -11,7 +11,9 @@ from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
+from cabling.checker.routes import trace_routes
 from cabling.outputs.billing import cable_size, cable_uses
+from cabling.outputs.electrics import Colouring
 from cabling.outputs.layers import CABLE_COLOURS
 from instances.basics.messages import counted
 from instances.basics.projection import Points
@@ -59,6 +61,29 @@ def cable_look(rank: int, types: int) -> tuple[str, float]:
     share, few = rank / max(1, types - 1), types <= len(CABLE_COLOURS)
     colour = CABLE_COLOURS[rank] if few else to_hex(colormaps["viridis"](0.9 - 0.9 * share))
     return colour, 1.3 + 1.5 * share
+
+
+def draw_coloured(
+    ax: Axes, farm: Farm, network: Network, scale: float, colouring: Colouring
+) -> list[tuple[Artist, str]]:
+    """The cables in the colours of a result of the load flow."""
+    width, thinning = 2.2, scale**0.7
+    routes = trace_routes(farm, network)
+    ax.add_collection(
+        LineCollection(
+            [np.array(route.path) for route in routes],
+            colors=colouring.colours,
+            linewidths=width * thinning,
+            capstyle="round",
+            linestyles=["solid" if route.link.load else _OPEN for route in routes],
+            path_effects=[withStroke(linewidth=(width + _EDGE) * thinning, foreground=INK)],
+        )
+    )
+    entries: list[tuple[Artist, str]] = [(Line2D([], [], lw=0), colouring.title)]
+    entries += [(Line2D([], [], color=shade, lw=3), text) for shade, text in colouring.legend]
+    if network.open_links:
+        entries.append((Line2D([], [], color=INK, linestyle=_OPEN), "normally open"))
+    return entries + _draw_locked(ax, farm, thinning)
 
 
 def _draw_locked(ax: Axes, farm: Farm, thinning: float) -> list[tuple[Artist, str]]:

@@ -12,6 +12,7 @@ from cabling.outputs.writers import (
     html_map,
     omissions,
     orbit,
+    pandapower,
     spreadsheets,
     windio,
 )
@@ -22,6 +23,7 @@ from instances.basics.extras import require_library
 from instances.basics.messages import warn
 from instances.basics.projection import WGS84, converter
 from instances.model.farm import Farm
+from instances.model.flow_data import missing_for_flow
 from solvers.core.network import Network
 
 
@@ -56,7 +58,6 @@ _MAP_LACKS = (*_DRAWING_LACKS, *_TABLE_LACKS)
 _CSV_LACKS = (*_TABLE_LACKS, omissions.number_like_names)
 _SEMICOLON_BILL = Writer(spreadsheets.as_csv(spreadsheets.materials, ","))
 
-# A longer ending comes before the shorter one that it ends in.
 _WRITERS = {
     ".json": Writer(lambda _, network: json_file(network)),
     ".bom.semicolon.csv": _SEMICOLON_BILL,
@@ -73,18 +74,21 @@ _WRITERS = {
     ".yaml": Writer(windio.write, lacks=windio.LACKS),
     ".yml": Writer(windio.write, lacks=windio.LACKS),
     ".graphml": Writer(graphml.write, lacks=graphml.LACKS),
+    ".pandapower.json": Writer(pandapower.write),
     ".html": Writer(html_map.write),
     **{suffix: _plot(suffix[1:]) for suffix in PLOT_SUFFIXES},
 }
 ENDINGS = tuple(_WRITERS)
 
 
-def writer_for(path: Path, farm: Farm) -> Writer:
+def writer_for(path: Path, farm: Farm, network: Network | None = None) -> Writer:
     """The path's writer, once it is sure that any network of this farm can be written there.
+
+    With a `network`, only the cables that it uses need electrical data.
 
     As it writes, it warns of what the format cannot hold.
     """
-    ending = next((ending for ending in _WRITERS if path.name.lower().endswith(ending)), None)
+    ending = max(filter(path.name.lower().endswith, _WRITERS), key=len, default=None)
     if ending is None:
         raise InputError(f"{path}: the name must end in one of {' '.join(_WRITERS)}")
     require_writable(path, (path.suffix.lower(),))
@@ -99,6 +103,9 @@ def writer_for(path: Path, farm: Farm) -> Writer:
         farm.rules.entering_limit != 1 or farm.rules.topology == "ring"
     ):
         raise InputError(f"{path}: ORBIT knows only strings, so solve with --topology radial")
+    in_use = network and {link.cable for link in network.links + network.open_links}
+    if writer.write is pandapower.write and (missing := missing_for_flow(farm, in_use)):
+        raise InputError(f"{path}: the load flow needs {'; '.join(missing)}")
     if farm.crs and (writer.on_earth or farm.source_crs or ending in (".gpkg", ".orbit.csv")):
         converter(farm.crs, farm.source_crs or WGS84)(farm.positions())
 

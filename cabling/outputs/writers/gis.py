@@ -14,7 +14,7 @@ from shapely.affinity import translate
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
-from cabling.outputs.layers import Thing, colours_of, layers, users_crs
+from cabling.outputs.layers import Thing, colours_of, layers, layers_with_flow, users_crs
 from instances.basics.projection import WGS84
 from instances.model.farm import Farm
 from solvers.core.network import Network
@@ -38,7 +38,7 @@ def geojson(farm: Farm, network: Network) -> bytes:
             "properties": {"kind": kind, **thing.attributes},
             "geometry": mapping(_cut(thing)),
         }
-        for kind, things in layers(farm, network, WGS84).items()
+        for kind, things in layers_with_flow(farm, network, WGS84).items()
         for thing in things
     ]
     return json.dumps(
@@ -79,7 +79,7 @@ def kml(farm: Farm, network: Network) -> bytes:
     root = ET.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document, colours = add(root, "Document"), colours_of(farm, network)
     add(document, "name", farm.name or "Wind farm")
-    for kind, things in layers(farm, network, WGS84).items():
+    for kind, things in layers_with_flow(farm, network, WGS84).items():
         folder = add(document, "Folder") if things else ET.Element("unused")
         add(folder, "name", f"{kind}s")
         for thing in things:
@@ -117,7 +117,7 @@ def geopackage(farm: Farm, network: Network) -> bytes:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that a farm has no system is no news to its owner
         path = Path(folder, "network.gpkg")
-        for kind, things in layers(farm, network, crs).items():
+        for kind, things in layers_with_flow(farm, network, crs).items():
             if not things:
                 continue
             fields = list(dict.fromkeys(key for thing in things for key in thing.attributes))

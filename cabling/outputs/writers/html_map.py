@@ -8,8 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from cabling.electrical.results import Flow
 from cabling.outputs.billing import cable_size, cable_uses
-from cabling.outputs.layers import Thing, colours_of, cost_parts, crossing_in_words, layers
+from cabling.outputs.electrics import COLOURINGS, colouring, flow_or_reason
+from cabling.outputs.layers import (
+    Thing,
+    colours_of,
+    cost_parts,
+    crossing_in_words,
+    layers_with_flow,
+)
 from cabling.outputs.scenery.web import Backdrop, Element, backdrop_of
 from cabling.outputs.summarising import summary
 from instances.basics.messages import counted
@@ -17,9 +25,14 @@ from instances.basics.projection import Points
 from instances.model.farm import Farm
 from solvers.core.network import Network
 
+_SWITCH_STYLE = "".join(
+    [f"body:not(:has(#by-{by}:checked)) .by-{by}{{display:none}}" for by in COLOURINGS]
+    + [f"body:has(#by-{by}:checked) .cable{{stroke:var(--{by})}}" for by in COLOURINGS[1:]]
+)
+
 
 def write(farm: Farm, network: Network) -> bytes:
-    things, colours = layers(farm, network, None), colours_of(farm, network)
+    things, colours = layers_with_flow(farm, network, None), colours_of(farm, network)
     backdrop = backdrop_of(farm, network)
     # Zones and lines are in the backdrop, and may reach far beyond the farm.
     things = {kind: layer for kind, layer in things.items() if kind not in ("zone", "line")}
@@ -28,8 +41,11 @@ def write(farm: Farm, network: Network) -> bytes:
     margin = 0.06 * np.ptp(points, axis=0).max()
     view = *(points.min(axis=0) - margin), *(np.ptp(points, axis=0) + 2 * margin)
     parts = cost_parts(farm, network)
+    switch = _colour_switch(farm, network, things["cable"])
+    by_type = ' class="by-cable"' * bool(switch)
     legend = (
-        f'<li><i style="background:{colours[use.cable.name]}"></i>{escape(use.cable.name)} '
+        f'<li{by_type}><i style="background:{colours[use.cable.name]}"></i>'
+        f"{escape(use.cable.name)} "
         f"<small>up to {cable_size(farm, use.cable)}, {use.laid_length / 1e3:,.1f} km</small></li>"
         for use in cable_uses(farm, network)
     )
@@ -40,7 +56,7 @@ def write(farm: Farm, network: Network) -> bytes:
         parts="".join(
             f"<tr><td>{name}<td>{cost:,.0f}" for name, cost in parts.items() if len(parts) > 1
         ),
-        legend="".join([*legend, *_marks_legend(things), *_ground_legend(backdrop)]),
+        legend="".join([switch, *legend, *_marks_legend(things), *_ground_legend(backdrop)]),
         kind="on-ground" * bool(backdrop.ground),
         ground="\n".join(map(_markup, backdrop.ground)),
         names="\n".join(map(_markup, backdrop.names)),
@@ -54,6 +70,28 @@ def write(farm: Farm, network: Network) -> bytes:
         ),
     )
     return page.encode()
+
+
+def _colour_switch(farm: Farm, network: Network, cables: list[Thing]) -> str:
+    """Buttons and legends for the load flow's colours, which are also noted on each cable."""
+    if not isinstance(found := flow_or_reason(farm, network), Flow):
+        return ""
+    buttons = "".join(
+        f'<label><input type="radio" name="colour" id="by-{by}"{" checked" * (by == "cable")}>'
+        f"{by}</label> "
+        for by in COLOURINGS
+    )
+    entries = [f"<style>{_SWITCH_STYLE}</style><li>{buttons}</li>"]
+    for by in COLOURINGS[1:]:
+        title, colours, legend = colouring(farm, found.rated, by)
+        for cable, colour in zip(cables, colours, strict=True):
+            cable.attributes["style"] = cable.attributes.get("style", "") + f"--{by}:{colour};"
+        entries.append(f'<li class="by-{by}"><small>{title}</small></li>')
+        entries += (
+            f'<li class="by-{by}"><i style="background:{shade}"></i>{text}</li>'
+            for shade, text in legend
+        )
+    return "".join(entries)
 
 
 def _markup(element: Element) -> str:
@@ -88,7 +126,16 @@ def _cable_details(facts: dict[str, Any]) -> str:
     ]
     if "installation_cost" in facts:
         lines.append(f"installation {facts['installation_cost']:,.0f}")
+    if "current_a" in facts:
+        flow = "{current_a:,.0f} A, {loading_percent:.1f} % of its rating, loses {loss_kw:,.1f} kW"
+        lines.append(flow.format(**facts))
     return "\n".join(lines)
+
+
+def _node_details(facts: dict[str, Any]) -> str:
+    forms = {"id": "{}", "voltage_pu": "{:.4f} per unit", "p_mw": "{:,.2f} MW"}
+    forms["q_mvar"] = "{:z,.2f} Mvar"
+    return "\n".join(form.format(facts[key]) for key, form in forms.items() if key in facts)
 
 
 def _shapes(kind: str, thing: Thing, corner: Points, colours: dict[str, str]) -> Iterator[str]:
@@ -102,7 +149,8 @@ def _shapes(kind: str, thing: Thing, corner: Points, colours: dict[str, str]) ->
             "1 7" * facts["normally_open"],
         )
         details = escape(_cable_details(facts))
-        yield f'<g data-details="{details}"><path class="reach" d="{path}"/>'
+        style = f' style="{facts["style"]}"' if "style" in facts else ""
+        yield f'<g data-details="{details}"{style}><path class="reach" d="{path}"/>'
         yield f'<path class="locked" d="{path}"/>' * facts.get("locked", False)
         yield f'<path class="edge" d="{path}" stroke-width="{width + 1.6}" '
         yield f'stroke-dasharray="{dashes or "none"}"/>'
@@ -114,5 +162,6 @@ def _shapes(kind: str, thing: Thing, corner: Points, colours: dict[str, str]) ->
         yield f'<path class="crossing" d="{path}l.01 .01"/>'
         yield f'<path class="eye" d="{path}l.01 .01"/></g>'
     else:
-        yield f'<g data-details="{escape(facts["id"])}"><path class="{kind}" d="{path}h.01"/>'
+        details = escape(_node_details(facts))
+        yield f'<g data-details="{details}"><path class="{kind}" d="{path}h.01"/>'
         yield f'<path class="hub" d="{path}h.01"/>' * (kind == "turbine") + "</g>"

@@ -10,7 +10,7 @@ import numpy as np
 
 from cabling.checker.routes import Route, trace_routes
 from cabling.outputs.billing import cable_size, cable_uses
-from cabling.outputs.layers import layers, users_crs
+from cabling.outputs.layers import layers_with_flow, users_crs
 from cabling.outputs.paths import spreadsheet_text
 from cabling.outputs.writers.itemised import bill_columns, schedule_columns
 from instances.basics.projection import parse_crs
@@ -30,7 +30,7 @@ def schedule(farm: Farm, network: Network) -> Rows:
     """A row a link, feeder by feeder from the substation outwards."""
     crs = users_crs(farm)
     degrees = farm.source_crs is not None and parse_crs(farm.source_crs).is_geographic
-    cables = layers(farm, network, crs)["cable"]
+    cables = layers_with_flow(farm, network, crs)["cable"]
     entering: dict[str, list[int]] = {}
     for index, link in enumerate(network.links):
         entering.setdefault(link.target, []).append(index)

@@ -9,6 +9,7 @@ const FORMAT_NAMES = {
   "bom.csv": "Bill of materials", "bom.semicolon.csv": "Bill of materials (decimal comma)", html: "Map (HTML)",
   pdf: "Plot (PDF)", png: "Plot (PNG)", svg: "Plot (SVG)", geojson: "GeoJSON", kml: "KML", gpkg: "GeoPackage",
   dxf: "DXF", yaml: "windIO", "orbit.csv": "ORBIT", graphml: "GraphML",
+  "pandapower.json": "pandapower",
 };
 const OTHER_SPELLINGS = ["yml", "semicolon.bom.csv"];
 

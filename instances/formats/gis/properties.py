@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from instances.basics.errors import InputError
 from instances.basics.messages import listed, warn
+from instances.formats.lists.schedules import FLOW_COLUMNS
 from instances.reading.drafts.draft import Hints
 from instances.reading.meanings.columns import Column, make_column
 from instances.reading.meanings.headings import Heading, Match, Vocabulary, match_headings, plain
@@ -33,6 +34,7 @@ _EXPECTED: tuple[str, ...] = (
     "styleUrl",
 )
 _EXPECTED += ("laid_length_m", "installation_cost", "locked")
+_EXPECTED += (*FLOW_COLUMNS, "p_mw", "q_mvar")
 
 
 @dataclass(frozen=True)

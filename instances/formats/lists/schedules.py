@@ -21,7 +21,11 @@ COST_COLUMNS = (
     *("ground_cost", "crossing_cost", "candidate_cost", "termination_cost", "feeder_bay_cost"),
     *("loss_cost", "outage_cost", "build_cost", "export_cost"),
 )
+FLOW_COLUMNS = (
+    *("current_a", "loading_percent", "loss_kw", "voltage_pu", "loss_mwh", "short_circuit_ka"),
+)
 _DERIVED = (
+    *FLOW_COLUMNS,
     *(
         *LENGTH_COLUMNS,
         *COST_COLUMNS,

@@ -231,7 +231,9 @@ def test_a_job_keeps_to_all_that_was_sent_and_comes_in_every_format(api):
     assert [f".{name}" for name in api.get("/v1/formats").json()] == list(ENDINGS)
     for ending in ENDINGS:
         answer = api.get(f"{job}/network", params={"format": ending[1:]})
-        assert answer.status_code == 200 or "longitude" in refusal(answer)[1]
+        assert answer.status_code == 200 or any(
+            lack in refusal(answer)[1] for lack in ("longitude", "load flow needs")
+        )
     assert refusal(api.get(f"{job}/network", params={"format": "../a.json"}))[0] == "format"
     lacks = api.get(f"{job}/network", params={"format": "graphml"}).headers["Cabling-Warnings"]
     assert json.loads(lacks)[0].startswith("network.graphml: ")
