@@ -36,7 +36,8 @@ def solve(
             "-o",
             metavar="FILE",
             help="Write the network, as .json, .csv, .bom.csv, .xlsx, .geojson, .kml, .gpkg, "
-            ".dxf, .yaml, .orbit.csv, .graphml, .html or a plot. For decimal commas, "
+            ".dxf, .yaml, .orbit.csv, .graphml, .pandapower.json, .html or a plot. "
+            "For decimal commas, "
             ".semicolon.csv or .bom.semicolon.csv. Repeatable.",
         ),
     ] = None,

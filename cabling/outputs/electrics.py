@@ -87,7 +87,10 @@ def link_facts(flow: Flow) -> list[Facts]:
 def node_facts(flow: Flow) -> dict[str, Facts]:
     facts = {name: {"voltage_pu": round(pu, 6)} for name, pu in flow.voltage_pu.items()}
     for name, received in flow.rated.substations.items():
-        facts[name] |= {"p_mw": round(received.p_mw, 4), "q_mvar": round(received.q_mvar, 4)}
+        facts[name] |= {
+            "received_mw": round(received.p_mw, 4),
+            "received_mvar": round(received.q_mvar, 4),
+        }
     return facts
 
 

@@ -133,8 +133,8 @@ def _cable_details(facts: dict[str, Any]) -> str:
 
 
 def _node_details(facts: dict[str, Any]) -> str:
-    forms = {"id": "{}", "voltage_pu": "{:.4f} per unit", "p_mw": "{:,.2f} MW"}
-    forms["q_mvar"] = "{:z,.2f} Mvar"
+    forms = {"id": "{}", "voltage_pu": "{:.4f} per unit", "received_mw": "{:,.2f} MW"}
+    forms["received_mvar"] = "{:z,.2f} Mvar"
     return "\n".join(form.format(facts[key]) for key, form in forms.items() if key in facts)
 
 

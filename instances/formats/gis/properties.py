@@ -34,7 +34,8 @@ _EXPECTED: tuple[str, ...] = (
     "styleUrl",
 )
 _EXPECTED += ("laid_length_m", "installation_cost", "locked")
-_EXPECTED += (*FLOW_COLUMNS, "p_mw", "q_mvar")
+# Results of our load flow, which would pass for ratings. Each feature with any has a voltage_pu.
+_FLOW_RESULTS = (*FLOW_COLUMNS, "received_mw", "received_mvar")
 
 
 @dataclass(frozen=True)
@@ -221,6 +222,8 @@ def known_properties(properties: Mapping[str, Any]) -> dict[str, str]:
 def _filled(properties: Mapping[str, Any]) -> dict[str, str]:
     cells: dict[str, str] = {}
     for key, value in list(properties.items())[:MAX_COLUMNS]:
+        if key in _FLOW_RESULTS and "voltage_pu" in properties:
+            continue
         if isinstance(value, Real) and not isinstance(value, bool):
             if value == value:
                 cells[str(key)] = Exact(f"{float(value):.15g}", float(value))

@@ -37,7 +37,8 @@ def _needs(found: Collection[str]) -> tuple[str, ...]:
     return (price, size) if price and size else ()
 
 
-CATALOGUE = Layout(CABLES, _needs)
+# Our own schedule has amperes and costs too, once it holds a load flow.
+CATALOGUE = Layout(CABLES, _needs, unless="loading_percent")
 
 
 def read_cables(table: Table, first_number: int = 1) -> Draft:

@@ -23,6 +23,7 @@ class Layout:
     # Of the meanings that a row has, those that make it such a table; or none.
     needs: Callable[[Collection[str]], Sequence[str]]
     is_numeric: bool = True  # what they hold
+    unless: str | None = None  # a heading that shows another kind of table
 
 
 @dataclass
@@ -130,7 +131,7 @@ def _headed_by(
         headings = [replace(h, hidden=i in hidden) for i, h in enumerate(headings, start)]
         for layout in layouts:
             matches = match_headings(headings, layout.vocabulary, named)
-            if layout.needs(matches):
+            if layout.needs(matches) and all(each.text != layout.unless for each in headings):
                 return Block(layout, row.number, headings, matches)
         return None
 

@@ -25,14 +25,14 @@ def test_the_command(run, tmp_path):
     assert float(row["loss_mwh"]) == pytest.approx(found["year"]["losses_mwh"], abs=1e-3)
 
 
-@pytest.mark.parametrize("ending", [".csv", ".geojson", ".kml", ".gpkg"])
+@pytest.mark.parametrize("ending", [".csv", ".xlsx", ".geojson", ".kml", ".gpkg"])
 def test_files_hold_the_results_and_read_back_without_a_word(ending, tmp_path, caplog):
     farm, network = ring(more=MORE, short_circuit_mva=900, clearing_seconds=1)
     cabling.save(network, path := tmp_path / f"a{ending}", farm)
-    assert b"loading_percent" in path.read_bytes()
+    assert ending == ".xlsx" or b"loading_percent" in path.read_bytes()
     caplog.clear()
     assert len(cabling.load_existing(path, farm).links) == 6
-    if ending != ".csv":
+    if ending not in (".csv", ".xlsx"):
         again = cabling.load(path, cables=farm.cables)
         assert again.turbine_mw() == farm.turbine_mw()
         assert not any(site.max_turbines for site in again.substations)
@@ -58,10 +58,10 @@ def test_a_farm_without_the_data_says_nothing_and_one_with_half_says_what_lacks(
 
 
 def test_maps_show_a_breach_in_red(tmp_path):
-    farm, network = ring()
+    farm, network = ring()  # A, B and D leave on full cables, which also carry charging current.
     rise = 100 * (cabling.flow(farm, network).voltage_pu["B"] - 1)
     farm = farm.with_rules(max_voltage_rise=rise * 1.001)
-    for colour, breaches in (("loading", [0, 3]), ("voltage", [2, 6])):
+    for colour, breaches in (("loading", [0, 1, 3]), ("voltage", [2, 6])):
         lines = cabling.plot(farm, network, colour=colour).axes[0].collections[0]
         assert [k for k, c in enumerate(lines.get_colors()) if to_hex(c) == "#e3120b"] == breaches
     cabling.save(network, tmp_path / "a.html", farm)

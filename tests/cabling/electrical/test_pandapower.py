@@ -4,6 +4,7 @@ import math
 
 import pandapower as pp
 import pytest
+from pandapower.pypower.makeYbus import makeYbus
 from pandapower.shortcircuit import calc_sc
 
 import cabling
@@ -11,6 +12,15 @@ from tests.cabling.electrical.farms import PRICE, ring
 
 PROFILE = [(1, 2000), (0.4, 4000), (0, 2760)]
 FITTING = {"slack": 0.03, "end_length": 40}
+
+
+# Its short circuits divide by zero at the dead end of an open switch.
+pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")
+
+
+@pytest.fixture(autouse=True)
+def without_compiling(monkeypatch):
+    monkeypatch.setattr("pandapower.shortcircuit.impedance.makeYbus", makeYbus)
 
 
 @pytest.fixture(scope="module")
