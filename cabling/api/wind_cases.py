@@ -39,6 +39,8 @@ def wind_cases(farm: Farm, system: System, options: WakeOptions) -> Cases:
     chances, sums = np.zeros(count), np.zeros((count, len(places)))
     with announcing_compilation():
         for downwind, chance, watts in outputs_by_speed(system, options):
+            if not watts.any():  # counted with the calms
+                continue
             turns = np.arctan2(*downwind.T) / math.tau
             level = (watts.sum(axis=1) / rated.sum() * _LEVELS).round().clip(0, _LEVELS)
             case = (level * _SECTORS + np.floor(turns * _SECTORS) % _SECTORS).astype(int)

@@ -22,7 +22,7 @@ def missing_for_flow(farm: "Farm", in_use: Collection[str] | None = None) -> lis
     if not system.voltage_kv:
         missing.append('"electrical.voltage_kv" (--voltage-kv)')
     if not system.frequency_hz and any(cable.capacitance != 0 for cable in cables):
-        missing.append('"electrical.frequency_hz"')
+        missing.append('"electrical.frequency_hz" (--frequency-hz)')
     for key, unit in _CABLE_UNITS.items():
         if bare := [f'"{cable.name}"' for cable in cables if getattr(cable, key) is None]:
             missing.append(f'a "{key}" in {unit} for {listed(bare)}')

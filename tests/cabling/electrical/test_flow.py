@@ -117,7 +117,7 @@ def test_withstand():
 
 def test_missing_data_is_named_and_the_rule_refuses_it_at_loading():
     farm, network = single({"resistance": 0.1}, frequency_hz=None)
-    names = 'frequency_hz"; a "reactance" in Ω/km for "c1"; a "capacitance" in nF/km for "c1"'
+    names = 'frequency_hz".*; a "reactance" in Ω/km for "c1"; a "capacitance" in nF/km for "c1"'
     with pytest.raises(cabling.InputError, match=names):
         cabling.flow(farm, network)
     with pytest.raises(cabling.InputError, match=f"max_voltage_rise.*{names}"):

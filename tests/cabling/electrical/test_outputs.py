@@ -3,24 +3,29 @@ import json
 
 import pytest
 from matplotlib.colors import to_hex
+from typer.testing import CliRunner
 
 import cabling
+from cabling.cli import app
 from tests import systems
 from tests.cabling.electrical.farms import PRICE, ring, single
 
 MORE = {"crs": "EPSG:32632", "losses": {**PRICE, "loss_factor": 0.4}}
 
 
-def test_the_command(run, tmp_path):
+def test_the_command(tmp_path, monkeypatch, caplog):
+    monkeypatch.chdir(tmp_path)
     farm, network = single(turbine_mw=5)
     cabling.save(farm, tmp_path / "farm.json")
     cabling.save(network, tmp_path / "network.json")
     systems.written(tmp_path, systems.document([(1000 * 10, 0)]))
-    done = run("flow", "farm.json", "network.json", "--json", "--system=system.yaml", "-o", "a.csv")
+    done = CliRunner().invoke(
+        app, "flow farm.json network.json --json --system system.yaml -o a.csv"
+    )
     found = json.loads(done.stdout)
     assert found["current_a"] == cabling.flow(farm, network).current_a
     assert found["year"]["generated_mwh"] == pytest.approx(2 * 8760)
-    assert "above the rating" in done.stderr
+    assert "above the rating" in caplog.text
     (row,) = csv.DictReader((tmp_path / "a.csv").read_text().splitlines())
     assert float(row["loss_mwh"]) == pytest.approx(found["year"]["losses_mwh"], abs=1e-3)
 
