@@ -45,7 +45,8 @@ def wind_cases(farm: Farm, system: System, options: WakeOptions) -> Cases:
             level = (watts.sum(axis=1) / rated.sum() * _LEVELS).round().clip(0, _LEVELS)
             case = (level * _SECTORS + np.floor(turns * _SECTORS) % _SECTORS).astype(int)
             chances += np.bincount(case, chance, count)
-            sums += csr_array((chance, (case, np.arange(len(case)))), (count, len(case))) @ watts
+            weights = csr_array((chance, (case, np.arange(len(case)))), (count, len(case)))
+            sums += np.asarray(weights @ watts)
     met = chances > 0
     shares = (sums[met] / chances[met, None] / rated)[:, places]
     calm = max(0.0, 1 - chances.sum())

@@ -103,7 +103,7 @@ def writer_for(path: Path, farm: Farm, network: Network | None = None) -> Writer
         farm.rules.entering_limit != 1 or farm.rules.topology == "ring"
     ):
         raise InputError(f"{path}: ORBIT knows only strings, so solve with --topology radial")
-    in_use = network and {link.cable for link in network.links + network.open_links}
+    in_use = {link.cable for link in network.links + network.open_links} if network else None
     if writer.write is pandapower.write and (missing := missing_for_flow(farm, in_use)):
         raise InputError(f"{path}: the load flow needs {'; '.join(missing)}")
     if farm.crs and (writer.on_earth or farm.source_crs or ending in (".gpkg", ".orbit.csv")):
