@@ -61,8 +61,9 @@ class Layout:
         if self.network is None:
             return str(self.energy)
         irr = "none: the income never repays it" if self.irr is None else f"{100 * self.irr:.3f} %"
+        name = "Cables" if self.network.total_cost == self.network.cost else "Network, total"
         return (
-            f"{self.energy}\nCables           {self.network.total_cost:,.0f}\n"
+            f"{self.energy}\n{name:<17}{self.network.total_cost:,.0f}\n"
             f"LCOE             {self.lcoe:,.3f} per MWh\n"
             f"NPV              {self.npv:,.0f}\nIRR              {irr}"
         )

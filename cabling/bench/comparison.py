@@ -137,11 +137,13 @@ class Comparison:
     def instances(self) -> Table:
         rows = [["Instance", "Turbines", "Best cost", *self.by_solver]]
         gaps = [deviations(costs, self.best_found) for costs in self.costs.values()]
+        currencies = {r.cell.instance: r.currency for r in self.records if r.currency}
         for name, turbines in {r.cell.instance: r.turbines for r in self.records}.items():
             best = f"{self.best_found[name]:,.0f}" if name in self.best_found else "-"
+            best += f" {currencies[name]}" if name in currencies and name in self.best_found else ""
             shown = [f"{gap[name]:+z.2f} %" if name in gap else "-" for gap in gaps]
             rows.append([name, str(turbines or "-"), best, *shown])
-        return Table("Instances", "Cost above the best that any run found.", rows)
+        return Table("Instances", "Total cost above the best that any run found.", rows)
 
     def population_sweeps(self) -> dict[str, dict[int, str]]:
         """The GA's labels that differ in population size alone, by that size."""

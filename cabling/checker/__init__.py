@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from cabling.checker.cents import in_cents
 from cabling.checker.costs import names_are_known, price
 from cabling.checker.crossings import crossing_faults
 from cabling.checker.given import candidate_faults, locked_faults
@@ -39,6 +40,7 @@ class Report:
     installation_cost: float | None = None  # None too on a farm that charges none
     parts: tuple[tuple[str, float], ...] = ()  # of the total: cables, ground, crossings, …
     outage_mwh: float | None = None  # in a year; None too on a farm without outages
+    currency: str | None = None
 
     @property
     def valid(self) -> bool:
@@ -59,14 +61,18 @@ class Report:
 
     def _figures(self) -> str:
         laid = "" if self.laid_length is None else f", laid length {self.laid_length:,.1f} m"
-        total = "" if self.total_cost == self.cost else f", total cost {self.total_cost:,.2f}"
-        return f"cost {self.cost:,.2f}, length {self.length:,.1f} m{laid}{total}"
+        unit = f" {self.currency}" if self.currency else ""
+        total = f", total cost {self.total_cost:,.2f}{unit}" * (self.total_cost != self.cost)
+        lost = "" if self.outage_mwh is None else f", outages {self.outage_mwh:,.1f} MWh a year"
+        return f"cost {self.cost:,.2f}{unit}, length {self.length:,.1f} m{laid}{lost}{total}"
 
     def _parts(self) -> list[str]:
-        if self.installation_cost is None:
+        if self.installation_cost is None and len(self.parts) < 2:
             return []
         width = len(f"{self.total_cost:,.2f}")
-        rows = (f"  {cost:>{width},.2f}  {name}" for name, cost in self.parts)
+        names, amounts = zip(*self.parts, strict=True)
+        cents = zip(names, in_cents(amounts, self.total_cost or 0), strict=True)
+        rows = (f"  {cost:>{width},.2f}  {name}" for name, cost in cents)
         return ["priced on this farm:", *rows]
 
 
@@ -94,6 +100,7 @@ def check(farm: Farm, network: Network) -> Report:
         laid_length=math.fsum(costs.laid.total) if farm.has_laid_lengths else None,
         installation_cost=costs.installation_cost if farm.charges_installation else None,
         parts=tuple(costs.parts.items()),
+        currency=farm.currency,
         outage_mwh=costs.outage_mwh if farm.outages else None,
     )
 

@@ -82,7 +82,9 @@ def bench(
         def show(record: "Record") -> None:
             bar.advance(row)
             cell, done = record.cell, int(bar.tasks[0].completed)
-            detail = f"{record.cost:,.2f}" if record.status == "valid" else record.reason
+            detail = record.reason
+            if record.status == "valid":
+                detail = f"{record.cost:,.2f} {record.currency or ''}".rstrip()
             place = f"[{done}/{len(tasks)}] {cell.instance} {cell.solver} seed {cell.seed}"
             console.print(f"{place}: {record.status}, {detail}")
 

@@ -94,7 +94,7 @@ def solve(
         reading.protect_inputs(path, farm)
     if plot:
         require_writable(plot, PLOT_SUFFIXES)
-    with watch_solve() as (progress, cancel):
+    with watch_solve(currency=layout.currency) as (progress, cancel):
         _import_quickly("cabling.api.solving")
         network = cabling.solve(
             layout,

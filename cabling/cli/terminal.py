@@ -21,14 +21,15 @@ def _progress_bar() -> "Progress":
     from rich.progress import BarColumn, Progress, TextColumn
 
     console = Console(stderr=True)
-    bar = Progress(BarColumn(), TextColumn("{task.description}"), console=console, transient=True)
+    text = TextColumn("{task.description}", markup=False)
+    bar = Progress(BarColumn(), text, console=console, transient=True)
     bar.add_task("", total=None)
     return bar
 
 
 @contextmanager
 def watch_solve(
-    result: str = "network", shown: str = "cost {:,.0f}"
+    result: str = "network", shown: str = "total cost {:,.0f}", currency: str | None = None
 ) -> Iterator[tuple[Callable[["cabling.Progress"], None], Event]]:
     """The `progress` and `cancel` arguments for `solve`. The bar shows only in a terminal."""
     bar = _progress_bar() if sys.stderr.isatty() else None
@@ -41,6 +42,8 @@ def watch_solve(
             cost = (
                 f"no valid {result} yet" if progress.cost is None else shown.format(progress.cost)
             )
+            if currency and progress.cost is not None:
+                cost += f" {currency}"
             if progress.cost and progress.bound:
                 cost += (
                     f", at most {100 * (progress.cost / progress.bound - 1):.2f} % above optimal"

@@ -1,10 +1,10 @@
 """What is stored of one solve in a batch."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, field_validator
 
-from instances.basics.fields import known_format
+from instances.basics.fields import IF_GIVEN, known_format
 from solvers.core.network import Network
 
 RUN_FORMAT = 1
@@ -40,7 +40,8 @@ class Record(Versioned):
     turbines: int | None = None
     substations: int | None = None
     tightness: float | None = None
-    cost: float | None = None
+    cost: float | None = None  # the network's `total_cost`
+    currency: Annotated[str | None, IF_GIVEN] = None
     lower_bound: float | None = None
     graph_bound: float | None = None
     seconds: float | None = None

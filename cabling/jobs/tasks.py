@@ -83,6 +83,7 @@ def perform(task: Task, line: Line, live: bool = False) -> Record:
         reason=first_faults(found.faults) if network else "no valid network within the limit",
         versions=_versions(),
         cost=network and network.total_cost,
+        currency=task.farm.currency,
         lower_bound=network and (network.total_bound or network.lower_bound),
         graph_bound=network.graph_bound if network else found.graph_bound,
         seconds=found.seconds,

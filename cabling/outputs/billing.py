@@ -1,11 +1,11 @@
 """A network's cost as the items of a bill, in whole cents that add up to the total."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cabling.checker.cents import in_cents
 from cabling.checker.costs import (
     EXPORT,
     LOSSES,
@@ -15,7 +15,6 @@ from cabling.checker.costs import (
     laid_lengths,
     require_known_names,
 )
-from cabling.checker.legs import Floats
 from cabling.checker.routes import Route, trace_routes
 from instances.model.farm import Cable, Farm
 from solvers.core.network import Network
@@ -101,12 +100,3 @@ def items_of(costs: Costs, uses: list[CableUse]) -> list[Item]:
         cents = in_cents([item.cost for item in own], part)
         rounded += (replace(item, cost=cost) for item, cost in zip(own, cents, strict=True))
     return rounded
-
-
-def in_cents(amounts: Sequence[float] | Floats, total: float) -> list[float]:
-    """Round amounts to the cent. The closest calls go the other way, if that makes the total."""
-    exact = 100 * np.asarray(amounts, dtype=float)
-    cents = exact.round()
-    missing = round(100 * round(total, 2) - math.fsum(cents))
-    cents[np.argsort(np.sign(missing) * (cents - exact))[: abs(missing)]] += np.sign(missing)
-    return list((cents / 100).tolist())

@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from cabling.checker.costs import costs_of
+from cabling.checker.costs import Costs, costs_of
 from cabling.checker.lines import line_crossings
 from cabling.checker.routes import trace_routes
 from cabling.electrical.results import Flow
 from cabling.outputs.billing import cable_uses
 from cabling.outputs.electrics import flow_or_reason, link_facts, node_facts
-from cabling.outputs.summarising import stated_parts
+from cabling.outputs.totals import INSTALLATION, link_shares
 from instances.basics.messages import warn
 from instances.basics.projection import Points, converter
 from instances.model.farm import Farm, Substation, Turbine
@@ -120,11 +120,6 @@ def crossing_in_words(facts: dict[str, Any]) -> str:
     return "{link} crosses {line} at {angle:.0f}°: {crossing_cost:,.0f}".format(**facts)
 
 
-def cost_parts(farm: Farm, network: Network) -> dict[str, float]:
-    """What the total is made of. Only the checker can split the installation."""
-    return costs_of(farm, network).parts if farm.has_laid_lengths else stated_parts(network)
-
-
 def _given(**attributes: object) -> dict[str, Any]:
     return {key: value for key, value in attributes.items() if value is not None}
 
@@ -142,9 +137,22 @@ def _zone(zone: Zone, convert: Convert) -> Iterator[Thing]:
             yield Thing(rings[0], facts, True, tuple(rings[1:]))
 
 
+def _money(farm: Farm, network: Network, costs: Costs) -> dict[str, list[Any]]:
+    """The schedule's columns of cost, with those of the installation as one."""
+    money: dict[str, list[Any]] = {"cost": [round(cost, 2) for cost in costs.cables.tolist()]}
+    if len(costs.parts) > 1 or farm.charges_installation:
+        shares, installing = link_shares(network, costs), np.zeros(len(costs.routes))
+        for heading in INSTALLATION:
+            installing += shares.pop(heading, 0)
+        if farm.charges_installation:
+            money["installation_cost"] = installing.round(2).tolist()
+        money |= shares
+    return money | ({"currency": [farm.currency] * len(costs.routes)} if farm.currency else {})
+
+
 def _cables(farm: Farm, network: Network, convert: Convert) -> list[Thing]:
     costs = costs_of(farm, network)
-    laid, installation = costs.laid.total, sum(costs.installation.values(), 0 * costs.cables)
+    laid, money = costs.laid.total, _money(farm, network, costs)
     locked = {frozenset((link.source, link.target)) for link in farm.locked_links}
     cables = []
     for index, route in enumerate(costs.routes):
@@ -155,13 +163,12 @@ def _cables(farm: Farm, network: Network, convert: Convert) -> list[Thing]:
             "cable": link.cable,
             "load": link.load,
             "length_m": round(route.length, 2),
-            "cost": round(float(costs.cables[index]), 2),
+            "cost": money["cost"][index],
             "normally_open": index >= len(network.links),
         }
         if farm.has_laid_lengths:
             facts["laid_length_m"] = round(float(laid[index]), 2)
-        if farm.charges_installation:
-            facts["installation_cost"] = round(float(installation[index]), 2)
+        facts |= {heading: column[index] for heading, column in money.items()}
         if locked:
             facts["locked"] = frozenset((link.source, link.target)) in locked
         cables.append(Thing(convert(route.path), facts))

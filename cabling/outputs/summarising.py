@@ -4,7 +4,7 @@ import math
 from itertools import groupby
 
 from cabling.checker import check
-from cabling.checker.costs import EXPORT, LOSSES, OUTAGES, LaidLengths, costs_of
+from cabling.checker.costs import Costs, LaidLengths, costs_of
 from cabling.checker.notes import notes_on
 from cabling.checker.routes import Route, trace_routes
 from cabling.checker.site import close_passes
@@ -19,6 +19,7 @@ from cabling.outputs.billing import (
     rounded_parts,
 )
 from cabling.outputs.electrics import flow_lines
+from cabling.outputs.totals import has_cost_parts
 from cabling.outputs.understanding import understood
 from instances.basics.messages import counted
 from instances.basics.messages import table as table
@@ -38,22 +39,22 @@ _MOST_LINES = 50  # of notes, and of close passes
 def summary(farm: Farm, network: Network) -> str:
     """What the farm is, then the cost, the length by cable type, and each substation's load.
 
-    On a farm with laid lengths it shows each part of the cost, as `check` works it out.
+    Where more than cables has a price, it shows each part of the cost, as `check` works it out.
     """
     uses = cable_uses(farm, network)
     routes = [route for use in uses for route in use.routes]
-    costs = costs_of(farm, network) if farm.has_laid_lengths else None
-    items = items_of(costs, uses) if costs else []
-    total = costs.total_cost if costs else network.total_cost
+    costs = costs_of(farm, network) if has_cost_parts(farm) else None
+    items, laid = items_of(costs, uses) if costs else [], farm.has_laid_lengths
+    total = costs.total_cost if costs else network.cost
     as_stated = math.isclose(total, network.total_cost, rel_tol=ON_A_RASTER, abs_tol=0.01)
     rings = len(network.open_links)
+    currency = f" {farm.currency}" if farm.currency else ""
     head = [
-        *_split(
-            "Cost", f"{total:,.2f}", rounded_parts(costs) if costs else stated_parts(network), 2
-        ),
-        f"Length  {sum(use.length for use in uses):,.0f} m" + " on the map" * bool(costs),
-        *(_laid_lines(costs.laid) if costs else []),
+        *_split("Cost", f"{total:,.2f}", rounded_parts(costs) if costs else {}, 2, currency),
+        f"Length  {sum(use.length for use in uses):,.0f} m" + " on the map" * laid,
+        *(_laid_lines(costs.laid) if costs and laid else []),
         *[f"Rings   {rings}, each with one normally open link"] * bool(rings),
+        *(_outage_lines(farm, costs) if costs else []),
         *_crowding_lines(farm, routes),
         *(bound_lines(network) if as_stated else []),
     ]
@@ -80,23 +81,14 @@ def saving(farm: Farm, existing: Network, network: Network) -> str:
     report = check(farm, existing)
     if not report.total_cost:
         return f"The file's existing design cannot be priced: {report.faults[0]}"
+    currency = f" {farm.currency}" if farm.currency else ""
     saved = report.total_cost - network.total_cost
     verdict = f"saves {saved:,.2f}" if saved >= 0 else f"costs {-saved:,.2f} more"
     faults = f" and has {counted(len(report.faults), 'fault')} (see check)" if report.faults else ""
     return (
-        f"The existing design costs {report.total_cost:,.2f}{faults}.\n"
+        f"The existing design costs {report.total_cost:,.2f}{currency}{faults}.\n"
         f"This network {verdict} ({100 * abs(saved) / report.total_cost:.2f} %)."
     )
-
-
-def stated_parts(network: Network) -> dict[str, float]:
-    extras = {
-        LOSSES: network.loss_cost,
-        OUTAGES: network.outage_cost,
-        "substations": network.build_cost,
-        EXPORT: network.export_cost,
-    }
-    return {"cables": network.cost} | {name: k for name, k in extras.items() if k is not None}
 
 
 def _split(
@@ -113,6 +105,15 @@ def _laid_lines(laid: LaidLengths) -> list[str]:
     return _split("Laid", f"{math.fsum(laid.total):,.0f}", parts, 0, " m of cable")
 
 
+def _outage_lines(farm: Farm, costs: Costs) -> list[str]:
+    if not (outages := farm.outages):
+        return []
+    made = 8760 * outages.capacity_factor * sum(farm.turbine_mw())
+    share = f", {100 * costs.outage_mwh / made:.2f} % of the energy" if made else ""
+    faults = outages.failure_rate * math.fsum(costs.laid.total) / 1e3
+    return [f"Outages {costs.outage_mwh:,.0f} MWh a year{share}, from {faults:.2g} faults a year"]
+
+
 def _crowding_lines(farm: Farm, routes: list[Route]) -> list[str]:
     if farm.rules.cable_spacing:
         return []
@@ -123,9 +124,10 @@ def _crowding_lines(farm: Farm, routes: list[Route]) -> list[str]:
 
 
 def _cable_rows(farm: Farm, uses: list[CableUse], items: list[Item]) -> list[list[str]]:
-    rows = [["Cable", "Capacity", "Links", "Length (m)", *["Laid (m)"] * bool(items), "Cost"]]
+    laid = farm.has_laid_lengths
+    rows = [["Cable", "Capacity", "Links", "Length (m)", *["Laid (m)"] * laid, "Cost"]]
     for index, use in enumerate(uses):
-        lengths = [use.length, use.laid_length] if items else [use.length]
+        lengths = [use.length, use.laid_length] if laid else [use.length]
         rows.append(
             [
                 *(use.cable.name, cable_size(farm, use.cable), str(len(use.routes))),

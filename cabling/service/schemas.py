@@ -76,6 +76,8 @@ class Verdict(BaseModel):
     laid_length: float | None = None
     installation_cost: float | None = None
     parts: dict[str, float] = Field({}, description="What the total cost is made of")
+    outage_mwh: float | None = Field(None, description="The energy lost to faults in a year")
+    currency: str | None = None
 
 
 class Crossing(BaseModel):
@@ -88,6 +90,8 @@ class Crossing(BaseModel):
 
 
 class Breakdown(BaseModel):
+    total_cost: float
+    currency: str | None
     parts: dict[str, float] = Field(description="What the total cost is made of")
     crossings: list[Crossing] = Field(description="Where cables cross the ground's lines")
 

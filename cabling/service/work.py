@@ -9,8 +9,9 @@ from cabling.api.solving import prepare
 from cabling.jobs.executors import Line
 from cabling.jobs.record import Cell, Record
 from cabling.jobs.tasks import Task, perform
-from cabling.outputs.layers import cost_parts, crossings_of
+from cabling.outputs.layers import crossings_of
 from cabling.outputs.scenery.web import Backdrop, backdrop_of
+from cabling.outputs.totals import total_of
 from cabling.outputs.writers.native import json_file
 from cabling.service.limits import require_small_rasters
 from cabling.service.messages import collected_warnings, without_folder
@@ -91,7 +92,10 @@ def breakdown(request: tuple[str, str], _: Line) -> Breakdown:
         Crossing(x=thing.points[0, 0], y=thing.points[0, 1], **thing.attributes)
         for thing in crossings_of(farm, network)
     ]
-    return Breakdown(parts=cost_parts(farm, network), crossings=crossings)
+    total = total_of(farm, network)
+    return Breakdown(
+        total_cost=total.amount, parts=total.parts, currency=total.currency, crossings=crossings
+    )
 
 
 def _result(farm: str, record: str) -> tuple[Farm, Network]:

@@ -19,13 +19,14 @@ from shapely.plotting import patch_from_polygon
 
 from cabling.checker.routes import trace_routes
 from cabling.outputs.electrics import Colouring, plot_colouring
-from cabling.outputs.layers import cost_parts, crossings_of
+from cabling.outputs.layers import crossings_of
 from cabling.outputs.paths import PLOT_SUFFIXES, StrPath, require_writable, write_atomically
 from cabling.outputs.plotting.cables import INK, draw_cables, draw_coloured, draw_crossings
 from cabling.outputs.plotting.fonts import choose_fonts
 from cabling.outputs.plotting.ground import draw_scene
 from cabling.outputs.plotting.labels import Labels
 from cabling.outputs.scenery.scene import scene_of
+from cabling.outputs.totals import total_of
 from instances.basics.errors import InputError
 from instances.basics.messages import counted
 from instances.model.farm import Farm
@@ -178,8 +179,9 @@ def _annotate(ax: Axes, farm: Farm, network: Network | None) -> None:
     title, parts = farm.name or "Wind farm", {}
     if network:
         try:
-            parts = cost_parts(farm, network)
-            title += f": {'total' if len(parts) > 1 else 'cable'} cost {sum(parts.values()):,.0f}"
+            total = total_of(farm, network)
+            parts = total.whole
+            title += f": {'total' if len(parts) > 1 else 'cable'} cost {total.text(0)}"
         except InputError:  # The picture shows why: a cable runs over missing data.
             title += ": the network cannot be priced"
     room = _write_parts(ax, parts) if len(parts) > 1 else None
@@ -193,7 +195,7 @@ def _annotate(ax: Axes, farm: Farm, network: Network | None) -> None:
     ax.set_axisbelow(True)
 
 
-def _write_parts(ax: Axes, parts: dict[str, float]) -> float:
+def _write_parts(ax: Axes, parts: dict[str, int]) -> float:
     """Write the cost's parts above the axes. Returns the points that the title must leave free."""
     terms = [
         f"{name} {cost:,.0f}".replace(" ", "\N{NO-BREAK SPACE}") for name, cost in parts.items()

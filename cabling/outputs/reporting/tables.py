@@ -5,9 +5,10 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from cabling.checker.cents import in_cents
 from cabling.checker.costs import Costs
 from cabling.checker.margins import Margin
-from cabling.outputs.billing import CableUse, in_cents, items_of, rounded_parts
+from cabling.outputs.billing import CableUse, items_of, rounded_parts
 from instances.model.farm import Farm
 from solvers.core.network import Link, Network
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from cabling.outputs.layers import CABLE_COLOURS, Thing, colours_of, layers
-from cabling.outputs.writers.dxf_system import DrawingSystem, drawing_system, georeference
+from cabling.outputs.totals import total_of
+from cabling.outputs.writers.dxf_system import drawing_system, georeference
 from instances.basics.projection import Points
 from instances.formats.dxf.entities import APPLICATION
 from instances.model.farm import Farm
@@ -68,7 +69,8 @@ def write(farm: Farm, network: Network) -> bytes:
     points = np.vstack([thing.points for layer in shown for thing in layer])
     low, high = points.min(axis=0) - 4 * mark, points.max(axis=0) + 4 * mark
     georeference(drawing, system, (low + high) / 2)
-    _show(drawing, *_add_notes(space, farm, system, layer_of, low, high))
+    notes = [farm.name or "Wind farm", system.title, *total_of(farm, network).lines()]
+    _show(drawing, *_add_notes(space, notes, layer_of, low, high))
     text = io.StringIO()
     drawing.write(text)
     return bytes(drawing.encode(text.getvalue()))
@@ -122,15 +124,14 @@ def _add_node(space: Any, kind: str, thing: Thing, mark: float) -> None:
 
 def _add_notes(
     space: Any,
-    farm: Farm,
-    system: DrawingSystem,
+    notes: list[str],
     layer_of: dict[str, str],
     low: Points,
     high: Points,
 ) -> tuple[Points, Points]:
-    """Write the name, the system and a legend below the farm. Returns the corners of it all."""
+    """Write the notes and a legend below the farm. Returns the corners of it all."""
     height = float((high - low).max()) / 70
-    lines = [(farm.name or "Wind farm", "NOTES"), (system.title, "NOTES"), *layer_of.items()]
+    lines = [*((note, "NOTES") for note in notes), *layer_of.items()]
     for row, (line, layer) in enumerate(lines, 1):
         text = re.sub(r"[\\{}]", r"\\\g<0>", line).replace("^", "^ ")
         style = {"layer": layer, "char_height": height}

@@ -15,6 +15,7 @@ from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
 from cabling.outputs.layers import Thing, colours_of, layers, layers_with_flow, users_crs
+from cabling.outputs.totals import total_of
 from instances.basics.projection import WGS84
 from instances.model.farm import Farm
 from solvers.core.network import Network
@@ -41,9 +42,9 @@ def geojson(farm: Farm, network: Network) -> bytes:
         for kind, things in layers_with_flow(farm, network, WGS84).items()
         for thing in things
     ]
-    return json.dumps(
-        {"type": "FeatureCollection", "features": features}, ensure_ascii=False
-    ).encode()
+    costs = {"costs": facts} if (facts := total_of(farm, network).facts()) else {}
+    collection = {"type": "FeatureCollection", **costs, "features": features}
+    return json.dumps(collection, ensure_ascii=False).encode()
 
 
 def _cut(thing: Thing) -> BaseGeometry:
@@ -79,6 +80,8 @@ def kml(farm: Farm, network: Network) -> bytes:
     root = ET.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document, colours = add(root, "Document"), colours_of(farm, network)
     add(document, "name", farm.name or "Wind farm")
+    if lines := total_of(farm, network).lines():
+        add(document, "description", "<br>".join(map(escape, lines)))
     for kind, things in layers_with_flow(farm, network, WGS84).items():
         folder = add(document, "Folder") if things else ET.Element("unused")
         add(folder, "name", f"{kind}s")
@@ -114,6 +117,7 @@ def geopackage(farm: Farm, network: Network) -> bytes:
     from pyogrio import raw
 
     crs = users_crs(farm)
+    costs = {key: str(value) for key, value in total_of(farm, network).facts().items()}
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that a farm has no system is no news to its owner
         path = Path(folder, "network.gpkg")
@@ -133,6 +137,7 @@ def geopackage(farm: Farm, network: Network) -> bytes:
                 driver="GPKG",
                 geometry_type="Unknown" if others else shape,
                 crs=crs,
+                dataset_metadata=costs or None,
             )
         return path.read_bytes()
 

@@ -4,6 +4,7 @@ import io
 import json
 
 from cabling.outputs.layers import layers
+from cabling.outputs.totals import INSTALLATION, total_of
 from cabling.outputs.writers import omissions
 from instances.model.farm import Farm
 from solvers.core.network import Network
@@ -27,8 +28,10 @@ def write(farm: Farm, network: Network) -> bytes:
         **{k: json.dumps(v) for k, v in lists.items() if v},
     }
     graph: nx.DiGraph[str] = nx.DiGraph(cost=network.cost)
-    if network.installation_cost is not None:
-        graph.graph["installation_cost"] = network.installation_cost
+    graph.graph.update(total_of(farm, network).facts())
+    if farm.charges_installation:  # which is one part here, as on the edges
+        parts = [graph.graph.pop(heading, 0.0) for heading in INSTALLATION]
+        graph.graph["installation_cost"] = round(sum(parts), 2)
     graph.graph.update({key: value for key, value in facts.items() if value})
     for node in things["turbine"] + things["substation"]:
         ((x, y),), attributes = node.points.tolist(), dict(node.attributes)

@@ -14,12 +14,12 @@ from cabling.outputs.electrics import COLOURINGS, colouring, flow_or_reason
 from cabling.outputs.layers import (
     Thing,
     colours_of,
-    cost_parts,
     crossing_in_words,
     layers_with_flow,
 )
 from cabling.outputs.scenery.web import Backdrop, Element, backdrop_of
 from cabling.outputs.summarising import summary
+from cabling.outputs.totals import total_of
 from instances.basics.messages import counted
 from instances.basics.projection import Points
 from instances.model.farm import Farm
@@ -40,7 +40,8 @@ def write(farm: Farm, network: Network) -> bytes:
     points = (np.vstack([t.points for layer in things.values() for t in layer]) - corner) * (1, -1)
     margin = 0.06 * np.ptp(points, axis=0).max()
     view = *(points.min(axis=0) - margin), *(np.ptp(points, axis=0) + 2 * margin)
-    parts = cost_parts(farm, network)
+    total = total_of(farm, network)
+    parts = total.whole
     switch = _colour_switch(farm, network, things["cable"])
     by_type = ' class="by-cable"' * bool(switch)
     legend = (
@@ -52,7 +53,7 @@ def write(farm: Farm, network: Network) -> bytes:
     template = Template((files(__package__) / "map.html").read_text(encoding="utf-8"))
     page = template.substitute(
         name=escape(farm.name or "Wind farm"),
-        cost=f"{sum(parts.values()):,.0f}",
+        cost=escape(total.text(0)),
         parts="".join(
             f"<tr><td>{name}<td>{cost:,.0f}" for name, cost in parts.items() if len(parts) > 1
         ),
@@ -122,10 +123,13 @@ def _cable_details(facts: dict[str, Any]) -> str:
     lines = [
         f"{facts['from']} → {facts['to']}",
         f"{facts['cable']}, {load}" + ", locked" * facts.get("locked", False),
-        f"{facts['length_m']:,.0f} m{laid}, cost {facts['cost']:,.0f}",
+        f"{facts['length_m']:,.0f} m{laid}, cable cost {facts['cost']:,.0f}",
     ]
     if "installation_cost" in facts:
         lines.append(f"installation {facts['installation_cost']:,.0f}")
+    for key, name in (("loss_cost", "losses"), ("outage_cost", "outages")):
+        if key in facts:
+            lines.append(f"{name} {facts[key]:,.0f}")
     if "current_a" in facts:
         flow = "{current_a:,.0f} A, {loading_percent:.1f} % of its rating, loses {loss_kw:,.1f} kW"
         lines.append(flow.format(**facts))

@@ -1,4 +1,4 @@
-"""The bill of materials, and the schedule's columns of cost, on a farm with laid lengths."""
+"""The schedule's columns of cost, and the bill of materials of a farm with laid lengths."""
 
 import math
 from collections import Counter
@@ -6,41 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from cabling.checker.costs import EXPORT, LOSSES, OUTAGES, Costs, LaidLengths, costs_of
+from cabling.checker.costs import Costs, LaidLengths, costs_of
 from cabling.checker.legs import Floats
-from cabling.outputs.billing import cable_uses, in_cents, items_of, rounded_parts
-from instances.formats.lists.schedules import COST_COLUMNS, LENGTH_COLUMNS
+from cabling.outputs.billing import cable_uses, items_of
+from cabling.outputs.totals import link_shares
+from instances.formats.lists.schedules import LENGTH_COLUMNS
 from instances.model.farm import Farm
 from solvers.core.network import Network
 
 Columns = dict[str, list[Any]]
 
-_KINDS = (
-    *("ground", "crossings", "candidate links", "terminations", "feeder bays"),
-    *(LOSSES, OUTAGES, "substations", EXPORT),
-)
-
 
 def schedule_columns(farm: Farm, network: Network) -> Columns:
-    """For each link, its laid length and its share of each part of the cost.
-
-    A substation's cost, and its export cable's, stands on its first feeder.
-    """
-    costs, count = costs_of(farm, network), len(network.links + network.open_links)
-    shares = {"cables": costs.cables, LOSSES: costs.losses}
-    for kind, unpaid in (("substations", dict(costs.substations)), (EXPORT, costs.exports)):
-        shares[kind] = np.zeros(count)
-        shares[kind][: len(network.links)] = [unpaid.pop(k.target, 0) for k in network.links]
-    shares |= {OUTAGES: costs.outages, **costs.installation}
-    headings = {"cables": "cost", **dict(zip(_KINDS, COST_COLUMNS, strict=True))}
-    money = {
-        headings[kind]: in_cents(shares[kind], part) for kind, part in rounded_parts(costs).items()
-    }
+    """For each link, its laid length and its share of each part of the cost."""
+    costs = costs_of(farm, network)
+    if not farm.has_laid_lengths:
+        return link_shares(network, costs)
     lengths = _lengths(costs.laid, np.array([route.length for route in costs.routes]))
     return {
         **{heading: metres.round(2).tolist() for heading, metres in lengths.items()},
-        **money,
-        "total_cost": np.sum([*money.values()], axis=0).round(2).tolist(),
+        **link_shares(network, costs),
         **_places(costs),
     }
 

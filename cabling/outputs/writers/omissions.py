@@ -71,6 +71,7 @@ def settings(farm: Farm, _: Network) -> str | None:
     rules = list(farm.rules.model_dump(exclude_defaults=True))
     parts = [f"the rules ({', '.join(rules)})"] * bool(rules)
     parts = [" and ".join(parts + ["the price of losses"] * bool(farm.losses))]
+    parts += ["the failure rate and hours of outages"] * bool(farm.outages)
     if farm.installation and (keys := farm.installation.model_dump(exclude_defaults=True)):
         parts.append(f"the installation ({', '.join(keys)})")
     siting = ("export_cable", "substation_areas", "substation_clearance")

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from cabling.checker.costs import costs_of
 from cabling.checker.routes import Route, trace_routes
-from cabling.outputs.billing import cable_size, cable_uses
+from cabling.outputs.billing import cable_size, cable_uses, items_of
 from cabling.outputs.layers import layers_with_flow, users_crs
 from cabling.outputs.paths import spreadsheet_text
+from cabling.outputs.totals import has_cost_parts
 from cabling.outputs.writers.itemised import bill_columns, schedule_columns
 from instances.basics.projection import parse_crs
 from instances.model.farm import Farm
@@ -47,10 +49,12 @@ def schedule(farm: Farm, network: Network) -> Rows:
     axes = ("lon", "lat") if degrees else ("x", "y")
     ends = [f"{end}_{axis}" for end in ("from", "to") for axis in axes]
     columns = {key: [cable.attributes[key] for cable in cables] for key in cables[0].attributes}
-    if farm.has_laid_lengths:
+    if has_cost_parts(farm):
         itemised = schedule_columns(farm, network)
         kept = [key for key in columns if key not in (*itemised, "installation_cost")]
         columns = {key: columns[key] for key in kept} | itemised
+    if farm.currency:  # after the amounts
+        columns["currency"] = columns.pop("currency")
     rows: Rows = [["substation", "feeder", *columns, *ends, "route_m"]]
     routes = trace_routes(farm, network)
     for index, feeder in feeder_of.items():
@@ -67,6 +71,13 @@ def _route(route: Route) -> str:
 
 
 def materials(farm: Farm, network: Network) -> Rows:
+    headings, *rows = _bill(farm, network)
+    if farm.currency:
+        return [[*headings, "currency"], *([*row, farm.currency] for row in rows)]
+    return [headings, *rows]
+
+
+def _bill(farm: Farm, network: Network) -> Rows:
     uses = cable_uses(farm, network)
     sizes = [cable_size(farm, use.cable) for use in uses]
     capacities = [int(size) if size.isdigit() else Megawatts(size) for size in sizes]
@@ -83,6 +94,14 @@ def materials(farm: Farm, network: Network) -> Rows:
     links, length, cost = (
         sum(each) for each in zip(*((len(u.routes), u.length, u.cost) for u in uses), strict=True)
     )
+    if has_cost_parts(farm):
+        costs = costs_of(farm, network)
+        items, cost = items_of(costs, uses), costs.total_cost
+        for row, item in zip(rows[1:], items, strict=False):
+            row[-1] = item.cost
+        for item in items[len(uses) :]:
+            name = f"{item.kind}: {item.name}" if item.name else item.kind
+            rows.append([name, *[None] * 5, item.cost])
     return [*rows, ["total", None, links, 2 * links, round(length, 2), None, round(cost, 2)]]
 
 

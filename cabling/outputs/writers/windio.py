@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from cabling.outputs.totals import total_of
 from cabling.outputs.writers import omissions
 from instances.basics.messages import counted, listed
 from instances.formats.windio.array import counts_turbines
@@ -40,6 +41,7 @@ def write(farm: Farm, network: Network) -> bytes:
         },
     }
     notes = ["Edges are [from, to, cable]. Turbines and cables count from 0, substations up to -1."]
+    notes += total_of(farm, network).lines()
     notes += [f"Not held: {lost}" for lost in omissions.described(LACKS, farm, network)]
     comments = "".join(f"# {''.join(filter(str.isprintable, note))}\n" for note in notes)
     return (comments + _yaml(document)).encode()

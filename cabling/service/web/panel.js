@@ -48,8 +48,14 @@ export class Panel {
     this.part(".ground-legend").replaceChildren(...items);
   }
 
-  showCosts({ parts, crossings }) {
-    const terms = Object.entries(parts).map(([name, cost]) => `${name}\u00a0${whole(cost)}`);
+  showCosts({ parts, currency, crossings }) {
+    let sum = 0;
+    const terms = Object.entries(parts).map(([name, cost]) => {
+      const before = Math.round(sum);  // Steps between rounded sums add up to the rounded total.
+      sum += cost;
+      return `${name}\u00a0${whole(Math.round(sum) - before)}`;
+    });
+    this.part(".cost").dataset.currency = currency ?? "";
     this.part(".parts").textContent = terms.length > 1 ? terms.join(" + ") : "";
     this.map.showCrossings(crossings);
     if (!crossings.length) return;

@@ -34,6 +34,7 @@ _EXPECTED: tuple[str, ...] = (
     "styleUrl",
 )
 _EXPECTED += ("laid_length_m", "installation_cost", "locked")
+_EXPECTED += ("loss_cost", "outage_cost", "export_cost", "total_cost", "currency")
 # Results of our load flow, which would pass for ratings. Each feature with any has a voltage_pu.
 _FLOW_RESULTS = (*FLOW_COLUMNS, "received_mw", "received_mvar")
 

@@ -31,6 +31,7 @@ _DERIVED = (
         *COST_COLUMNS,
         "laid_length_m",
         "total_cost",
+        "currency",
         "zones",
         "crossings",
         "locked",

@@ -12,7 +12,7 @@ from pytest import approx
 
 import cabling
 from cabling import check
-from cabling.outputs.billing import in_cents
+from cabling.checker.cents import in_cents
 from tests.cabling.checker.test_distances import side_by_side
 from tests.cabling.checker.test_given_links import BENDS, FARM, LISTED, LOCKED, PARENTS
 from tests.cabling.checker.test_ground import (
