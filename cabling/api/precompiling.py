@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import get_args
 
 FIRST_PARTS = ("quick", "layout")
-LATER_PARTS = ("ground", "hybrid", "rings", "ga", "spare", "bound")  # the slowest first
+LATER_PARTS = ("ground", "hybrid", "rings", "ga", "spare", "bound", "limits")  # the slowest first
 
 
 def compile_part(part: str) -> None:

@@ -27,6 +27,7 @@ from solvers.graph.links import on_varied_ground
 from solvers.methods.registry import SOLVERS, load_kernels, require_honoured, run_solver
 from solvers.methods.result import to_network, with_bounds
 from solvers.methods.spare_kernels import load_spare_kernels
+from solvers.sizing.sizer import has_limits
 
 _FINISHING = 2e-4  # seconds a turbine that checking and drawing take out of the time limit
 _ROUTING = 0.015  # seconds a turbine that routing and spacing add to the default limit
@@ -131,6 +132,7 @@ def _valid_network(farm: Farm, choice: Choice, found: Attempt) -> Network:
             f"{choice.name} found no valid network in {found.seconds:.1f} s. "
             + ("Allow more time, or loosen" if found.stopped else "There may be none: loosen")
             + " the rules and limits"
+            + ", such as max_voltage_rise" * bool(farm.rules.max_voltage_rise)
             + _implied_count(farm)
         )
     if found.faults:
@@ -187,7 +189,8 @@ def _search(
         finishing = _FINISHING * (turbines + len(farm.obstacles) / 2)
         settings = replace(settings, time_limit=limit - min(limit / 3, finishing))
 
-    prepare(choice.name, farm.rules.topology == "ring", settings.bound, uses_ground(farm))
+    rings = farm.rules.topology == "ring"
+    prepare(choice.name, rings, settings.bound, uses_ground(farm), has_limits(farm))
     shown, next_preview = None, 0.0
 
     def report(state: Progress) -> None:
@@ -244,10 +247,15 @@ def uses_ground(farm: Farm) -> bool:
 
 
 def prepare(
-    solver: str, for_rings: bool = False, for_bound: bool = False, for_ground: bool = False
+    solver: str,
+    for_rings: bool = False,
+    for_bound: bool = False,
+    for_ground: bool = False,
+    for_limits: bool = False,
 ) -> None:
     """Get the solver's kernels ready, before any clock starts."""
     wanted = {"rings": for_rings, "bound": for_bound, solver: True, "ground": for_ground}
+    wanted["limits"] = for_limits
     with announcing_compilation():
         for part in filter(wanted.get, wanted):
             load_kernels(part)

@@ -11,6 +11,7 @@ from instances.basics.errors import InfeasibleError
 from instances.basics.messages import counted
 from instances.model.farm import Farm, Substation
 from instances.model.feeders import can_pack, fewest_feeders, packing_of
+from instances.model.limits import require_limits
 from instances.model.listed import require_listed
 from instances.model.openings import require_quota
 from instances.model.packing import Packing
@@ -43,6 +44,7 @@ def require_counts(farm: Farm) -> None:
     _require_reach(farm)
     _require_links(farm)
     require_listed(farm)
+    require_limits(farm)
 
 
 def _require_beside_locked(farm: Farm) -> None:

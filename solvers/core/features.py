@@ -13,12 +13,15 @@ MIXED = "turbines of different ratings"
 SITING = "candidate substations"
 EXPORT = "a choice of substations by their export cables"
 QUOTA = "a number of substations to build"
+VOLTAGE = "max_voltage_rise"
+DERATING = "zones with a derating"
 START = "a start network"
 
 BEYOND_THE_GRAPH = frozenset(
     {RINGS, FAULT_SIZING, CURTAILMENT, ENTERING, FEEDER_COUNT, REQUIRED, MIXED}
     | {SITING, EXPORT, QUOTA, START}
 )
+LIMITS = frozenset({VOLTAGE, DERATING})
 
 
 def features_of(farm: Farm) -> set[str]:
@@ -31,6 +34,8 @@ def features_of(farm: Farm) -> set[str]:
         ENTERING: rules.entering_limit and not rings,
         FEEDER_COUNT: rules.feeders or rules.balanced,
         REQUIRED: rules.required_links,
+        VOLTAGE: rules.max_voltage_rise,
+        DERATING: farm.derating_zones,
         MIXED: farm.mixed_ratings,
         SITING: any(site.build_cost for site in farm.substations),
         EXPORT: farm.export_cable and farm.export_cable.cost and len(farm.substations) > 1,

@@ -94,6 +94,8 @@ class Run:
         self.graph_bound: float | None = None  # no solution on the candidate graph costs less
         self.bound: float | None = None  # no network that the rules permit costs less
         self.quota: Quota | None = None  # a solution that misses it is not kept
+        # A part that searches without the farm's limits passes its solutions on through this.
+        self.judge: Callable[[Solution], Solution | None] | None = None
         self.before_report: Callable[[], None] | None = None
         self._progress, self._cancel, self._halted = progress, cancel, False
         self._started = time.monotonic()
@@ -174,8 +176,8 @@ class Run:
         cheaper = self.best is None or solution.cost < self.best.cost
         if cheaper:
             self.best = solution
-        if self._whole:
-            self._whole.keep(solution)
+        if self._whole and (passed := self.judge(solution) if self.judge else solution):
+            self._whole.keep(passed)
         self.report(always=cheaper)
 
     def report(self, always: bool = False) -> None:

@@ -1,5 +1,6 @@
 """From a solution with thin cables to one whose routes can be laid."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -18,6 +19,7 @@ from solvers.drawing.spreading import Spreader
 from solvers.drawing.tightening import tightened
 from solvers.graph.building import area_of
 from solvers.graph.costs import link_costs
+from solvers.graph.derating import route_factors, shunning
 from solvers.graph.gates import Gate
 from solvers.graph.locked import locked_routes, with_locked_turbines
 from solvers.graph.on_ground import router_in
@@ -35,7 +37,8 @@ def draw(
     """
     rules, problem, free = farm.rules, solution.built.problem, len(farm.turbines)
     site = with_locked_turbines(farm) if isinstance(farm, Remainder) else farm
-    chart, links = router_in(site, area_of(site)).chart, _links(solution)
+    area, links = area_of(site), _links(solution)
+    chart = router_in(shunning(site, 1.0), area).chart
     paths = own = _directed(solution, links)
     if isinstance(farm, Remainder):
         ends = np.where(own.ends < free, own.ends, own.ends + len(site.turbines) - free)
@@ -47,6 +50,7 @@ def draw(
     spacing = (
         Spacing(rules.cable_spacing, waiver_radii(site)) if rules.crossings == "forbid" else None
     )
+    factors = route_factors(farm, paths)
     if spacing is not None:
         thin = paths
         pinches = list(overfull_gaps(chart, paths, spacing)) if spacing.metres else []
@@ -60,7 +64,11 @@ def draw(
             return gates_at(pinches, thin, rank, ids)
     steering = np.zeros(len(movable))
     steering[movable] = prices * (1 + (farm.installation or Installation()).slack)
-    paths = tightened(chart, paths, steering, movable, spacing, longest).take(movable)
+    for factor in np.unique(factors[movable]).tolist():
+        # A cable keeps out of the zones that would derate it further.
+        chart = router_in(shunning(site, math.nextafter(factor, 0)), area).chart
+        paths = tightened(chart, paths, steering, movable & (factors == factor), spacing, longest)
+    paths = paths.take(movable)
     if len(too_long := paths.ends[paths.lengths() > longest].tolist()):
         return [Gate(None, (), tuple((ids[one], ids[other]) for one, other in too_long))]
     return _on_routes(farm, solution, paths._replace(ends=own.ends), prices)

@@ -8,13 +8,15 @@ from instances.model.farm import Farm
 from instances.model.openings import quota_of
 from solvers.core.problem import NO_LINK, required_count
 from solvers.core.ring_sizing import sizing_of
-from solvers.core.run import Run
+from solvers.core.run import Run, Solution
 from solvers.exhaustive.walk import advance, new_walk
 from solvers.graph.building import build
 from solvers.search.arcs import list_arcs
+from solvers.sizing.sizer import Sizer, has_limits
 
 _MOST_TURBINES, _MOST_LINKS = 12, 3_000
 _SLICE = 250_000  # The clock is read after each slice of this many steps.
+_SIZING_STEPS = 1_000  # Finding a network's true cost counts as so many.
 _SLICES = 16  # The search gives up after this many slices if a valid network is known.
 _SLICES_WITHOUT_NETWORK = 160
 
@@ -42,12 +44,24 @@ def search_exhaustively(farm: Farm, run: Run) -> bool:
     record = run.best.cost * (1 - 1e-10) if run.best else np.inf
     required = required_count(problem)
     walk = new_walk(problem, arcs, order, built.build_cost, required, record, quota_of(farm))
+    # Limits only add to a cost, so the walk's own costs still tell what cannot be cheaper.
+    sizer = Sizer(farm, built) if has_limits(farm) and run.judge is None else None
+    level_of = np.argsort(order[:turbines])
     for done in range(1, _SLICES_WITHOUT_NETWORK + 1):
-        advance(problem, arcs, sizing, walk, _SLICE)
-        if walk.record[0] < record:
-            record, (links, ties) = float(walk.record[0]), np.split(walk.best, [turbines])
-            uplink = links[np.argsort(order[:turbines])]
-            run.offer(built, uplink, record - built.opening_cost(uplink), ties[ties != NO_LINK])
+        steps, best = _SLICE, None
+        while steps > 0 and walk.level[0] >= 0:
+            steps = advance(problem, arcs, sizing, walk, steps)
+            if walk.record[0] < record:
+                ties = walk.best[turbines:]
+                cost, uplink = float(walk.record[0]), walk.best[level_of]
+                found: Solution | None = Solution(built, uplink, cost, ties[ties != NO_LINK])
+                if sizer and found:
+                    found, steps = sizer.judged(found), steps - _SIZING_STEPS
+                if found and found.cost < record:
+                    best, record = found, found.cost * (1 - 1e-10 * bool(sizer))
+                walk.record[0] = record
+        if best:
+            run.keep(best)
         if walk.level[0] < 0 or run.stopped() or (run.best and done >= _SLICES):
             break
         run.report()

@@ -93,12 +93,11 @@ def new_walk(
 
 
 @hot_kernel
-def advance(problem: Problem, arcs: Arcs, sizing: Sizing, walk: Walk, steps: int) -> None:
-    """Try `steps` more choices, unless the walk ends first."""
-    level = walk.level[0]
-    for _ in range(steps):
-        if level < 0:
-            break
+def advance(problem: Problem, arcs: Arcs, sizing: Sizing, walk: Walk, steps: int) -> int:
+    """Try `steps` more choices, unless the walk ends or sets a record. Returns the steps left."""
+    level, record = walk.level[0], walk.record[0]
+    while steps and level >= 0 and walk.record[0] == record:
+        steps -= 1
         if walk.link[level] != NO_LINK:
             _lift(problem, walk, level)
         turbine, tried = walk.order[level], walk.tried[level]
@@ -126,6 +125,7 @@ def advance(problem: Problem, arcs: Arcs, sizing: Sizing, walk: Walk, steps: int
             for each in range(len(walk.order)):
                 walk.best[each] = walk.link[each]
     walk.level[0] = level
+    return steps
 
 
 @inline

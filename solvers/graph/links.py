@@ -14,6 +14,7 @@ from solvers.core.built import Routes
 from solvers.core.problem import Problem, among, pair_keys
 from solvers.graph.candidates import candidate_pairs
 from solvers.graph.crossings import find_conflicts
+from solvers.graph.derating import with_ways_round
 from solvers.graph.gates import through_gates
 from solvers.graph.listed_routes import listed_routes
 from solvers.graph.locked import (
@@ -135,7 +136,12 @@ def _allowed_routes(
     def route(area: Area | None, pairs: Ints) -> Routes:
         detours = _detours(farm, points, pairs, home, most)
         if on_varied_ground(farm):
-            routes = ground_routes(farm, area, pairs, detours, thorough)
+            routes = with_ways_round(
+                farm,
+                ground_routes(farm, area, pairs, detours, thorough),
+                pairs,
+                lambda site, some: ground_routes(site, area, pairs[some], detours[some], thorough),
+            )
         else:
             routes = route_pairs(points, turbines, pairs, area, clearance, detours, thorough)
         if rules.max_link_length:

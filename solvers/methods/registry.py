@@ -22,8 +22,10 @@ from solvers.methods import mst, quick, rings
 from solvers.methods.ga import solver as ga
 from solvers.methods.ga.options import GaOptions
 from solvers.methods.hybrid import islands
+from solvers.methods.limited.solver import within_limits
 from solvers.methods.milp import solver as milp
 from solvers.methods.siting import Solve, solve_with_siting
+from solvers.sizing.sizer import Sizer
 
 
 def time_for_size(turbines: int) -> float:
@@ -50,6 +52,8 @@ def _heuristic(thorough: bool) -> Solve:
         fine: Solve = islands.solve
         if features.RINGS in present:
             rough, fine = rings.solve_quickly, rings.solve
+        if present & features.LIMITS:
+            rough, fine = within_limits(rough, None), within_limits(rough, fine)
         if present & {features.SITING, features.EXPORT, features.QUOTA}:
             require_feasible(farm)  # here, since siting passes over infeasible choices
             solve_with_siting(farm, run, rough, fine if thorough else None)
@@ -60,21 +64,23 @@ def _heuristic(thorough: bool) -> Solve:
 
 
 _PROBE = _heuristic(thorough=False)  # finds out early where cables do not fit
+_BASELINES_LACK = features.BEYOND_THE_GRAPH | features.LIMITS
 
 SOLVERS = {
     "hybrid": Solver(_heuristic(thorough=True), builds_on_probe=True),
     "quick": Solver(
         _PROBE, quick.QuickOptions, quick.NEIGHBOURS, time_limit=None, builds_on_probe=True
     ),
-    "ga": Solver(ga.solve, GaOptions, neighbours=6, lacks=features.BEYOND_THE_GRAPH),
+    "ga": Solver(ga.solve, GaOptions, neighbours=6, lacks=_BASELINES_LACK),
     "milp": Solver(
         milp.solve,
         milp.MilpOptions,
         neighbours=8,
         time_limit=lambda _: 60.0,
-        lacks=frozenset({features.QUOTA, features.FAULT_SIZING, features.CURTAILMENT}),
+        lacks=features.LIMITS
+        | frozenset({features.QUOTA, features.FAULT_SIZING, features.CURTAILMENT}),
     ),
-    "mst": Solver(mst.solve, time_limit=None, lacks=features.BEYOND_THE_GRAPH),
+    "mst": Solver(mst.solve, time_limit=None, lacks=_BASELINES_LACK),
 }
 
 
@@ -111,7 +117,7 @@ def require_honoured(name: str, farm: Farm, has_start: bool = False) -> None:
 
 @cache
 def load_kernels(part: str) -> None:
-    """Compile the kernels of a solver, "rings", "bound" or "ground", or load them."""
+    """Compile the kernels of a solver, "rings", "bound", "ground" or "limits", or load them."""
     if part == "bound":
         require_ortools("bound")
     grid = [(500.0 * column, 500.0 * row) for column in range(3) for row in range(1, 3)]
@@ -129,6 +135,11 @@ def load_kernels(part: str) -> None:
         rings.solve_quickly(farm.with_rules(topology="ring"), run, Options())
         if run.best:
             size_ring(sizing_of(run.best.built, False), np.arange(3), np.ones(3), 1)
+    elif part == "limits":
+        load_kernels("hybrid")  # whose recombination `quick` needs too
+        quick.solve(farm, run, Options())
+        if run.best:
+            Sizer(farm, run.best.built).judged(run.best)
     elif part == "hybrid":
         islands.load_kernels()
     else:

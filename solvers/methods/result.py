@@ -18,6 +18,7 @@ from solvers.graph.listed import listing_of
 from solvers.graph.listed_routes import listed_bends
 from solvers.search.region import feeder_roots
 from solvers.search.tree import Tree, grow_tree
+from solvers.sizing.sizer import Sizer, has_limits
 
 
 def to_network(farm: Farm, solution: Solution) -> Network:
@@ -68,6 +69,10 @@ def link_prices(farm: Farm, solution: Solution) -> Floats:
 def _sized(farm: Farm, solution: Solution, tree: Tree) -> tuple[Longs, Floats]:
     catalogue, ties = solution.built.catalogue, solution.built.problem.ends[solution.ties]
     load = np.append(tree.load[: len(farm.turbines)], np.zeros(len(ties), np.int32))
+    if has_limits(farm):
+        cables = Sizer(farm, solution.built).network(solution.uplink, solution.ties)[0].cable
+        by_load = (catalogue.loss[cables] * load + catalogue.outage) * load
+        return cables, catalogue.cost[cables] + by_load
     need = _fault_loads(tree, ties) if farm.rules.sized_for_fault else load
     cables, prices = catalogue.choose(need.clip(min=catalogue.weight.min()), load)
     if catalogue.curtailing:

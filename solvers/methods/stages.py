@@ -7,14 +7,19 @@ shows how long a drawing takes.
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from instances.basics.errors import NoNetworkError
 from instances.model.fans import fan_spacings, feeder_room, fewest_feeders
 from instances.model.farm import Farm
 from instances.model.remainder import locked_use, whole_of
 from solvers.core.run import Run, Solution
 from solvers.drawing.network import draw
+from solvers.graph.derating import route_factors
 from solvers.graph.gates import Gate, gates_of, with_gates
 from solvers.methods.result import link_prices, to_network
+from solvers.routing.paths import Paths
+from solvers.sizing.sizer import at_true_cost
 
 Search = Callable[[Farm, Run], None]
 
@@ -23,6 +28,7 @@ _DRAWING = 1.5e-3  # seconds for a turbine, until one drawing has been timed
 _OVERRUN = 1.1  # times the limit, at which a drawing is given up if there is another
 _GRACE = 10.0  # seconds past the limit for a first network, as routing alone may use the limit up
 _AMONG_GATES = 0.7  # of the time that is left, for a search whose network may well not fit
+_ROOM = 0.995  # of the voltage rise allowed
 
 
 def solve_and_draw(farm: Farm, run: Run, search: Search, probe: Search, mixes: bool) -> None:
@@ -68,10 +74,20 @@ def _for_spacing(farm: Farm) -> Farm:
     return farm.model_copy(update={"rules": rules, "substations": tuple(sites)})
 
 
+def _pushed_into_zones(farm: Farm, thin: Solution, drawn: Solution) -> tuple[tuple[str, str], ...]:
+    """The links that drawing has left with a lower derating factor."""
+    before, after = (
+        route_factors(farm, Paths.of_routes(s.built.routes).take(np.append(s.uplink, s.ties)))
+        for s in (thin, drawn)
+    )
+    pushed, nodes = drawn.built.problem.ends[after < before].tolist(), farm.nodes
+    return tuple((nodes[one].id, nodes[other].id) for one, other in pushed)
+
+
 class _Stages:
     def __init__(self, farm: Farm, run: Run, mixes: bool) -> None:
         self._farm = _for_spacing(farm) if farm.rules.cable_spacing else farm
-        self._run, self._mixes, self._start = run, mixes, run.start
+        self._given, self._run, self._mixes, self._start = farm, run, mixes, run.start
         self._drawing_seconds = _DRAWING * len(farm.turbines)
         self._tried = False
         self.best: Solution | None = None
@@ -130,8 +146,16 @@ class _Stages:
         if self._mixes:
             self._start = to_network(farm, thin)
         if isinstance(drawn, Solution):
-            self.best = drawn if self.best is None or drawn.cost < self.best.cost else self.best
-            return True
+            if true := at_true_cost(self._given, drawn):
+                self.best = true if self.best is None or true.cost < self.best.cost else self.best
+                return True
+            if not (pushed := _pushed_into_zones(farm, thin, drawn)):
+                # Spreading has made the cables longer, so the next search leaves room for that.
+                rise = farm.rules.max_voltage_rise
+                rules = farm.rules.model_copy(update={"max_voltage_rise": rise and rise * _ROOM})
+                self._farm = farm.model_copy(update={"rules": rules})
+                return False
+            drawn = [Gate(None, (), pushed)]
         self.evicted = drawn[0].evicted[0]
         # A link that is evicted again has slipped past its gate.
         before = {frozenset(pair) for gate in gates_of(farm) for pair in gate.evicted}

@@ -96,6 +96,6 @@ def router_for(farm: Farm, area: BaseGeometry | None, corners: Floats) -> Router
     return _kept(Router(key, farm, area, corners, (float(prices.min()), float(prices.max()))))
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=6)
 def _kept(router: Router) -> Router:
     return router

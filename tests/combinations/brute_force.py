@@ -11,6 +11,7 @@ from cabling.checker.routes import trace_routes
 from tests.combinations.designs import forests, rings
 from tests.combinations.ground import link_tables, path_between
 from tests.combinations.judging import CAPACITIES, CHOICES, STRAIGHT
+from tests.combinations.limits import cables_within_limits, has_limits
 from tests.combinations.pricing import priced
 
 
@@ -37,11 +38,16 @@ def brute_force(farm):
 
     best, ceiling, totals = None, math.inf, priced(farm, designs).total
     for row in np.argsort(totals):
-        network = _network(farm, designs[[row]])
+        if totals[row] >= ceiling:
+            break
+        design = designs[[row]]
+        limited = cables_within_limits(farm, design) if has_limits(farm) else (0,)
+        if limited is None or totals[row] + limited[0] >= ceiling:
+            continue
+        network = _network(farm, design, *limited[1:])
         faults = crossing_faults(farm, trace_routes(farm, network))
         if farm.rules.crossings == "allow" or not any(faults):
-            best, ceiling = network, totals[row]
-            break
+            best, ceiling = network, totals[row] + limited[0]
     detours = farm.rules.detours and farm.rules.crossings == "forbid"
     may_bend = detours or farm.rules.clearance or farm.border or farm.obstacles
     may_bend = may_bend and not farm.candidate_links
@@ -50,8 +56,8 @@ def brute_force(farm):
     return Truth(floor if unsure else ceiling, ceiling, best, invalid)
 
 
-def _network(farm, design):
-    _, cables, open_cables = priced(farm, design)
+def _network(farm, design, *chosen):
+    cables, open_cables = [each[None] for each in chosen] or priced(farm, design)[1:]
     nodes, (laid, fixed), links, cost, installation = farm.nodes, link_tables(farm), ([], []), 0, 0
     for turbine, load in enumerate(design.behind[0, : design.turbines].tolist()):
         uses = [(design.parent[0, turbine], cables[0, turbine], load)]

@@ -72,7 +72,7 @@ def _charge(ground, line, at_best):
         return 0
     if at_best:
         base = ground.cost_raster.array.min() if ground.cost_raster else ground.cost
-        return line.length * min([base, *(zone.cost for zone in ground.zones)])
+        return line.length * min([base, *(z.cost for z in ground.zones if z.cost is not None)])
     cost = _in_zones(ground, line)
     if ground.cost_raster:
         points = np.linspace(*np.array(line.coords), 20_001)
@@ -92,6 +92,7 @@ def _in_zones(ground, line):
 
     def rate(point):
         holding = [z.cost for z, shape in zip(ground.zones, shapes, strict=True) if shape & point]
+        holding = [cost for cost in holding if cost is not None]
         return [ground.cost, *holding][-1]
 
     return sum(

@@ -7,11 +7,11 @@ import numpy as np
 
 from tests.combinations.drawing import draw_farm, feature, points_of
 
-_FEATURES = []
+GROUND_FEATURES = []
 
 
 def draw_grounded_farm(seed, turbines=None):
-    return draw_farm(seed, turbines, _FEATURES)
+    return draw_farm(seed, turbines, GROUND_FEATURES)
 
 
 def _spots(rng, fields, count, margin=400):
@@ -25,7 +25,7 @@ def _raster(rng, fields, low, high):
     return {"x": x, "y": y, "step": step, "values": rng.uniform(low, high, shape).round(1)}
 
 
-@feature(0.6, _FEATURES)
+@feature(0.6, GROUND_FEATURES)
 def installation(rng, fields):
     fields["installation"] = {
         "slack": rng.choice([0, 0.03, 0.5]),
@@ -35,12 +35,12 @@ def installation(rng, fields):
     }
 
 
-@feature(0.5, _FEATURES)
+@feature(0.5, GROUND_FEATURES)
 def ground_cost(rng, fields):
     fields["ground"] = {"cost": rng.choice([50, 200, 3_000])}
 
 
-@feature(0.3, _FEATURES)
+@feature(0.3, GROUND_FEATURES)
 def zones(rng, fields):
     shapes = [{"outline": _spots(rng, fields, 3).tolist()} for _ in range(rng.integers(1, 4))]
     shapes += [{"path": _spots(rng, fields, 2).tolist(), "width": 30}] * int(rng.integers(2))
@@ -48,13 +48,13 @@ def zones(rng, fields):
     fields.setdefault("ground", {})["zones"] = zones
 
 
-@feature(0.12, _FEATURES)
+@feature(0.12, GROUND_FEATURES)
 def cost_raster(rng, fields):
     if "zones" not in fields.get("ground", {}):
         fields["ground"] = {"cost_raster": _raster(rng, fields, 0, 600)}
 
 
-@feature(0.25, _FEATURES)
+@feature(0.25, GROUND_FEATURES)
 def lines(rng, fields):
     fields.setdefault("ground", {})["lines"] = [
         {
@@ -67,23 +67,23 @@ def lines(rng, fields):
     ]
 
 
-@feature(0.2, _FEATURES)
+@feature(0.2, GROUND_FEATURES)
 def elevation(rng, fields):
     fields.setdefault("ground", {})["elevation"] = _raster(rng, fields, -90, 30)
 
 
-@feature(0.6, _FEATURES)
+@feature(0.6, GROUND_FEATURES)
 def obstacle_distances(rng, fields):
     distances = [[None, 0, 5, 150][rng.integers(4)] for _ in fields.get("obstacles", [])]
     fields["obstacle_distances"] = distances
 
 
-@feature(0.2, _FEATURES)
+@feature(0.2, GROUND_FEATURES)
 def cable_spacing(rng, fields):
     fields["rules"]["cable_spacing"] = int(rng.choice([10, 50]))
 
 
-@feature(0.3, _FEATURES)
+@feature(0.3, GROUND_FEATURES)
 def candidate_links(rng, fields):
     """Most pairs, at costs that may be 0 or ignore the map. Some have a path with a bend."""
     ids = [node["id"] for node in fields["turbines"] + fields["substations"]]

@@ -21,16 +21,8 @@ def priced(farm, designs, at_best=False):
     turbines, each = designs.turbines, np.arange(designs.turbines)
     power = np.array([turbine.rating_mw or _default_mw(farm) for turbine in farm.turbines])
     load = designs.upstream[:, :turbines] @ power
-    need, open_need = load, np.zeros_like(load)
-    if farm.rules.topology == "ring" and farm.rules.ring_sizing == "fault":
-        need, open_need = _after_a_fault(designs, load)
-    locked, locked_open = locked_cables(farm)
-    offers = _offers(farm, need, load, locked)
+    offers, open_offers = offers_for(farm, designs)
     cables, price = offers.argmin(axis=0), offers.min(axis=0)
-    open_need = np.where(
-        locked < 0, open_need.clip(min=min(power[locked < 0], default=0)), open_need
-    )
-    open_offers = _offers(farm, open_need, 0 * load, locked_open)
     open_cables, open_price = open_offers.argmin(axis=0), open_offers.min(axis=0)
 
     length, fixed = link_tables(farm, at_best)
@@ -55,6 +47,27 @@ def priced(farm, designs, at_best=False):
                 cables[row, ring], open_cables[row, one[0]] = np.delete(best, split), best[split]
     build_costs = np.array([site.build_cost or 0 for site in farm.substations])
     return Priced(total + (designs.entering[:, turbines:] > 0) @ build_costs, cables, open_cables)
+
+
+def offers_for(farm, designs, shares=None):
+    """By cable, design and turbine, the price of a metre of its uplink and of its open link.
+
+    `shares` are what zones leave of the ratings, by pair of nodes.
+    """
+    each = np.arange(designs.turbines)
+    shares = np.ones((len(farm.nodes),) * 2) if shares is None else shares
+    power = np.array([turbine.rating_mw or _default_mw(farm) for turbine in farm.turbines])
+    load = designs.upstream[:, : designs.turbines] @ power
+    need, open_need = load, np.zeros_like(load)
+    if farm.rules.topology == "ring" and farm.rules.ring_sizing == "fault":
+        need, open_need = _after_a_fault(designs, load)
+        open_need = open_need / shares[each, designs.partner]
+    locked, locked_open = locked_cables(farm)
+    open_need = np.where(
+        locked < 0, open_need.clip(min=min(power[locked < 0], default=0)), open_need
+    )
+    offers = _offers(farm, need / shares[each, designs.parent], load, locked)
+    return offers, _offers(farm, open_need, 0 * load, locked_open)
 
 
 def locked_cables(farm):
@@ -98,9 +111,10 @@ def _mw_per_ampere(farm):
 
 
 def _megawatts(farm, cable):
+    factor = (farm.electrical and farm.electrical.derating) or 1
     if cable.capacity:
-        return cable.capacity * _default_mw(farm)
-    return cable.rating_mw or cable.rating_a * _mw_per_ampere(farm)
+        return factor * cable.capacity * _default_mw(farm)
+    return factor * (cable.rating_mw or cable.rating_a * _mw_per_ampere(farm))
 
 
 def _loss(farm, cable, load):

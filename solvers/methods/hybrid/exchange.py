@@ -50,6 +50,14 @@ def merge(problem: Problem, one: Tree, other: Tree) -> Tree:
     return one if np.array_equal(uplink, one.uplink) else grow_tree(problem, uplink)
 
 
+def merge_priced(problem: Problem, one: Tree, own: Floats, other: Tree, others: Floats) -> Ints:
+    """The uplinks of `one` with the other's cheaper parts, by these costs for each turbine."""
+    host = new_host(problem, one)
+    host.feeders.cost[:] = own
+    _take_parts(problem, host, feeders_of(problem, other)._replace(cost=others))
+    return host.feeders.uplink
+
+
 def feeders_of(problem: Problem, tree: Tree) -> Feeders:
     root = feeder_roots(tree.parent)
     cost = tree.span * problem.price[tree.load[: problem.turbines]] + problem.fixed[tree.uplink]

@@ -10,9 +10,11 @@ from cabling import InfeasibleError, InputError, NoNetworkError, Rules, check, s
 from solvers.bound.floor import floor_bound
 from solvers.core.features import CURTAILMENT, FAULT_SIZING, features_of
 from solvers.methods.hybrid import islands, planning
+from solvers.methods.limited import solver as limited
 from tests.combinations.brute_force import brute_force
 from tests.combinations.drawing import draw_farm, losses, outages
 from tests.combinations.grounding import draw_grounded_farm
+from tests.combinations.limits import draw_limited_farm
 from tests.combinations.locking import draw_locked_farm
 
 FARMS = int(os.environ.get("CABLING_FARMS", 120))
@@ -20,9 +22,7 @@ ROUNDING = 1e-7
 
 
 def test_every_rule_is_drawn():
-    drawn = [
-        draw_grounded_farm(seed).rules.model_dump(exclude_defaults=True) for seed in range(100)
-    ]
+    drawn = [draw_limited_farm(seed).rules.model_dump(exclude_defaults=True) for seed in range(100)]
     assert set().union(*drawn) == set(Rules.model_fields)
 
 
@@ -91,6 +91,24 @@ def test_rings_with_outages_in_combination(seed):
         fields["rules"].pop("ring_sizing", None)
 
     judge_the_search(draw_farm(seed, 4, [(1, ring), (1, losses), (1, outages)]), seed)
+
+
+@pytest.mark.parametrize("seed", range(FARMS // 4))
+def test_limits_in_combination(seed):
+    judge_the_search(draw_limited_farm(seed), seed)
+
+
+@pytest.mark.parametrize("seed", range(FARMS // 20))
+def test_limits_beside_locked_strings(seed):
+    farms = (draw_locked_farm(each, draw_limited_farm) for each in count(1_000 * seed))
+    judge_the_search(next(filter(None, farms)), seed)
+
+
+@pytest.mark.parametrize("seed", range(FARMS // 12))
+def test_breeding_under_limits_keeps_every_rule(seed, monkeypatch):
+    monkeypatch.setattr(limited, "search_exhaustively", lambda *_: False)
+    farm = draw_limited_farm(seed)
+    network_of(farm, brute_force(farm), "hybrid", iterations=2)
 
 
 def judge_the_search(farm, seed):

@@ -1,0 +1,106 @@
+"""The main loop under limits, for `quick` and `hybrid`."""
+
+from functools import reduce
+
+import numpy as np
+
+from instances.model.farm import Farm
+from solvers.core.run import Options, Run, Solution
+from solvers.exhaustive.search import search_exhaustively
+from solvers.methods.limited.rings import RingBreeding
+from solvers.methods.limited.trees import TreeBreeding
+from solvers.methods.siting import Solve
+from solvers.search.arcs import list_arcs, typical_link_cost
+from solvers.search.region import least_visited
+from solvers.sizing.sizer import Sizer
+
+# The share of the time for the usual search, if the limits add to the cost of `quick`'s network.
+_USUAL_SHARE = 0.25
+_SLIGHT = 0.002  # If they add less than this share, it is the next one.
+_LONG_SHARE = 0.7
+_NOTHING = 1e-9
+_REGION_SIZES = (25, 90)  # turbines
+_BROOD = 6
+_PATIENCE = 15  # `quick` gives up after so many iterations that bring a broken limit no nearer.
+_QUICK_VISITS = 2
+
+
+def within_limits(rough: Solve, fine: Solve | None) -> Solve:
+    """A solver that keeps the limits, made of those that do not. With `fine` it is thorough."""
+
+    def solve(farm: Farm, run: Run, _: Options) -> None:
+        judge = _Judge(farm)
+        usual = judge.watch(rough, run.part(1.0, iterations=False)).best
+        if fine:
+            share = _LONG_SHARE if _adds_at_most(_SLIGHT, run, usual) else _USUAL_SHARE
+            part = judge.watch(fine, run.part(share if usual else 1.0))
+            usual = min(filter(None, (part.best, usual)), key=lambda s: s.cost, default=None)
+            if part.bound and _adds_at_most(_NOTHING, run, usual):
+                run.bound, run.iteration = part.bound, part.iteration
+                return
+            if search_exhaustively(farm, run):
+                return
+        elif _adds_at_most(_NOTHING, run, usual):
+            return
+        if first := (run.best if run.start or not fine else None) or usual:
+            _search(farm, run, judge.sizer(first), first, thorough=fine is not None)
+
+    return solve
+
+
+def _adds_at_most(share: float, run: Run, usual: Solution | None) -> bool:
+    """Whether the limits add no more than this share to the cost of the usual network."""
+    return bool(run.best and usual and run.best.cost <= usual.cost * (1 + share))
+
+
+class _Judge:
+    """Gives solutions their true cost, whichever graph they are on."""
+
+    def __init__(self, farm: Farm) -> None:
+        self._farm = farm
+        self._last: Sizer | None = None
+
+    def sizer(self, solution: Solution) -> Sizer:
+        if self._last is None or self._last.built is not solution.built:
+            self._last = Sizer(self._farm, solution.built)
+        return self._last
+
+    def watch(self, solve: Solve, part: Run) -> Run:
+        """Solve without the limits. The whole run gets only the solutions that can keep them."""
+        part.judge = lambda solution: self.sizer(solution).judged(solution)
+        solve(self._farm, part, Options())
+        return part
+
+
+def _search(farm: Farm, run: Run, sizer: Sizer, best: Solution, thorough: bool) -> None:
+    """An iteration breeds one region on each worker, and merges the results."""
+    problem = best.built.problem
+    unit = typical_link_cost(problem, list_arcs(problem))
+    kind = RingBreeding if farm.rules.topology == "ring" else TreeBreeding
+    streams = run.rng.spawn(run.settings.workers if thorough else 1)
+    visits, urgency, least = np.zeros(problem.turbines), 0, np.inf
+    with run.threads(len(streams)) as threads:
+        while not run.stopped():
+            sized, feeder = sizer.network(best.uplink, best.ties)
+            if not (excess := sized.excess.sum()):
+                urgency = 0
+                run.offer(best.built, best.uplink, float(sized.cost.sum()), best.ties)
+                if not (thorough or visits.min() < _QUICK_VISITS) or not run.next_iteration():
+                    return
+            else:
+                urgency, least = urgency + (excess > 0.9 * least), min(least, excess)
+                is_timed = thorough and run.settings.time_limit is not None
+                if urgency > _PATIENCE and not is_timed:
+                    break
+            breeding, jobs = kind(farm, run, sizer, unit, _BROOD, min(urgency, _PATIENCE)), []
+            for rng in streams:
+                seed = least_visited(visits + 1e9 * (sized.excess[feeder] == 0) * (excess > 0), rng)
+                size = round(np.exp(rng.uniform(*np.log(_REGION_SIZES))))
+                apart = np.hypot(*(problem.points[: problem.turbines] - problem.points[seed]).T)
+                visits[np.argsort(apart, kind="stable")[:size]] += 1
+                jobs.append(threads.submit(breeding.improved, best, seed, size, rng))
+            best = reduce(breeding.merged, run.wait(jobs))
+        if found := sizer.judged(best):
+            run.keep(found)
+        elif not (thorough or run.best):
+            search_exhaustively(farm, run)
