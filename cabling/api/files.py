@@ -15,6 +15,7 @@ from instances.loading.additions import Additions
 from instances.loading.assembly import read_farm
 from instances.loading.designs import read_edges
 from instances.loading.settings import Settings
+from instances.model.equipment import UNPLACED
 from instances.model.farm import Cable, Farm
 from instances.reading.drafts.draft import Hints
 from instances.reading.meanings.ground_words import CANDIDATES, GROUND
@@ -47,12 +48,17 @@ def load(
     cost_raster: StrPath | None = None,
     candidate_links: StrPath | None = None,
     settings: Mapping[str, float | str | None] | None = None,
+    export_to: str | Sequence[float] | None = None,
+    export_cost: float | None = None,
+    substation_area: StrPath | None = None,
+    substation_clearance: float | None = None,
 ) -> Farm:
     """Read a farm in any format, which is told from the file's content.
 
     The keywords supply what the file lacks, as the command's options of the same names do.
     `cables` may name a catalogue of typical ones: "indicative-33kv", -66kv or -132kv.
     `substations` are files or (x, y) pairs in the file's coordinates, and `site` has outlines.
+    With "unplaced", a file without one gets a stand-in for `cabling.substations` to replace.
     `ground` has zones and lines, and `settings` are those of --set: {"slack": "2%", "rock": 450}.
     An InputError names the place and cause of a fault.
     """
@@ -74,6 +80,10 @@ def load(
         cost_raster=cost_raster,
         candidate_links=candidate_links,
         settings=settings,
+        export_to=export_to,
+        export_cost=export_cost,
+        substation_area=substation_area,
+        substation_clearance=substation_clearance,
     )
     return read_farm(Path(path), more)[0]
 
@@ -156,7 +166,7 @@ def additions(
     said = {key: more.pop(key, None) for key in ("sheet", "encoding", "decimal", "farm")}
     if more.get("elevation") and more.get("depth"):
         raise InputError("give --elevation or --depth, not both: each is the height of the ground")
-    for key in ("elevation", "depth", "cost_raster", "candidate_links"):
+    for key in ("elevation", "depth", "cost_raster", "candidate_links", "substation_area"):
         if not isinstance(more.get(key), str | os.PathLike | None):
             raise InputError(f"{key}: must be a file's path, not {type(more[key]).__name__}")
     if not isinstance(settings := more.get("settings") or {}, Mapping):
@@ -164,4 +174,7 @@ def additions(
     more["settings"] = {str(key): value for key, value in settings.items()}
     more["ground"], names = several(more.get("ground")), Settings(more["settings"]).names
     hints = Hints(dict(columns or {}), **said, units=more["units"], names=names)
-    return Additions(several(cables), several(substations), several(site), hints=hints, **more)
+    sites = several(substations)
+    placed = tuple(each for each in sites if not (isinstance(each, str) and each == UNPLACED))
+    more["unplaced"] = len(placed) < len(sites)
+    return Additions(several(cables), placed, several(site), hints=hints, **more)

@@ -25,9 +25,10 @@ def option(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text)
 
 
-_GROUND_FILES = ("elevation", "depth", "cost_raster", "candidate_links")
+_GROUND_FILES = ("elevation", "depth", "cost_raster", "candidate_links", "substation_area")
+_SITING = ("export_to", "export_cost", "substation_clearance")
 # These go with a finished layout, so `energy` and `layout` do not take them.
-GROUND_OPTIONS = ("ground", *_GROUND_FILES, "settings", "lock", "lock_feeder")
+GROUND_OPTIONS = ("ground", *_GROUND_FILES, *_SITING, "settings", "lock", "lock_feeder")
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,16 @@ class Reading:
     lock_feeder: Annotated[
         list[str] | None, option("ID", "Lock only the feeder of this turbine. Repeatable.")
     ] = None
+    export_to: Annotated[
+        str | None, option("X,Y", "Where each substation's export cable ends.")
+    ] = None
+    export_cost: Annotated[float | None, option("PRICE", "Of a metre of export cable.")] = None
+    substation_area: Annotated[
+        Path | None, option("FILE", "The polygons in which a substation may be placed.")
+    ] = None
+    substation_clearance: Annotated[
+        float | None, option("M", "From a substation that is placed to other nodes; else 100.")
+    ] = None
 
     def load(
         self, path: Path, to_solve: bool = False
@@ -162,6 +173,7 @@ class Reading:
             "encoding",
             "ground",
             *_GROUND_FILES,
+            *_SITING,
         )
         return additions(
             cables=self.cables,

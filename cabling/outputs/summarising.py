@@ -193,8 +193,7 @@ def _substation_rows(farm: Farm, network: Network) -> list[list[str]]:
         loads = sorted(feeders[site.id], reverse=True)
         many = len(loads) > _MOST_LOADS_LISTED
         listed = f"{loads[-1]} to {loads[0]}" if many else " ".join(map(str, loads))
-        is_optional = site.build_cost or farm.rules.substations_built is not None
-        if is_optional and site in farm.candidate_substations and not loads:
+        if not loads and farm.is_optional(site):
             listed = "not built"
         turbines = of(sum(loads), site.max_turbines)
         rows.append([site.id, turbines, of(len(loads), site.max_feeders), listed])

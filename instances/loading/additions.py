@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -39,6 +39,11 @@ class Additions:
     depth: StrPath | None = None
     cost_raster: StrPath | None = None
     candidate_links: StrPath | None = None
+    export_to: str | Sequence[float] | None = None
+    export_cost: float | None = None
+    substation_area: StrPath | None = None
+    substation_clearance: float | None = None
+    unplaced: bool = False  # A farm without a substation gets a stand-in.
     settings: Mapping[str, object] = field(default_factory=dict)
     hints: Hints = field(default_factory=Hints)
 
@@ -74,21 +79,21 @@ def is_file(entry: StrPath | Point) -> bool:
     return isinstance(entry, os.PathLike) or (isinstance(entry, str) and Path(entry).is_file())
 
 
-def as_point(entry: StrPath | Point, first: Node) -> Point | None:
-    """A position given as a pair, or as text "X,Y". Anything else is a file."""
-    if is_file(entry):
-        return None
-    cells = entry.split(",") if isinstance(entry, str) else [str(value) for value in entry]  # type: ignore[union-attr]
+def as_point(entry: object, first: Node, option: str = "--substation") -> Point:
+    """A position given as a pair, or as text "X,Y"."""
+    parts = entry.split(",") if isinstance(entry, str) else entry
+    cells = [*map(str, parts)] if isinstance(parts, Iterable) else []
     if len(cells) != 2:
-        raise InputError(f'--substation: "{entry}" is neither a file nor a position X,Y')
+        what = "neither a file nor a" if option == "--substation" else "no"
+        raise InputError(f'{option}: "{entry}" is {what} position X,Y')
     if any(map(is_angle, cells)):
         lon, lat = cells[::-1] if re.search("[NSns]", cells[0]) else cells
-        return to_degrees(lon, "--substation", "EW"), to_degrees(lat, "--substation", "NS")
-    x, y = (to_number(cell, "--substation") for cell in cells)
+        return to_degrees(lon, option, "EW"), to_degrees(lat, option, "NS")
+    x, y = (to_number(cell, option) for cell in cells)
     as_given, swapped = (math.dist(point, (first.x, first.y)) for point in ((x, y), (y, x)))
     far = 1 if max(abs(x), abs(y)) <= 180 and abs(first.x) <= 180 else 100_000  # degrees, or metres
     if as_given > max(far, 10 * swapped):
         raise InputError(
-            f"--substation: {x:.10g},{y:.10g} looks swapped. Give x or the longitude first"
+            f"{option}: {x:.10g},{y:.10g} looks swapped. Give x or the longitude first"
         )
     return x, y

@@ -17,6 +17,7 @@ from instances.loading.catalogue import add_cables
 from instances.loading.ground_doubts import warn_of_doubtful_ground
 from instances.loading.groundwork import add_groundwork
 from instances.loading.layers import add_layer, hints_for, is_among
+from instances.loading.siting import add_siting, carrying_siting
 from instances.model.farm import MAX_SUBSTATIONS, MAX_TURBINES, Farm
 from instances.reading.drafts.areas import one_border, settle_areas
 from instances.reading.drafts.draft import Draft, Edge, Hints, Node, UnknownFormatError
@@ -36,6 +37,8 @@ def read_farm(path: Path, more: Additions) -> tuple[Farm, list[Edge]]:
     fields = dict(found) if isinstance(found, dict) else {}
     if "links" in fields and "turbines" not in fields:
         raise InputError(f"{path}: is a network file, but a farm file is needed here")
+    if fields.get("substations"):
+        more = replace(more, unplaced=False)
     unaided = replace(more, hints=Hints()) == Additions() and not _is_geographic(fields.get("crs"))
     edges = []
     if unaided and not isinstance(found, Draft):
@@ -92,10 +95,11 @@ def gather(
     first = draft.nodes[0] if draft.nodes else Node("", *outlines[0][0])
     settle_kinds(draft, path)
     for entry in more.substations:
-        if point := as_point(entry, first):
-            draft.nodes.append(Node("--substation", *point, kind="substation"))
-    with naming(path):
-        if fields and not more.units and not _is_geographic(system):
+        if not is_file(entry):
+            draft.nodes.append(Node("--substation", *as_point(entry, first), kind="substation"))
+    is_native = bool(fields)
+    with carrying_siting(fields, draft, first, path, more), naming(path):
+        if is_native and not more.units and not _is_geographic(system):
             frame = Frame(system, fields.get("source_crs"))  # our own file's metres are as they are
             if more.crs and draft.crs not in (None, more.crs):
                 warn(path, f"--crs {more.crs[:80]} replaces the file's {str(draft.crs)[:80]}")
@@ -113,8 +117,8 @@ def gather(
         elif not (draft.shapes or draft.ground or draft.obstacles):
             raise InputError(f"{file}: is given as --ground, but holds no zone or line with a cost")
     settle_ids(draft, path)
-    if fields or len(draft.nodes) > own:
-        check_strays(draft.nodes, in_degrees=False, is_strict=not fields)
+    if is_native or len(draft.nodes) > own:
+        check_strays(draft.nodes, in_degrees=False, is_strict=not is_native)
     with naming(path):
         settle_areas(draft)
     return draft, frame, fields
@@ -123,10 +127,11 @@ def gather(
 def assemble(
     draft: Draft, frame: Frame, fields: dict[str, Any], path: Path, more: Additions
 ) -> Farm:
-    is_native = bool(fields)
+    is_native = "turbines" in fields
     with naming(path):
         border = one_border(draft, path)
     add_groundwork(fields, draft, frame, path, more)
+    add_siting(fields, draft, frame, path, more)
     if any(map(indicative.is_indicative, more.cables)):
         _price_in(indicative.CURRENCY, fields, path)
     add_cables(draft, path, more)
@@ -172,7 +177,7 @@ def _node_fields(draft: Draft, path: Path, more: Additions, keep_ratings: bool) 
     if not sites:
         raise InputError(
             f"{path}: has no substation. Add one with --substation X,Y or --substation FILE, or "
-            'give a row the type "substation"'
+            'give a row the type "substation". The command `substations` finds a place for one'
         )
     default = draft.electrical.get("turbine_mw") or 0.0
     ratings = [more.turbine_mw or node.fields.get("rating_mw", default) for node in turbines]

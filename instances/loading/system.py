@@ -142,6 +142,8 @@ def _site(
     for key in ("required_links", "forbidden_links"):
         if isinstance(fields.get("rules"), dict) and fields["rules"].pop(key, None):
             warn(path, f"the {key} are left out, since the turbines move")
+    if fields.pop("export_cable", None):
+        warn(path, "the export_cable is left out: turbines are placed without regard to it")
     _leave_out_ground(draft, fields, path)
     farm = assemble(draft, source.frame, fields, path, source.more).with_rules(**rules)
     return Site(farm, ground.difference(setbacks), setbacks & ground, bool(sites), has_cables)

@@ -1,5 +1,6 @@
 """Checks that a farm's parts, each valid on its own, agree with one another."""
 
+import math
 from typing import TYPE_CHECKING
 
 from instances.model.flow_data import missing_for_flow
@@ -9,6 +10,8 @@ from instances.model.positions import check_positions
 
 if TYPE_CHECKING:
     from instances.model.farm import Farm
+
+_LONGEST_EXPORT = 1e6  # metres
 
 
 def check_consistent(farm: "Farm") -> None:
@@ -44,6 +47,13 @@ def check_consistent(farm: "Farm") -> None:
 
 
 def _check_siting(farm: "Farm") -> None:
+    if (end := farm.export_cable) and (
+        gap := math.dist((end.x, end.y), (farm.turbines[0].x, farm.turbines[0].y))
+    ) > _LONGEST_EXPORT:
+        raise ValueError(
+            f"export_cable: its end at ({end.x:.10g}, {end.y:.10g}) is {gap / 1e3:,.0f} km from "
+            "the farm. Is it in other coordinates?"
+        )
     if (count := sum(map(len, farm.substation_areas))) > MAX_VERTICES:
         raise ValueError(
             f"substation_areas: have {count:,} vertices, over the limit of {MAX_VERTICES:,}"

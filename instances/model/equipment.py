@@ -1,8 +1,9 @@
 """What a farm is built of: turbines, substations and cable types."""
 
-from typing import Annotated, Self
+from contextlib import suppress
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from instances.basics.fields import (
     IF_GIVEN,
@@ -11,11 +12,23 @@ from instances.basics.fields import (
     Label,
     Money,
     Number,
+    Outline,
     Positive,
     Strict,
     Whole,
 )
 
+# The id of a stand-in on a farm that has no substation yet, and the word that asks for one.
+UNPLACED = "unplaced"
+
+
+def _as_several(value: Any) -> object:
+    with suppress(LookupError, TypeError):
+        return [value] if isinstance(value[0][0], int | float) else value
+    return () if value is None else value
+
+
+Outlines = Annotated[tuple[Outline, ...], BeforeValidator(_as_several)]  # or just one
 Limit = Annotated[Whole, Field(ge=0)]
 _PerKm = Annotated[Number, Field(ge=0, le=1e6)]
 

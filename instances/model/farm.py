@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -22,7 +21,7 @@ from instances.basics.validation import validate
 from instances.model.arrays import cable_fields, node_fields, point_rows
 from instances.model.consistency import check_consistent
 from instances.model.electrical import Electrical, Losses, Outages
-from instances.model.equipment import Cable, ExportCable, Limit, Substation, Turbine
+from instances.model.equipment import Cable, ExportCable, Limit, Outlines, Substation, Turbine
 from instances.model.ground import Ground, Installation, Zone
 from instances.model.links import MAX_CANDIDATE_LINKS, CandidateLink, LockedLink
 from instances.model.locked import settled_locks
@@ -66,7 +65,7 @@ class Farm(Strict):
     locked_links: Annotated[tuple[LockedLink, ...], IF_GIVEN] = ()
     export_cable: Annotated[ExportCable | None, IF_GIVEN] = None
     # Where `substations` may put one: in any of these outlines, and so far from other nodes.
-    substation_areas: Annotated[tuple[Outline, ...], IF_GIVEN] = ()
+    substation_areas: Annotated[Outlines, IF_GIVEN] = ()
     substation_clearance: Annotated[Annotated[Metres, Field(ge=1)] | None, IF_GIVEN] = None
 
     @classmethod
@@ -143,6 +142,12 @@ class Farm(Strict):
     def candidate_substations(self) -> tuple[Substation, ...]:
         """Those that `substations_built` counts: with a `build_cost`, or all if none has one."""
         return tuple(s for s in self.substations if s.build_cost is not None) or self.substations
+
+    def is_optional(self, site: Substation) -> bool:
+        """Whether the substation is built only if a network uses it."""
+        if site.build_cost or (self.export_cable and self.export_cable.cost):
+            return True
+        return self.rules.substations_built is not None and site in self.candidate_substations
 
     def obstacle_buffers(self) -> list[float]:
         """The distance that cables keep from each obstacle."""
@@ -222,13 +227,6 @@ class Farm(Strict):
     @classmethod
     def _null_is_default(cls, value: object, info: Any) -> object:
         return cls.model_fields[info.field_name].default if value is None else value
-
-    @field_validator("substation_areas", mode="before")
-    @classmethod
-    def _several_outlines(cls, value: Any) -> object:
-        with suppress(LookupError, TypeError):
-            return [value] if isinstance(value[0][0], int | float) else value
-        return () if value is None else value
 
     @field_validator("turbines", "substations", "cables", mode="before")
     @classmethod

@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 
 from instances.model.farm import Farm
 from instances.model.ground import Installation
+from instances.model.openings import quota_of
 from solvers.bound.rates import lowest_rate
 from solvers.bound.relaxation import prices_by_count
 from solvers.core.arrays import Floats
@@ -44,7 +45,11 @@ def floor_bound(farm: Farm) -> float:
     fitting = farm.installation or Installation()
     feeders = max(problem.fewest_feeders, -(-turbines // len(price)))
     fitted = 2 * turbines * fitting.termination_cost + feeders * fitting.feeder_bay_cost
-    return float(links + fitted + build_costs(farm).min())
+    opening = build_costs(farm)
+    least = opening.min()
+    if quota := quota_of(farm):
+        least = max(least, sum(sorted(opening[list(quota.among)])[: quota.count]))
+    return float(links + fitted + least)
 
 
 def _on_the_map(farm: Farm, points: Floats, bases: Floats, slopes: Floats) -> float:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.model.farm import Farm
+from instances.model.openings import Quota, quota_of
 from solvers.bound.link_costs import least_costs
 from solvers.core.arrays import Flags, Floats, Ints, Longs
 from solvers.core.pricing import Catalogue
@@ -31,6 +32,7 @@ class Relaxation:
     build_cost: Floats  # by substation
     required: Ints  # pairs of nodes
     straight: bool  # whether links whose segments cross exclude each other
+    quota: Quota | None = None
 
     @property
     def loads(self) -> int:
@@ -80,4 +82,4 @@ def relax(farm: Farm) -> Relaxation | None:
     straight = rules.crossings == "forbid" and not bends
     if not farm.needs_map:  # branching prefers long links, and the map may be made up
         problem = listing_of(farm).adapted(problem)
-    return Relaxation(problem, cost, build_costs(farm), required, straight)
+    return Relaxation(problem, cost, build_costs(farm), required, straight, quota_of(farm))

@@ -120,8 +120,19 @@ def rule_rows(relaxation: Relaxation) -> Rows:
         set_rows(relaxation, each_turbine, loads, -loads, 1, exact=True),
         arc_rows(relaxation, list(map(both_ways, relaxation.required)), 1, 1),
     ]
+    is_optional = relaxation.build_cost > 0
+    if (quota := relaxation.quota) and quota.among:
+        among = np.isin(np.arange(len(each_site)), list(quota.among))
+        is_optional |= among
+        fed = set_rows(relaxation, each_site[among], 0, 1, 0)
+        parts.append(fed._replace(built=csr_array(-np.eye(len(among))[among])))
+        for sign in (1.0, -1.0):
+            count = set_rows(
+                relaxation, np.zeros((1, len(problem.points))), 0, 0, sign * quota.count
+            )
+            parts.append(count._replace(built=csr_array(sign * among[None])))
     for counted, most in ((1, problem.max_feeders), (loads, problem.max_turbines)):
-        if_built = np.where(relaxation.build_cost > 0, most, 0.0)
+        if_built = np.where(is_optional, most, 0.0)
         limits = set_rows(relaxation, each_site, 0, -counted, if_built - most)
         parts.append(limits._replace(built=csr_array(np.diag(if_built))))
     if problem.fewest_feeders:

@@ -12,7 +12,7 @@ from tests.combinations.designs import forests, rings
 from tests.combinations.ground import link_tables, path_between
 from tests.combinations.judging import CAPACITIES, CHOICES, STRAIGHT
 from tests.combinations.limits import cables_within_limits, has_limits
-from tests.combinations.pricing import priced
+from tests.combinations.pricing import export_costs, priced
 
 
 class Truth(NamedTuple):
@@ -70,4 +70,7 @@ def _network(farm, design, *chosen):
             cost += farm.cables[size].cost * laid[turbine, node]
             installation += fixed[turbine, node]
     stated = installation if farm.charges_installation else None
-    return Network(cost=cost, installation_cost=stated, links=links[0], open_links=links[1])
+    export = export_costs(farm) @ (design.entering[0, design.turbines :] > 0)
+    return Network(
+        cost=cost, export_cost=export, installation_cost=stated, links=links[0], open_links=links[1]
+    )

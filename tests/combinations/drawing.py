@@ -106,6 +106,21 @@ def build_cost(rng, fields):
         site["build_cost"] = [None, 0, 1e5, 4e5, 2e6][rng.integers(5)]
 
 
+@feature(0.2)
+def export_cable(rng, fields):
+    x, y = rng.integers(-2000, 4000, 2).tolist()
+    fields["export_cable"] = {"x": x, "y": y, "cost": int(rng.choice([0, 30, 200, 900]))}
+
+
+@feature(0.2)
+def substations_built(rng, fields):
+    sites = fields["substations"]
+    candidates = sum(site.get("build_cost") is not None for site in sites) or len(sites)
+    fields["rules"]["substations_built"] = int(
+        rng.integers(candidates == len(sites), candidates + 1)
+    )
+
+
 @feature(0.4)
 def feeders(rng, fields):
     fields["rules"]["feeders"] = ["minimum", "minimum", "minimum", 2, 3, 4][rng.integers(6)]

@@ -79,6 +79,13 @@ def number_of_feeders(farm, designs):
 
 
 @rule(CHOICES)
+def substations_built(farm, designs):
+    listed = np.array([site.build_cost is not None for site in farm.substations])
+    built = (designs.entering[:, designs.turbines :] > 0)[:, listed | ~listed.any()].sum(axis=1)
+    return (built == farm.rules.substations_built) | (farm.rules.substations_built is None)
+
+
+@rule(CHOICES)
 def named_links(farm, designs):
     required = [designs.lays(*pair) for pair in _pairs(farm, farm.rules.required_links)]
     return np.all([_without(designs, _pairs(farm, farm.rules.forbidden_links)), *required], axis=0)

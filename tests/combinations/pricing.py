@@ -45,7 +45,7 @@ def priced(farm, designs, at_best=False):
                 best, cost = best_cables(*ring_data, ratings, rerouted)
                 total[row] += cost - np.min(asked, axis=1) @ metres
                 cables[row, ring], open_cables[row, one[0]] = np.delete(best, split), best[split]
-    build_costs = np.array([site.build_cost or 0 for site in farm.substations])
+    build_costs = np.array([site.build_cost or 0 for site in farm.substations]) + export_costs(farm)
     return Priced(total + (designs.entering[:, turbines:] > 0) @ build_costs, cables, open_cables)
 
 
@@ -68,6 +68,12 @@ def offers_for(farm, designs, shares=None):
     )
     offers = _offers(farm, need / shares[each, designs.parent], load, locked)
     return offers, _offers(farm, open_need, 0 * load, locked_open)
+
+
+def export_costs(farm):
+    if not (end := farm.export_cable):
+        return np.zeros(len(farm.substations))
+    return end.cost * np.array([abs(complex(s.x - end.x, s.y - end.y)) for s in farm.substations])
 
 
 def locked_cables(farm):

@@ -19,6 +19,7 @@ from instances.basics.errors import InfeasibleError, InputError, NoNetworkError
 from instances.basics.fields import Count
 from instances.basics.messages import listed
 from instances.basics.validation import validate
+from instances.model.equipment import UNPLACED
 from instances.model.farm import Farm
 from instances.model.feasibility import require_counts
 from instances.model.remainder import locked_use
@@ -79,6 +80,8 @@ def substations(
             "substation can move. List candidate substations, and choose with substations_built"
         )
     given, notes, may_stay = farm.substations, [], True
+    if count is None and [site.id for site in given] == [UNPLACED]:
+        count = 1
     if count is not None:
         may_stay, held = len(movable_of(farm)) == count, locked_use(farm)[1]
         given = tuple(site for site in given if site.id in held)
@@ -98,7 +101,7 @@ def substations(
         if why := plots.objection(positions[site]):
             may_stay = False
             notes += [f"{farm.substations[site].id} could not stay: it {why}"] * (count is None)
-            # One that ends up unused is not left there either.
+        if why or (count and not may_stay):  # One that ends up unused is not left there either.
             positions[site] = plots.nearest(positions[site], np.delete(positions, site, 0))
     try:
         stayed = Search(trials, plots, movable).run(positions, may_stay)

@@ -21,13 +21,14 @@ from solvers.siting.pull import Pull, settled
 from solvers.siting.starts import medians
 
 _EXPLORING = 0.3  # of the time
-# For each round of the knock-out: the rivals, and the share of the time at which it ends.
-_ROUNDS = (10, 0.6), (4, 0.8), (2, 0.9), (1, 0.99)
+# For each round of the knock-out: the most rivals, how many times the best cost they may have, and
+# the share of the time at which it ends.
+_ROUNDS = (10, 1.04, 0.6), (4, 1.015, 0.8), (2, 1.005, 0.9), (1, 1.0, 0.99)
 _HEAT = 12  # A heat is worth running if it lasts as long as this many solves by `quick`.
 _TRIES = 4  # for each turbine and moving substation, after which exploring ends early
 _FIRST_STARTS, _FRESH = 4, 0.2  # so many starts come first, and later this share of the tries
 _ELITE = 6
-_ANOTHER = 0.5  # spacings from which a position counts as another
+_ANOTHER = 0.25  # spacings from which a position counts as another
 _HOPELESS = 1.05  # times the best cost
 
 _cost = attrgetter("cost")
@@ -49,19 +50,20 @@ class Search:
     def run(self, positions: Floats, may_stay: bool) -> Trial | None:
         """Leave the best trial in `trials`. If the positions `may_stay`, return their own best."""
         trials = self._trials
-        given = trials.solved(positions, None) if may_stay else None
+        given = trials.solved(positions, None, until=_EXPLORING / 2) if may_stay else None
         if not (self._movable and len(self._turbines.anchors)):
             given = given or trials.solved(positions, None)
-            return given and self._heat(given, trials.time_limit)
+            return given and self._heat(given, 0.99 * trials.time_limit - trials.seconds)
         self._explore(positions, given)
-        shortest = _HEAT * trials.seconds / trials.count
+        shortest = _HEAT * max(trials.seconds, 1e-3) / trials.count
         rivals = self._pool
-        for number, (most, end) in enumerate(_ROUNDS):
+        for number, (most, margin, end) in enumerate(_ROUNDS):
             span = end * trials.time_limit - trials.seconds
             rivals = self._distinct(rivals)[: max(1, min(most, int(span / shortest)))]
+            rivals = [rival for rival in rivals if rival.cost <= margin * rivals[0].cost]
             # The given positions get a heat too, and stay in the race while they are close.
-            if given and rivals and given.cost < rivals[0].cost * (1.01 if number else np.inf):
-                given = self._heat(given, span / (len(rivals) + 1 + 3 * bool(number)))
+            if given and (not number or given.cost <= margin * rivals[0].cost):
+                given = self._heat(given, span / max(4, len(rivals) + 1))
                 rivals = self._distinct([*rivals, given])[: len(rivals)]
             if len(rivals) == 1 and most > 1:
                 continue
@@ -89,6 +91,7 @@ class Search:
         available = self._available(model, number)
         moving = [site for site in self._movable if site in available]
         staying = sorted(available.difference(moving))
+        positions = model.positions if model else positions
         positions = medians(
             self._turbines, self._export, positions, moving, staying, self._plots, self._rng
         )

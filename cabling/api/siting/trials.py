@@ -87,10 +87,12 @@ class Trials:
         available: frozenset[int] | None,
         start: Network | None = None,
         seconds: float | None = None,
+        until: float = 1.0,
     ) -> Trial | None:
         """Cable these positions with `quick`, or with `hybrid` for so many `seconds`.
 
-        If the `available` substations are named, no time goes into choosing among them.
+        If the `available` substations are named, no time goes into choosing among them. The solve
+        ends at the share `until` of the whole time, if it has a network by then.
         """
         farm = searched = moved(self.farm, positions)
         if available is not None:
@@ -102,11 +104,18 @@ class Trials:
             seed=int(self.rng.integers(2**31)),
             workers=self._workers,
         )
+        has_network = Event()
+
+        def report(state: Progress) -> None:
+            if state.cost is not None:
+                has_network.set()
+            self._report()
+
         # A solver may overrun its limit for a first network, which only the first trial needs.
-        stop = _Stop(lambda: self.is_past(1.0 if self.best else math.inf))
+        stop = _Stop(lambda: self.is_past(until if self.best or has_network.is_set() else math.inf))
         self.count += 1
         try:
-            found = attempt(searched, choice, self._report, stop, start)
+            found = attempt(searched, choice, report, stop, start)
         except (InfeasibleError, NoNetworkError) as error:
             self.failure = self.failure or error
             return None
@@ -115,7 +124,11 @@ class Trials:
         openings = stated_openings(farm, {link.target for link in found.network.links})
         trial = Trial(farm, found.network.model_copy(update=_NO_BOUNDS | openings))
         if self._quota and not self._quota.is_met(trial.used):
-            return None if self.best else self.solved(positions, None, start, seconds)
+            return (
+                None
+                if self.best or available is None
+                else self.solved(positions, None, start, seconds)
+            )
         return self._kept(trial)
 
     def stretched(self, trial: Trial, positions: Floats) -> Trial | None:
@@ -138,7 +151,7 @@ class Trials:
         self._report()
         return trial
 
-    def _report(self, _: Progress | None = None) -> None:
+    def _report(self) -> None:
         if self._progress:
             seconds, cost = self.seconds, self.best.cost if self.best else None
             self._progress(Progress(seconds, self.count, cost, min(1, seconds / self.time_limit)))

@@ -30,6 +30,7 @@ from cabling.outputs.totals import total_of
 from instances.basics.errors import InputError
 from instances.basics.messages import counted
 from instances.model.farm import Farm
+from instances.model.outlines import polygons_of
 from solvers.core.network import Network
 
 _MARGIN = 0.04  # of the farm's extent
@@ -143,6 +144,11 @@ def _draw_site(ax: Axes, farm: Farm, filled: bool) -> list[tuple[Artist, str]]:
     for outline in farm.obstacles:
         obstacle = Polygon(outline, fc="#d9dee3", ec="#7b8794", lw=0.8, hatch="////", zorder=0.8)
         entries["obstacle"] = ax.add_patch(obstacle)
+    if farm.substation_areas:
+        for part in shapely.get_parts(shapely.union_all(polygons_of(farm.substation_areas))):
+            for ring in shapely.get_rings(part):
+                area = Polygon(ring.coords, fc="none", ec=INK, lw=0.8, ls=":", zorder=0.9)
+                entries["area for substations"] = ax.add_patch(area)
     ax.autoscale_view()
     return [(artist, label) for label, artist in entries.items()]
 
@@ -156,7 +162,7 @@ def _draw_nodes(
     )
     entries: list[tuple[Artist, str]] = [(turbines, counted(count, "turbine"))]
     fed = {link.target for link in network.links} if network else set()
-    spare = np.array([bool(site.build_cost) and site.id not in fed for site in farm.substations])
+    spare = np.array([site.id not in fed and farm.is_optional(site) for site in farm.substations])
     for sites, colour, noun in (
         (~spare, INK, "substation"),
         (spare, "white", "unbuilt candidate"),

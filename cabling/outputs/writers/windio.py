@@ -55,7 +55,11 @@ def _coordinates(farm: Farm, nodes: Sequence[Turbine | Substation]) -> dict[str,
 def _built(farm: Farm, network: Network) -> tuple[Substation, ...]:
     """The substations, without the candidates that are not built: another program would pay."""
     ends = {end for k in network.links + network.open_links for end in (k.source, k.target)}
-    return tuple(site for site in farm.substations if site.build_cost is None or site.id in ends)
+    return tuple(
+        s
+        for s in farm.substations
+        if s.id in ends or (s.build_cost is None and not farm.is_optional(s))
+    )
 
 
 def _turbine(megawatts: float) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import pytest
 
 from cabling import InfeasibleError, InputError, NoNetworkError, Rules, check, solve
 from solvers.bound.floor import floor_bound
-from solvers.core.features import CURTAILMENT, FAULT_SIZING, features_of
+from solvers.core.features import CURTAILMENT, FAULT_SIZING, QUOTA, features_of
 from solvers.methods.hybrid import islands, planning
 from solvers.methods.limited import solver as limited
 from tests.combinations.brute_force import brute_force
@@ -138,7 +138,7 @@ def judge_the_baselines(farm):
             assert network.total_cost >= truth.floor * (1 - ROUNDING)
     for start in truth.invalid:
         network_of(farm, truth, "quick", start=start)
-    refused = features_of(farm) & {FAULT_SIZING, CURTAILMENT}
+    refused = features_of(farm) & {FAULT_SIZING, CURTAILMENT, QUOTA}
     if not refused and (network := network_of(farm, truth, "milp")):
         assert network.total_cost <= truth.ceiling * (1 + 1e-4)
         assert (network.total_bound or network.lower_bound or 0) <= truth.ceiling * (1 + ROUNDING)
