@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from cabling.outputs.plotting import plot
     from cabling.outputs.reporting import report
     from cabling.outputs.summarising import summary
+    from cabling.studies.results import Study
+    from cabling.studies.running import study
     from instances.basics.errors import CablingError, InfeasibleError, InputError, NoNetworkError
     from instances.examples import example
     from instances.model.economics import Economics
@@ -70,6 +72,7 @@ __all__ = [
     "Report",
     "Rules",
     "Siting",
+    "Study",
     "Substation",
     "System",
     "Turbine",
@@ -89,6 +92,7 @@ __all__ = [
     "report",
     "save",
     "solve",
+    "study",
     "substations",
     "summary",
 ]
@@ -107,6 +111,8 @@ _HOMES = {
     "cabling.api.siting": ("Siting", "substations"),
     "cabling.api.solving": ("solve",),
     "cabling.outputs.summarising": ("summary",),
+    "cabling.studies.results": ("Study",),
+    "cabling.studies.running": ("study",),
     "cabling.api.systems": ("load_system",),
     "cabling.api.yields": ("Energy", "energy"),
     "instances.model.economics": ("Economics",),

@@ -182,8 +182,7 @@ def _search(
     method, settings, turbines = SOLVERS[choice.name], choice.settings, len(farm.turbines)
     limit = settings.time_limit
     if limit is None and settings.iterations is None:
-        limit = method.time_limit(turbines) if method.time_limit else None
-        limit = limit and limit + (1 + _ROUTING * turbines) * uses_ground(farm)
+        limit = usual_time_limit(choice.name, farm)
         limit = max(limit or 0, _BOUND_SECONDS) if settings.bound else limit
     if limit is not None:
         finishing = _FINISHING * (turbines + len(farm.obstacles) / 2)
@@ -212,6 +211,12 @@ def _search(
     stopped = run.stopped() or run.fraction > 0.9
     network = with_bounds(farm, to_network(farm, solution), run) if solution else None
     return Attempt(network, (), run.graph_bound, seconds, run.iteration, stopped)
+
+
+def usual_time_limit(solver: str, farm: Farm) -> float | None:
+    """Seconds for a run without a limit or a bound. None for a solver that is over at once."""
+    by_size, turbines = SOLVERS[solver].time_limit, len(farm.turbines)
+    return by_size(turbines) + (1 + _ROUTING * turbines) * uses_ground(farm) if by_size else None
 
 
 def _search_beside_locked(

@@ -55,6 +55,11 @@ class RunFolder:
         """The table's records so far, without their networks."""
         return [self._records[cell.key] for cell in self.cells if cell.key in self._records]
 
+    def whole(self, cell: Cell) -> Record | None:
+        """A cell's record with its network, if it has been solved."""
+        file = self._file(cell)
+        return validate(Record, read_json(file), str(file)) if cell.key in self._records else None
+
     def store(self, record: Record) -> None:
         write_atomically(self._file(record.cell), record.model_dump_json(by_alias=True).encode())
         self._remember(record)
@@ -76,7 +81,7 @@ class RunFolder:
         return self.path / "records" / f"{cell.key}.json"
 
     def _remember(self, record: Record) -> None:
-        self._records[record.cell.key] = record.model_copy(update={"network": None})
+        self._records[record.cell.key] = record.model_copy(update={"network": None, "farm": None})
 
     def _load(self, cells: Iterable[Cell]) -> None:
         for cell in cells:

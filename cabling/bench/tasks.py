@@ -52,13 +52,19 @@ def plan_tasks(
     farms: dict[str, Farm | str], choices: dict[str, Choice], seeds: Sequence[int]
 ) -> Iterator[Task]:
     for instance, farm in farms.items():
-        digest = _digest(farm if isinstance(farm, str) else _content(farm))
+        content = farm_digest(farm)
         for label, choice in choices.items():
             for seed in seeds:
                 seeded = replace(choice, settings=replace(choice.settings, seed=seed))
-                key = _digest([instance, label, digest, described(seeded), cabling.__version__])
-                cell = Cell(instance=instance, solver=label, seed=seed, farm_digest=digest, key=key)
+                key = digest([instance, label, content, described(seeded), cabling.__version__])
+                cell = Cell(
+                    instance=instance, solver=label, seed=seed, farm_digest=content, key=key
+                )
                 yield Task(cell, seeded, farm)
+
+
+def farm_digest(farm: Farm | str) -> str:
+    return digest(farm if isinstance(farm, str) else _content(farm))
 
 
 def _content(farm: Farm) -> dict[str, Any]:
@@ -73,5 +79,5 @@ def _content(farm: Farm) -> dict[str, Any]:
     return content
 
 
-def _digest(value: object) -> str:
+def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]

@@ -22,6 +22,7 @@ from cabling.cli.layout import layout
 from cabling.cli.report import report
 from cabling.cli.serve import serve
 from cabling.cli.solve import solve
+from cabling.cli.study import study
 from cabling.cli.substations import substations
 from instances.basics.errors import CablingError, InfeasibleError, InputError
 from solvers.lp.loading import keep_highspy_out
@@ -34,7 +35,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 _CABLING = solve, check, flow, report, convert, example, generate, bench, compare, export, serve
-for command in (*_CABLING, substations, energy, layout):
+for command in (*_CABLING, substations, study, energy, layout):
     app.command()(command)
 
 

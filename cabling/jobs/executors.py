@@ -7,15 +7,17 @@ import math
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
+from types import ModuleType
 from typing import Any, Protocol, TypeVar
 
 from instances.basics.errors import CablingError
@@ -25,6 +27,7 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_STARTING = threading.Lock()
 _MOST_AT_ONCE = 1024
 _CANCEL_PATIENCE = 60  # seconds that work gets to stop when asked
 
@@ -145,7 +148,8 @@ class _Worker:
             context = multiprocessing.get_context("spawn")
             self._pipe, far_end = context.Pipe()
             process = context.Process(target=_serve, args=(far_end,), daemon=True)
-            process.start()
+            with _without_main():
+                process.start()
             self._process = process
             far_end.close()
         started, told = time.monotonic(), False
@@ -177,6 +181,17 @@ class _Worker:
         if self._process is not None:
             self._process.kill()
             self._process.join()
+
+
+@contextmanager
+def _without_main() -> Iterator[None]:
+    """A spawned process runs the user's script again, unless it is told of none."""
+    with _STARTING:
+        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = main
 
 
 def _serve(pipe: Connection) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, field_validator
 
 from instances.basics.fields import IF_GIVEN, known_format
+from instances.model.farm import Farm
 from solvers.core.network import Network
 
 RUN_FORMAT = 1
@@ -48,3 +49,4 @@ class Record(Versioned):
     iterations: int | None = None
     trace: list[tuple[float, float]] = []  # (seconds, cost) of each better valid network
     network: Network | None = None
+    farm: Annotated[Farm | None, IF_GIVEN] = None  # if the work placed its substations

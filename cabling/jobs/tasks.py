@@ -1,7 +1,8 @@
 """One solve as a task that any worker can perform, and that ends in a record."""
 
 import platform
-from dataclasses import asdict, dataclass
+import time
+from dataclasses import asdict, dataclass, replace
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import cabling
 from cabling.api.choice import Choice
 from cabling.api.solving import attempt, first_faults, uses_ground
+from cabling.api.starts import if_still_best
 from cabling.jobs.executors import Line
 from cabling.jobs.record import Cell, Record, Status
 from instances.basics.errors import InfeasibleError, InputError, NoNetworkError
@@ -22,6 +24,14 @@ _STATUS_OF: dict[type, Status] = {
     NoNetworkError: "no_network",
 }
 _TRACE_STEP = 1.02  # of two improvements closer in time than this ratio, the later is kept
+_PLACING_SHARE = 0.65  # of the time limit. The rest is for the network there, and its bound.
+
+
+@dataclass(frozen=True)
+class Placing:
+    """A wish to place the substations before the solve."""
+
+    count: int | None  # of new ones. None moves the farm's own.
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,7 @@ class Task:
     cell: Cell
     choice: Choice
     farm: Farm | str  # or why it cannot be read. It travels with the task: workers need no files.
+    placing: Placing | None = None
 
     @property
     def patience(self) -> float | None:
@@ -46,13 +57,15 @@ class Task:
         return Record(cell=self.cell, status=status, settings=settings, **fields)
 
 
-def perform(task: Task, line: Line, live: bool = False) -> Record:
+def perform(task: Task, line: Line, live: bool = False, start: Network | None = None) -> Record:
     """Solve and check. An expected failure is a record; any other is the executor's to report.
 
     If `live`, the progress and the better networks go out on the line.
     """
     if isinstance(task.farm, str):
         return task.record("bad_input", reason=task.farm)
+    if task.placing:
+        return _place_and_solve(task, task.farm, task.placing, line)
     trace: list[tuple[float, float]] = []
 
     def preview(network: Network) -> None:
@@ -67,11 +80,11 @@ def perform(task: Task, line: Line, live: bool = False) -> Record:
             trace.append((round(progress.seconds, 4), progress.cost))
 
     try:
-        found = attempt(
-            task.farm, task.choice, note, line.cancel, preview=preview if live else None
-        )
+        found = attempt(task.farm, task.choice, note, line.cancel, start, preview if live else None)
     except (InputError, InfeasibleError, NoNetworkError) as error:
         return task.record(_STATUS_OF[type(error)], reason=str(error), versions=_versions())
+    if start and (kept := if_still_best(task.farm, start, None if found.faults else found.network)):
+        found = replace(found, network=kept, faults=())
     network = found.network
     if network and trace and not found.faults and (uses_ground(task.farm) or task.farm.outages):
         # Progress is that of thin cables, and no cost was reached that the drawn ones lack.
@@ -91,6 +104,27 @@ def perform(task: Task, line: Line, live: bool = False) -> Record:
         trace=trace,
         network=network,
     )
+
+
+def _place_and_solve(task: Task, farm: Farm, placing: Placing, line: Line) -> Record:
+    settings, started = task.choice.settings, time.monotonic()
+    limit = settings.time_limit
+    try:
+        siting = cabling.substations(
+            farm,
+            count=placing.count,
+            time_limit=limit and _PLACING_SHARE * limit,
+            seed=settings.seed,
+            workers=settings.workers,
+            cancel=line.cancel,
+        )
+    except (InputError, InfeasibleError, NoNetworkError) as error:
+        return task.record(_STATUS_OF[type(error)], reason=str(error), versions=_versions())
+    rest = replace(settings, time_limit=limit and (1 - _PLACING_SHARE) * limit)
+    there = Task(task.cell, replace(task.choice, settings=rest), siting.farm)
+    record = perform(there, line, start=siting.network)
+    whole = {"settings": described(task.choice), "seconds": time.monotonic() - started}
+    return record.model_copy(update={"farm": siting.farm, **whole})
 
 
 def described(choice: Choice) -> dict[str, Any]:

@@ -32,6 +32,7 @@ class Additions:
     turbine_mw: float | None = None
     voltage_kv: float | None = None
     frequency_hz: float | None = None
+    power_factor: float | None = None
     crs: str | None = None
     units: Unit | None = None
     ground: Sequence[StrPath] = ()

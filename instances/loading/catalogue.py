@@ -18,6 +18,7 @@ from instances.reading.meanings.units import same_currency
 
 # A cable serves this much above its nominal voltage: one for 30 kV is made for up to 36 kV.
 _HEADROOM = 1.2
+NOT_INSULATED = "not insulated for it"
 _SETTLED_LATER = {"voltage_kv", "named_kv", "rating_mva", *FREQUENCY_KEYS}
 
 
@@ -36,7 +37,7 @@ def add_cables(draft: Draft, path: Path, more: Additions) -> None:
     source = listed([str(entry) for entry in given if not isinstance(entry, Cable)]) or path
     if own_hertz := None if given else draft.electrical.get("frequency_hz"):
         draft.cables = [_for_frequency(cable, own_hertz) for cable in draft.cables]
-    for key in ("turbine_mw", "voltage_kv", "frequency_hz"):
+    for key in ("turbine_mw", "voltage_kv", "frequency_hz", "power_factor"):
         if (value := getattr(more, key)) is not None:
             if (own := draft.electrical.get(key)) not in (None, value):
                 warn(path, f"--{key.replace('_', '-')} {value:g} replaces the file's {own}")
@@ -45,7 +46,7 @@ def add_cables(draft: Draft, path: Path, more: Additions) -> None:
         _choose_voltage(draft, source, more)
         _rate_in_megawatts(draft, source)
         settle_frequency(draft, source)
-    names = sorted(draft.currencies - {""})
+    more.hints.currencies.update(names := sorted(draft.currencies - {""}))
     if not all(same_currency(names[0], name) for name in names):
         raise InputError(
             f"{source}: the farm's prices are in {' and '.join(names)}. Use one currency"
@@ -124,7 +125,7 @@ def _choose_voltage(draft: Draft, source: object, more: Additions) -> None:
         raise InputError(f"{source}: has cables for {named} kV, but none for {voltage:g} kV")
     level = min(fitting or levels, key=lambda each: abs(each - voltage))
     if level != voltage:
-        doubt = ", though they are not insulated for it" * (not fitting)
+        doubt = f", though they are {NOT_INSULATED}" * (not fitting)
         if any(cable.get("rating_mw") or cable.get("rating_mva") for cable in draft.cables):
             doubt += ". Their ratings in MW or MVA stay as they are"
         chosen = f"--voltage-kv {voltage:g}" if more.voltage_kv else f"the farm's {voltage:g} kV"

@@ -66,7 +66,7 @@ class Settings:
     def of_the_farm(self) -> dict[str, float | None]:
         """By the keys of WHOLE_FARM. None lifts what the file says."""
         return {
-            key: None if self._is_none(text) else self._amount(text, WHOLE_FARM[key][2])
+            key: None if self._is_none(text) else self.amount(text, WHOLE_FARM[key][2])
             for (name, key), text in self._keys.items()
             if not name
         }
@@ -92,7 +92,7 @@ class Settings:
             return own
         quantity = GROUND[key].quantity
         assert quantity is not None
-        value = None if self._is_none(texts[0]) else self._amount(texts[0], quantity)
+        value = None if self._is_none(texts[0]) else self.amount(texts[0], quantity)
         if own not in (None, value):
             self._replaced.setdefault(texts[0], []).append(f"{own:g}")
         return value
@@ -137,7 +137,7 @@ class Settings:
     def _is_none(self, text: str) -> bool:
         return str(self.given[text]).strip().lower() == _LEFT_OUT
 
-    def _amount(self, text: str, quantity: q.Quantity) -> float:
+    def amount(self, text: str, quantity: q.Quantity) -> float:
         value, place = self.given[text], f"--set {text}"
         cell = written = str(value).strip()
         if is_by_area(written):
@@ -176,10 +176,15 @@ def _share(share: float, has_unit: bool, place: str) -> float:
     return float(f"{share:.12g}")
 
 
+def whole_farm_key(tidy: str) -> str | None:
+    key = _PATHS.get(tidy, tidy)
+    return key if key in WHOLE_FARM else None
+
+
 def _split(text: str) -> tuple[str, str]:
     """The name of the features, or none for the whole farm; and the key."""
     tidy = text.strip().lower().replace("-", "_")
-    if (key := _PATHS.get(tidy, tidy)) in WHOLE_FARM:
+    if key := whole_farm_key(tidy):
         return "", key
     if tidy in Rules.model_fields:
         raise InputError(f"--set {text}: is a rule, so give it as --rule {tidy}=VALUE")

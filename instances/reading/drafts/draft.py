@@ -36,6 +36,7 @@ class Hints:
     # Shared by all the files of one command, so that an option that none of them used is noticed.
     used: set[str] = field(default_factory=set, compare=False)
     headings: dict[str, None] = field(default_factory=dict, compare=False)
+    currencies: set[str] = field(default_factory=set, compare=False)  # that the prices name
 
     def note_columns(self, headings: Iterable[Heading], meanings: Collection[str]) -> None:
         """Record a file's headings, and which of the user's it has."""
