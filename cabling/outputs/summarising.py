@@ -26,6 +26,7 @@ from instances.basics.messages import table as table
 from instances.model.farm import Farm
 from instances.model.rules import SPACING_WAIVED_WITHIN
 from solvers.core.network import Network
+from solvers.core.pricing import prices_curtailment
 
 _MOST_LOADS_LISTED = 16
 _PROVEN = 1e-6
@@ -111,7 +112,12 @@ def _outage_lines(farm: Farm, costs: Costs) -> list[str]:
     made = 8760 * outages.capacity_factor * sum(farm.turbine_mw())
     share = f", {100 * costs.outage_mwh / made:.2f} % of the energy" if made else ""
     faults = outages.failure_rate * math.fsum(costs.laid.total) / 1e3
-    return [f"Outages {costs.outage_mwh:,.0f} MWh a year{share}, from {faults:.2g} faults a year"]
+    lines = [f"Outages {costs.outage_mwh:,.0f} MWh a year{share}, from {faults:.2g} faults a year"]
+    if prices_curtailment(farm) and not (farm.losses and farm.losses.profile):
+        lines.append(
+            "        Without a profile, rings curtail as if all energy came at rated power"
+        )
+    return lines
 
 
 def _crowding_lines(farm: Farm, routes: list[Route]) -> list[str]:

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from cabling import Farm, InputError, Link, Network, check, gradient, solve
+from cabling import Farm, InputError, Link, Network, check, gradient, solve, summary
 from instances.basics.validation import validate
 from solvers.core.curtailment import new_circuit, size_ring, surcharge
 from solvers.core.ring_sizing import sizing_of
@@ -101,6 +101,7 @@ def test_a_string_by_hand():
     assert network.outage_mwh == pytest.approx(0.01 * 1.1 * 1000 * (1 * 20 + 2 * 10) * 0.5)
     assert network.outage_cost == pytest.approx(220 * 70 * 12.783356)
     assert dict(check(farm, network).parts)["outages, present value"] == pytest.approx(196_863.68)
+    assert "220 MWh a year, 0.25 % of the energy, from 0.033 faults" in summary(farm, network)
     for key in ("outage_mwh", "outage_cost"):
         (fault,) = check(farm, network.model_copy(update={key: 1.0})).faults
         assert fault.startswith(f"the stated {key} is 1.00")
