@@ -54,7 +54,7 @@ def _after_switching(
 
 
 def _way_home(leaving: dict[str, Link], loads: Loads, node: str) -> list[Link]:
-    links = []
+    links: list[Link] = []
     while node in leaving and node in loads and len(links) < len(leaving):
         links.append(leaving[node])
         node = leaving[node].target

@@ -5,7 +5,7 @@ so each direction has one chain of upgrades to try. With one level of output, so
 chain together with some step of the other is the cheapest choice there is.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from solvers.core.ring_sizing import Sizing
 
 _MOST_STEPS = 300  # links × types of cable, up to which every pair of steps is tried
 BEST, _TRIAL, _OUTER = range(3)
-_FORTH, _BACK = np.False_, np.True_  # A literal would compile each helper once more.
+# Python's own truth values would compile each helper once more.
+_FORTH, _BACK = cast(tuple[bool, bool], (np.False_, np.True_))
 
 
 class Circuit(NamedTuple):

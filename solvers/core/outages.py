@@ -95,7 +95,7 @@ def outage_figures(
     return mwh, mwh * yearly_mwh_value(farm)
 
 
-def _derated_areas(farm: Farm) -> list[tuple[shapely.Geometry, float]]:
+def _derated_areas(farm: Farm) -> list[tuple[shapely.Polygon, float]]:
     """Ever smaller areas, each with the share of the usual rating that a cable has there."""
     zones, areas = farm.derating_zones, []
     for factor in sorted(set(zones.values()), reverse=True):

@@ -107,7 +107,7 @@ def _curtailing(farm: Farm, unit: float) -> Curtailing:
     if len(level) > _MOST_LEVELS:  # into bands of about equal energy
         band = ((np.cumsum(share) - share) * _MOST_LEVELS).astype(int).clip(max=_MOST_LEVELS - 1)
         band = np.unique(band, return_inverse=True)[1]
-        share, hours = np.bincount(band, share), np.bincount(band, share / level)
+        share, hours = np.array([np.bincount(band, each) for each in (share, share / level)], float)
         level = share / hours
     value = exposure_of(farm).curtailed * unit * yearly_mwh_value(farm)
     return Curtailing(np.array(ratings_mw(farm)) / unit, level, value * share)

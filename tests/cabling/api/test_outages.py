@@ -209,6 +209,15 @@ def test_the_gradient_follows_outages(topology):
     assert gradient(farm, network)[1][0, 1] == pytest.approx(total(0.5) - total(-0.5), rel=1e-5)
 
 
+def test_a_long_profile_is_merged_for_the_search_alone():
+    losses = {"loss_factor": None, "profile": [[k / 40, 1 + k % 3] for k in range(41)]}
+    farm = scattered(6, rules={"topology": "ring"}, losses=losses, outages={"failure_rate": 0.02})
+    seen = []
+    network = solve(farm, "quick", progress=seen.append)
+    assert 0 < network.outage_mwh == pytest.approx(check(farm, network).outage_mwh)
+    assert seen[-1].cost == pytest.approx(network.total_cost, rel=0.005)
+
+
 def test_refusals():
     farm = scattered(4, rules={"topology": "ring"})
     with pytest.raises(InputError, match='outages: needs "losses"'):
