@@ -25,7 +25,7 @@ class Breeding(ABC):
     sizer: Sizer
     unit: float  # the typical link cost
     brood: int  # the stand-ins that a region is annealed on
-    urgency: int  # the iterations in a row that have brought a broken limit no nearer
+    urgency: int  # the tries that have failed to keep the limits where they are still broken
 
     @abstractmethod
     def improved(self, best: Solution, seed: int, size: int, rng: np.random.Generator) -> Solution:

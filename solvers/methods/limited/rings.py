@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from solvers.core.problem import parents_of
+from solvers.core.problem import Problem, parents_of
 from solvers.core.run import Solution
 from solvers.methods.limited.breeding import COVER_WORK, Breeding
 from solvers.methods.limited.stand_ins import stand_in
@@ -31,6 +31,7 @@ class RingBreeding(Breeding):
         while len(pools) <= self.brood and not self.run.stopped():
             pools.append(self._child(region, rng))
         tours = reduce(Tours.joined, pools)
+        tours = tours.joined(_opened_elsewhere(region.problem, tours, len(region.start.size)))
         sized = self._sized(tours.renumbered(region.nodes, region.links))
         kept = self.worth_keeping(sized, len(region.start.size))
         tours = replace(tours, cost=self.charged(sized)).take(kept)
@@ -79,6 +80,17 @@ class RingBreeding(Breeding):
         split, none = np.array([len(one) - 1 for one, _, _ in pairs]), np.zeros_like(size)
         tours = Tours(nodes, links, size, split, np.zeros(len(size)), none, none)
         return replace(tours, cost=self.charged(self._sized(tours)))
+
+
+def _opened_elsewhere(problem: Problem, tours: Tours, laid: int) -> Tours:
+    """The rings with their open link moved: by one place, and anywhere in the first so many."""
+    place, row = np.arange(tours.links.shape[1]), np.arange(len(tours.size))[:, None]
+    moved = np.abs(place - tours.split[:, None])
+    before = np.cumsum(problem.weight.take(tours.nodes, mode="clip") * tours.has_turbine, axis=1)
+    lighter = np.minimum(before, before[:, -1:] - before)
+    fits = (lighter >= max(1, problem.least_load)) & (before[:, -1:] - lighter <= problem.capacity)
+    rows, split = np.nonzero(fits & (moved > 0) & ((moved == 1) | (row < laid)))
+    return replace(tours.take(rows), split=split)
 
 
 def _solution(like: Solution, tours: Tours) -> Solution:

@@ -21,7 +21,7 @@ _LONG_SHARE = 0.7
 _NOTHING = 1e-9
 _REGION_SIZES = (25, 90)  # turbines
 _BROOD = 6
-_PATIENCE = 15  # `quick` gives up after so many iterations that bring a broken limit no nearer.
+_PATIENCE = 20  # Without a time limit, a place gets so many tries to keep the limits.
 _QUICK_VISITS = 2
 
 
@@ -73,34 +73,34 @@ class _Judge:
 
 
 def _search(farm: Farm, run: Run, sizer: Sizer, best: Solution, thorough: bool) -> None:
-    """An iteration breeds one region on each worker, and merges the results."""
-    problem = best.built.problem
+    """Breed one region on each worker and merge the results, again and again.
+
+    That counts as an iteration only once the limits are kept. Until then, regions lie around the
+    feeders that break them.
+    """
+    problem, layout = best.built.problem, best.built.problem.points[: len(best.uplink)]
     unit = typical_link_cost(problem, list_arcs(problem))
     kind = RingBreeding if farm.rules.topology == "ring" else TreeBreeding
     streams = run.rng.spawn(run.settings.workers if thorough else 1)
-    visits, urgency, least = np.zeros(problem.turbines), 0, np.inf
+    visits, persists = np.zeros(len(layout)), thorough and run.settings.time_limit is not None
     with run.threads(len(streams)) as threads:
-        while not run.stopped():
+        while True:
             sized, feeder = sizer.network(best.uplink, best.ties)
-            if not (excess := sized.excess.sum()):
+            if (broken := sized.excess[feeder] > 0).any():
+                urgency = int(visits[broken].min()) // len(streams)
+                if run.stopped() or (urgency > _PATIENCE and not persists):
+                    break
+            else:
                 urgency = 0
                 run.offer(best.built, best.uplink, float(sized.cost.sum()), best.ties)
                 if not (thorough or visits.min() < _QUICK_VISITS) or not run.next_iteration():
                     return
-            else:
-                urgency, least = urgency + (excess > 0.9 * least), min(least, excess)
-                is_timed = thorough and run.settings.time_limit is not None
-                if urgency > _PATIENCE and not is_timed:
-                    break
             breeding, jobs = kind(farm, run, sizer, unit, _BROOD, min(urgency, _PATIENCE)), []
             for rng in streams:
-                seed = least_visited(visits + 1e9 * (sized.excess[feeder] == 0) * (excess > 0), rng)
+                seed = least_visited(np.where(broken == broken.any(), visits, np.inf), rng)
                 size = round(np.exp(rng.uniform(*np.log(_REGION_SIZES))))
-                apart = np.hypot(*(problem.points[: problem.turbines] - problem.points[seed]).T)
-                visits[np.argsort(apart, kind="stable")[:size]] += 1
+                visits[np.argsort(np.hypot(*(layout - layout[seed]).T), kind="stable")[:size]] += 1
                 jobs.append(threads.submit(breeding.improved, best, seed, size, rng))
             best = reduce(breeding.merged, run.wait(jobs))
-        if found := sizer.judged(best):
-            run.keep(found)
-        elif not (thorough or run.best):
+        if not (thorough or run.best):
             search_exhaustively(farm, run)

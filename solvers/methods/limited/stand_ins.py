@@ -21,7 +21,7 @@ def stand_in(
 ) -> tuple[Problem, Catalogue]:
     """A stand-in for a region, whose links have these numbers in the farm.
 
-    It leans further with `urgency`, the number of iterations that have left the limits broken.
+    It leans further with `urgency`, the number of tries that have left the limits broken.
     """
     levels, wires = sizer.level[links], sizer.wires
     # Where most feeders begin in one zone, it is as if the whole farm were derated.
