@@ -11,8 +11,9 @@ import numpy as np
 from solvers.core.arrays import Floats, Longs, wide
 from solvers.core.compiled import inline, subroutine
 
-FRONT_ROOM = 256
+_FRONT_ROOM, _ALL_ROOM = 2_048, 1_000_000  # choices for one turbine, and for all of a feeder
 _REACH = 1.1  # Choices are kept up to this many times the limit, as their lift is an estimate.
+_PASSES = 3
 _SWEEPS, _SETTLED = 200, 1e-11
 LIFT, COST, CABLE, BELOW = range(4)  # the columns of a front
 
@@ -33,6 +34,7 @@ class Feeder(NamedTuple):
     order: Longs  # Each turbine comes before its parent.
     parent: Longs
     cable: Longs
+    kept: Longs  # The best cables so far.
     length: Floats
     power: Floats
     shunt: Floats  # The susceptance of an open link that the turbine keeps live.
@@ -55,12 +57,15 @@ class Feeder(NamedTuple):
 
 def new_feeder(turbines: int, cables: int) -> Feeder:
     nodes = turbines + 1
-    order, parent, cable = np.zeros((3, nodes), np.int64)
+    order, parent, cable, kept = np.zeros((4, nodes), np.int64)
     length, power, shunt, active, reactive, lift, upstream, budget = np.zeros((8, nodes))
-    below, fronts = np.empty((2, nodes + 1, FRONT_ROOM, 4))
+    below, fronts = np.empty((2, nodes, min(_FRONT_ROOM, _ALL_ROOM // nodes), 4))
     cost, counts = np.empty((nodes, cables)), np.zeros((nodes, 2), np.int64)
-    given = order, parent, cable, length, power, shunt, cost, active, reactive, lift, below, fronts
-    return Feeder(*given, counts, upstream, budget, np.zeros(cables), np.zeros(cables, np.int64))
+    step, cursor = np.zeros(cables), np.zeros(cables, np.int64)
+    given = order, parent, cable, kept, length, power, shunt, cost
+    return Feeder(
+        *given, active, reactive, lift, below, fronts, counts, upstream, budget, step, cursor
+    )
 
 
 @subroutine
@@ -114,15 +119,39 @@ def fit_cables(wires: Conductors, feeder: Feeder, size: int) -> float:
     """Choose the cheapest cables within the limit, or else the best for it, and return their lift.
 
     A dynamic program lists the choices that no other beats in both cost and estimated lift. The
-    load flow then confirms them, from the cheapest on.
+    load flow then confirms them, from the cheapest on. The estimates rest on the flows of the best
+    choice so far, so a better one is followed by another pass.
     """
     for node in range(size):
         for cable in range(len(feeder.step)):
             better = wires.resistance[cable] < wires.resistance[feeder.cable[node]]
             if better and feeder.cost[node, cable] < np.inf:
                 feeder.cable[node] = cable
-    if highest_lift(wires, feeder, size) == np.inf:
-        return np.inf
+    root, least = feeder.order[size - 1], np.inf
+    best = highest_lift(wires, feeder, size)
+    for _ in range(_PASSES if best < np.inf else 0):
+        _list_choices(wires, feeder, size)
+        for node in range(size):
+            feeder.kept[node] = feeder.cable[node]
+        improved = False
+        for choice in range(feeder.counts[root, 1] - 1, -1, -1):
+            cost = feeder.fronts[root, choice, COST]
+            if cost >= least * (1 - 1e-12):
+                break
+            _choose(feeder, size, feeder.fronts[root, choice, LIFT])
+            lift = highest_lift(wires, feeder, size)
+            if lift <= wires.limit or (choice == 0 and lift < best):
+                improved, best, least = True, lift, cost if lift <= wires.limit else np.inf
+                break
+        if not improved:
+            for node in range(size):
+                feeder.cable[node] = feeder.kept[node]
+            break
+    return best
+
+
+@inline
+def _list_choices(wires: Conductors, feeder: Feeder, size: int) -> None:
     feeder.upstream[size] = 0.0
     for place in range(size - 1, -1, -1):
         node = feeder.order[place]
@@ -130,27 +159,23 @@ def fit_cables(wires: Conductors, feeder: Feeder, size: int) -> float:
         feeder.upstream[node] = feeder.upstream[feeder.parent[node]] + own
         feeder.below[node, 0, LIFT], feeder.below[node, 0, COST] = 0.0, 0.0
         feeder.counts[node, 0] = 1
-    root = feeder.order[size - 1]
     for place in range(size):
-        node = feeder.order[place]
-        _add_uplink(wires, feeder, node)
-        if node != root:
-            _join(wires, feeder, node, size)
+        _add_uplink(wires, feeder, feeder.order[place])
+        if place < size - 1:
+            _join(wires, feeder, feeder.order[place], size)
 
-    lift = np.inf
-    for choice in range(feeder.counts[root, 1] - 1, -1, -1):
-        feeder.budget[size] = feeder.fronts[root, choice, LIFT]
-        for place in range(size - 1, -1, -1):
-            node = feeder.order[place]
-            row = feeder.counts[node, 1] - 1
-            while row and feeder.fronts[node, row, LIFT] > feeder.budget[feeder.parent[node]]:
-                row -= 1
-            feeder.cable[node] = int(feeder.fronts[node, row, CABLE])
-            feeder.budget[node] = feeder.fronts[node, row, BELOW]
-        lift = highest_lift(wires, feeder, size)
-        if lift <= wires.limit:
-            break
-    return lift
+
+@inline
+def _choose(feeder: Feeder, size: int, budget: float) -> None:
+    """Set the cheapest cables whose estimated lift is within the budget."""
+    feeder.budget[size] = budget
+    for place in range(size - 1, -1, -1):
+        node = feeder.order[place]
+        row = feeder.counts[node, 1] - 1
+        while row and feeder.fronts[node, row, LIFT] > feeder.budget[feeder.parent[node]]:
+            row -= 1
+        feeder.cable[node] = int(feeder.fronts[node, row, CABLE])
+        feeder.budget[node] = feeder.fronts[node, row, BELOW]
 
 
 @inline
@@ -206,7 +231,7 @@ def _join(wires: Conductors, feeder: Feeder, node: int, spare: int) -> None:
 def _append(wires: Conductors, front: Floats, count: int, lift: float, cost: float) -> int:
     """Add a cheaper choice. It replaces one of nearly its lift, but never the lowest of all."""
     if count:
-        last, scale = front[count - 1, LIFT], (FRONT_ROOM - 3) / (_REACH * wires.limit)
+        last, scale = front[count - 1, LIFT], (len(front) - 3) / (_REACH * wires.limit)
         if lift <= last or (count > 1 and int(lift * scale) == int(last * scale)):
             count -= 1
     front[count, LIFT], front[count, COST] = lift, cost

@@ -27,7 +27,9 @@ def begin(sketch, record=np.inf, rings=False, for_fault=False):
 
 def finished(sketch, **options):
     *_, walk = state = begin(sketch, **options)
-    advance(*state, 20_000)
+    steps = 20_000
+    while steps and walk.level[0] >= 0:
+        steps = advance(*state, steps)
     assert walk.level[0] == -1
     return walk
 
