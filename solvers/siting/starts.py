@@ -11,6 +11,11 @@ _ROUNDS = 5
 _MOST_TURBINES, _MOST_SPOTS = 300, 800  # a sample of each does as well
 
 
+def rough_cost(turbines: Pull, export: Pull, sites: Floats) -> float:
+    homeward = cdist(turbines.anchors, sites).min(axis=1)
+    return float(homeward @ turbines.prices + export.cost(sites).sum())
+
+
 def medians(
     turbines: Pull,
     export: Pull,

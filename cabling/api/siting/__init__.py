@@ -1,5 +1,6 @@
 """`substations`: moves a farm's substations, or places new ones, for the lowest total cost."""
 
+import math
 from collections.abc import Callable, Iterator
 from threading import Event
 from typing import Annotated
@@ -31,6 +32,7 @@ from solvers.siting.plots import Plots
 __all__ = ["Siting", "substations"]
 
 MAX_MOVED = 100
+_AT_A_NODE = 1.0  # metres
 _SOLVES, _ON_GROUND = 2.5, 3  # the default time limit in default solves, and its factor for routing
 
 
@@ -79,7 +81,7 @@ def substations(
             "candidate_links: their lengths and costs hold for the present positions alone, so no "
             "substation can move. List candidate substations, and choose with substations_built"
         )
-    given, notes, may_stay = farm.substations, [], True
+    before, given, notes, may_stay = farm, farm.substations, [], True
     if count is None and [site.id for site in given] == [UNPLACED]:
         count = 1
     if count is not None:
@@ -111,7 +113,7 @@ def substations(
         stayed = None
         notes.append("interrupted: these are the best positions so far")
     best = _checked(trials)
-    notes += _remarks(best, movable, plots.distance)
+    notes += [*_remarks(best, movable, plots.distance), *_lines_left(before, best.farm)]
     cost = stayed.cost if stayed and may_stay else None
     return Siting(
         best.farm,
@@ -147,6 +149,17 @@ def _checked(trials: Trials) -> Trial:
     if farm.rules.buffer or farm.obstacle_distances or farm.ground or farm.rules.cable_spacing:
         warn_of_waivers(farm, best.network)
     return Trial(farm, best.network)
+
+
+def _lines_left(before: Farm, after: Farm) -> Iterator[str]:
+    """A line that ends at a substation is likely to be its export cable, as drawn."""
+    taken = {(site.x, site.y) for site in after.substations}
+    left = [site for site in before.substations if (site.x, site.y) not in taken]
+    for line in before.ground.lines if before.ground else ():
+        for site in left:
+            if min(math.dist((site.x, site.y), line.path[end]) for end in (0, -1)) <= _AT_A_NODE:
+                name = f'the line "{line.name}"' if line.name else "a line"
+                yield f"{name} ends where {site.id} stood, and has not moved with it"
 
 
 def _remarks(best: Trial, movable: list[int], distance: float) -> Iterator[str]:

@@ -63,5 +63,5 @@ def with_new_substations(farm: Farm, count: int) -> tuple[Farm, str]:
     like = ", ".join(
         f"no {key}" if value is None else f"{key} {value:,.15g}" for key, value in fields.items()
     )
-    source = ", the highest of the farm's own" * any(value for value in fields.values())
+    source = " (the highest that the farm gave)" * any(fields.values())
     return farm.model_copy(update={"rules": rules}), f"each new substation has {like}{source}"

@@ -18,7 +18,7 @@ from solvers.core.arrays import Floats
 from solvers.methods.quota import carrying_price
 from solvers.siting.plots import Plots
 from solvers.siting.pull import Pull, settled
-from solvers.siting.starts import medians
+from solvers.siting.starts import medians, rough_cost
 
 _EXPLORING = 0.3  # of the time
 # For each round of the knock-out: the most rivals, how many times the best cost they may have, and
@@ -27,6 +27,7 @@ _ROUNDS = (10, 1.04, 0.6), (4, 1.015, 0.8), (2, 1.005, 0.9), (1, 1.0, 0.99)
 _HEAT = 12  # A heat is worth running if it lasts as long as this many solves by `quick`.
 _TRIES = 4  # for each turbine and moving substation, after which exploring ends early
 _FIRST_STARTS, _FRESH = 4, 0.2  # so many starts come first, and later this share of the tries
+_DIVISIONS = 6  # The very first start is the best of so many divisions of the farm.
 _ELITE = 6
 _ANOTHER = 0.25  # spacings from which a position counts as another
 _HOPELESS = 1.05  # times the best cost
@@ -76,7 +77,8 @@ class Search:
         trials, rng = self._trials, self._rng
         self._pool = [given] if given else []
         for number in range(_TRIES * len(self._turbines.anchors) * len(self._movable)):
-            if trials.is_past(_EXPLORING if self._pool else 1.0) and trials.count:
+            # However slow the solves, one new position is tried if there is any time left.
+            if trials.is_past(_EXPLORING if self._pool and number else 1.0) and trials.count:
                 break
             elite = self._pool[: 1 + rng.integers(_ELITE)]
             if not elite or number < _FIRST_STARTS or rng.random() < _FRESH:
@@ -92,9 +94,12 @@ class Search:
         moving = [site for site in self._movable if site in available]
         staying = sorted(available.difference(moving))
         positions = model.positions if model else positions
-        positions = medians(
-            self._turbines, self._export, positions, moving, staying, self._plots, self._rng
-        )
+        pulls, drawn = (self._turbines, self._export), []
+        for _ in range(_DIVISIONS if number == 0 and len(available) > 1 else 1):
+            drawn.append(medians(*pulls, positions, moving, staying, self._plots, self._rng))
+            if self._trials.is_past(_EXPLORING):
+                break
+        positions = min(drawn, key=lambda each: rough_cost(*pulls, each[sorted(available)]))
         # The medians know nothing of the ground, or of what walls a spot in.
         spread = self._plots.spacing * self._rng.choice([0, 1, 1, 2, 5]) * bool(number)
         for site in moving:

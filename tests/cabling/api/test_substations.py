@@ -134,6 +134,11 @@ def test_a_substation_with_a_locked_feeder_stays():
         assert spots[1] == pytest.approx((1000, 1000), abs=5)
 
 
+def test_a_line_that_is_left_behind_is_named():
+    farm = star(ground={"lines": [{"name": "to shore", "path": [(-900, 300), (-5000, 0)]}]})
+    assert 'the line "to shore" ends where S1 stood' in str(placed(farm)[0])
+
+
 def test_cancelling_returns_the_best_so_far():
     cancel = Event()
     found, _ = placed(star(), cancel=cancel, progress=lambda state: state.cost and cancel.set())
