@@ -87,7 +87,9 @@ def _areas(path: Path, draft: Draft, frame: Frame, more: Additions) -> list[list
     """A file's polygons less its obstacles, as outlines. One with holes is cut into triangles."""
     layer = read_layer(draft, path, "site", frame, more)
     with naming(path):
-        shapes = [check_polygon("an outline", outline) for outline in layer.borders]
+        shapes: list[shapely.Geometry] = [
+            check_polygon("an outline", outline) for outline in layer.borders
+        ]
         for area in layer.areas:
             outer, *holes = (check_polygon("an outline", ring) for ring in area.rings)
             shapes.append(outer.difference(shapely.union_all(holes)))

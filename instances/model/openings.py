@@ -12,13 +12,13 @@ from instances.model.remainder import locked_use, whole_of
 
 
 class Quota(NamedTuple):
-    """Exactly `count` of the substations with these numbers must be in use."""
+    """Exactly `wanted` of the substations with these numbers must be in use."""
 
     among: frozenset[int]
-    count: int
+    wanted: int
 
     def is_met(self, used: Collection[int]) -> bool:
-        return len(self.among.intersection(used)) == self.count
+        return len(self.among.intersection(used)) == self.wanted
 
 
 def export_costs(farm: Farm) -> list[float]:
@@ -65,15 +65,15 @@ def require_quota(farm: Farm) -> None:
     if (quota := quota_of(farm)) is None:
         return
     asked, sites = f"substations_built is {farm.rules.substations_built}", farm.substations
-    if quota.count < 0:
-        built = (farm.rules.substations_built or 0) - quota.count
+    if quota.wanted < 0:
+        built = (farm.rules.substations_built or 0) - quota.wanted
         raise InfeasibleError(f"{asked}, but locked strings use {counted(built, 'candidate')}")
-    if quota.count > len(quota.among):
+    if quota.wanted > len(quota.among):
         listed = counted(len(whole_of(farm).candidate_substations), "candidate substation")
         raise InfeasibleError(f"{asked}, but the farm has {listed}")
     locked = locked_use(farm)[0].total()
     turbines = len(farm.turbines) - locked
-    if quota.count > (most := turbines // 2 if farm.rules.topology == "ring" else turbines):
+    if quota.wanted > (most := turbines // 2 if farm.rules.topology == "ring" else turbines):
         raise InfeasibleError(
             f"{asked}, but {counted(turbines, 'free turbine')} can put only {most} to use"
         )
@@ -88,10 +88,10 @@ def require_quota(farm: Farm) -> None:
         for site in sites
     ]
     usable = sorted((intakes[i] for i in quota.among if intakes[i]), reverse=True)
-    if len(usable) < quota.count:
+    if len(usable) < quota.wanted:
         raise InfeasibleError(f"{asked}, but only {len(usable)} of the candidates may take a cable")
     others = sum(intake for i, intake in enumerate(intakes) if i not in quota.among)
-    if (room := others + sum(usable[: quota.count])) < turbines:
+    if (room := others + sum(usable[: quota.wanted])) < turbines:
         raise InfeasibleError(f"{asked}, and so many take only {room} of the {turbines} turbines")
 
 

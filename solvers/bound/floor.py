@@ -48,7 +48,7 @@ def floor_bound(farm: Farm) -> float:
     opening = build_costs(farm)
     least = opening.min()
     if quota := quota_of(farm):
-        least = max(least, sum(sorted(opening[list(quota.among)])[: quota.count]))
+        least = max(least, sum(sorted(opening[list(quota.among)])[: quota.wanted]))
     return float(links + fitted + least)
 
 

@@ -128,7 +128,7 @@ def rule_rows(relaxation: Relaxation) -> Rows:
         parts.append(fed._replace(built=csr_array(-np.eye(len(among))[among])))
         for sign in (1.0, -1.0):
             count = set_rows(
-                relaxation, np.zeros((1, len(problem.points))), 0, 0, sign * quota.count
+                relaxation, np.zeros((1, len(problem.points))), 0, 0, sign * quota.wanted
             )
             parts.append(count._replace(built=csr_array(sign * among[None])))
     for counted, most in ((1, problem.max_feeders), (loads, problem.max_turbines)):

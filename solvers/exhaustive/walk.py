@@ -72,7 +72,7 @@ def new_walk(
         crosses=crosses,
         build_cost=build_cost,
         counted=np.isin(np.arange(sites), list(quota.among) if quota else []),
-        to_build=quota.count if quota else 0,
+        to_build=quota.wanted if quota else 0,
         required=required,
         level=np.zeros(1, np.int64),
         record=np.array([record]),

@@ -23,7 +23,7 @@ def first_choice(farm: Farm, quota: Quota) -> frozenset[int]:
     packing = packing_of(farm)
     room = np.minimum(packing.max_turbines, np.array(packing.max_feeders) * packing.cable_turbines)
     chosen = [site for site in range(len(sites)) if site not in quota.among]
-    for later in reversed(range(quota.count)):
+    for later in reversed(range(quota.wanted)):
         left = np.array(sorted(quota.among.difference(chosen)))
         nearest = carrying[chosen].min(axis=0, initial=np.inf)
         cost = np.minimum(nearest, carrying[left]).sum(axis=1) + opening[left]

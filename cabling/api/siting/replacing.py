@@ -47,7 +47,7 @@ def with_new_substations(farm: Farm, count: int) -> tuple[Farm, str]:
     is_counted = any(site.build_cost is not None for site in kept)
     fields["build_cost"] = max(prices, default=0.0 if is_counted else None)
 
-    taken = {node.id for node in (*farm.turbines, *kept)}
+    taken = {node.id for node in farm.nodes} - gone
     names = islice((name for n in counting(1) if (name := f"OSS{n}") not in taken), count)
     spots = models + models[-1:] * count
     new = [

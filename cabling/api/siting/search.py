@@ -117,7 +117,7 @@ class Search:
             return toggled if has_price and self._rng.random() < 0.5 else self._every
         if model and number % 2 == 0:
             return available
-        chosen = self._rng.permutation(sorted(quota.among))[: quota.count]
+        chosen = self._rng.permutation(sorted(quota.among))[: quota.wanted]
         return self._every - quota.among | frozenset(chosen.tolist())
 
     def _jump(self, trial: Trial) -> Trial | None:
