@@ -30,7 +30,7 @@ _PARTS: dict[str, type[BaseModel]] = {
 
 
 class _Plain(Strict):
-    """The keys that the readers need, and the currency."""
+    """The keys with a single plain value. The readers need most of them."""
 
     turbine_mw: Positive | None = None
     voltage_kv: Positive | None = None
@@ -43,7 +43,7 @@ class _Plain(Strict):
     currency: Label | None = None
 
 
-FOR_READERS = tuple(key for key in _Plain.model_fields if key != "currency")
+FOR_READERS = tuple(key for key in _Plain.model_fields if key not in ("currency", "max_feeders"))
 _FULL_KEYS = {
     written: name if name in _Plain.model_fields else f"{part}.{name}"
     for part, model in _PARTS.items()
@@ -93,6 +93,8 @@ def _checked(key: str, value: Any, place: str) -> Any:
     if part in _PARTS:
         return _field(part, name, value, is_none, place)
     if key in _Plain.model_fields:
+        if is_none and key == "max_feeders":
+            return None
         if is_none:
             raise InputError(f"{place}: needs a value")
         if key == "export_cost":
@@ -192,7 +194,9 @@ def changed(farm: Farm, changes: Changes, replacing: Callable[[str, object], Non
             parts[part] = values | ({} if value is None else {name: value}) or None
     if "currency" in changes:
         fields["currency"] = changes["currency"]
-    if "build_cost" in changes:
-        price = {"build_cost": changes["build_cost"]}
-        fields["substations"] = [dict(site) | price for site in farm.substations]
+    if of_sites := {key: changes[key] for key in ("build_cost", "max_feeders") if key in changes}:
+        for key, value in of_sites.items():
+            if others := {getattr(site, key) for site in farm.substations} - {None, value}:
+                replacing(key, " or ".join(f"{each:,.15g}" for each in sorted(others)))
+        fields["substations"] = [dict(site) | of_sites for site in farm.substations]
     return validate(Farm, fields | parts)

@@ -13,7 +13,7 @@ from pydantic import Field, field_validator
 from cabling.studies.changes import Changes, checked_changes, full_key
 from instances.basics.errors import InputError
 from instances.basics.fields import Count, Label, Number, Positive, Strict, Whole, known_format
-from instances.basics.messages import CONTROL
+from instances.basics.messages import CONTROL, counted
 
 STUDY_FORMAT = 1
 MAX_OPTIONS = 200
@@ -160,7 +160,8 @@ def _label(key: str, value: Any, number: int) -> str:
     if isinstance(value, list | tuple | Mapping):
         return f"{key} no. {number}"
     if meant == "substations":
-        return f"{text} placed" if text.isdecimal() else f"substations {text}"
+        is_count = text.isdecimal()
+        return counted(int(text), "new substation") if is_count else f"substations {text}"
     if meant == "voltage_kv" and re.fullmatch(r"[\d.]+", text):
         return f"{text} kV"
     if meant in ("cables", "rules.topology") and value is not None:

@@ -82,7 +82,7 @@ def plan(definition: Definition, source: Source) -> Plan:
     reader, options, slugs = _Reader(source), [], set[str]()
     with _each_warning_once() as warnings:
         for variant, keywords in zip(crossed, readings, strict=True):
-            farm = reader.farm(variant, keywords, warnings)
+            farm = reader.farm(variant, keywords)
             slugs.add(slug := _slug(variant.name, slugs))
             options.append(Planned(variant, slug, _task(slug, variant, farm, choice)))
     farms = [option.task.farm for option in options if isinstance(option.task.farm, Farm)]
@@ -103,14 +103,9 @@ class _Reader:
         self.currencies: set[str] = set()
         self._source, self._read = source, dict[str, Farm | str]()
 
-    def farm(self, variant: Variant, keywords: dict[str, Any], warnings: list[str]) -> Farm | str:
+    def farm(self, variant: Variant, keywords: dict[str, Any]) -> Farm | str:
         if (key := repr(keywords)) not in self._read:
-            before = len(warnings)
             self._read[key] = self._from_source(keywords)
-            # Such an option would be the cheapest, and could not be built.
-            for warning in warnings[before:]:
-                if NOT_INSULATED in warning:
-                    self._read[key] = "the cables are not insulated for this voltage"
         if isinstance(farm := self._read[key], str):
             return farm
         is_given = variant.changes.get("substations", GIVEN) == GIVEN
@@ -125,15 +120,18 @@ class _Reader:
 
     def _from_source(self, keywords: dict[str, Any]) -> Farm | str:
         try:
-            farm, currencies = self._source.read(keywords)
+            farm, noted = self._source.read(keywords)
         except InputError as error:
             # A key that means nothing is a fault of the study, and not of one option.
             if fault := re.match(rf"{SETTING}(.*?): ", str(error)):
-                hint = suggestion(fault[1]) if "is called" in str(error) else ""
-                message = f'unknown key "{fault[1]}"; {hint}' if hint else str(error)
-                raise InputError(message.removeprefix(SETTING)) from error
+                key, cause = fault[1], str(error).removeprefix(fault[0])
+                if "is called" in cause:
+                    raise InputError(f'unknown key "{key}"; {suggestion(key) or cause}') from error
+                raise InputError(f"{key}: {cause}") from error
             return str(error)
-        self.currencies |= currencies | {farm.currency or ""}
+        if NOT_INSULATED in noted.used:  # It would be the cheapest, and could not be built.
+            return "the cables are not insulated for this voltage"
+        self.currencies |= noted.currencies | {farm.currency or ""}
         return farm
 
 

@@ -12,6 +12,7 @@ from instances.loading.assembly import assemble, gather, read_farm
 from instances.loading.indicative import NAMES, is_indicative
 from instances.model.equipment import UNPLACED
 from instances.model.farm import Cable, Farm
+from instances.reading.drafts.draft import Hints
 
 _LISTS = ("substations", "site", "ground")
 _SINGLE = ("elevation", "depth", "cost_raster", "candidate_links", "substation_area")
@@ -21,8 +22,8 @@ class Source(Protocol):
     def catalogue(self, name: str) -> Path:
         """The file that a study's `cables` names."""
 
-    def read(self, keywords: dict[str, Any]) -> tuple[Farm, set[str]]:
-        """The farm with these keywords of `load`, and the currencies that its prices name."""
+    def read(self, keywords: dict[str, Any]) -> tuple[Farm, Hints]:
+        """The farm with these keywords of `load`, and what its readers have noted."""
 
 
 def catalogue_in(source: Source, entries: tuple[str | Cable, ...]) -> list[Any]:
@@ -46,9 +47,9 @@ class Files:
     def catalogue(self, name: str) -> Path:
         return self._found(name, "cables")
 
-    def read(self, keywords: dict[str, Any]) -> tuple[Farm, set[str]]:
+    def read(self, keywords: dict[str, Any]) -> tuple[Farm, Hints]:
         more = additions(**self._keywords, **keywords)
-        return read_farm(self._file, more)[0], more.hints.currencies
+        return read_farm(self._file, more)[0], more.hints
 
     def _found(self, name: str, key: str) -> Path:
         path = self._study.parent / name
@@ -73,11 +74,11 @@ class InMemory:
             "or a list of cables"
         )
 
-    def read(self, keywords: dict[str, Any]) -> tuple[Farm, set[str]]:
+    def read(self, keywords: dict[str, Any]) -> tuple[Farm, Hints]:
         unsaid = dict.fromkeys(("substations", "site", "columns", "crs", "units", "decimal"))
         more = additions(**unsaid, **keywords)
-        if replace(more, hints=Additions().hints) == Additions():
-            return self._farm, set()
+        if replace(more, hints=Hints()) == Additions():
+            return self._farm, more.hints
         fields = self._farm.model_dump(mode="json", by_alias=True, exclude_none=True)
         place = Path("farm")  # for messages only
-        return assemble(*gather(fields, place, more, True), place, more), more.hints.currencies
+        return assemble(*gather(fields, place, more, True), place, more), more.hints

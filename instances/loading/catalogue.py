@@ -125,6 +125,7 @@ def _choose_voltage(draft: Draft, source: object, more: Additions) -> None:
         raise InputError(f"{source}: has cables for {named} kV, but none for {voltage:g} kV")
     level = min(fitting or levels, key=lambda each: abs(each - voltage))
     if level != voltage:
+        more.hints.used.update([NOT_INSULATED] * (not fitting))
         doubt = f", though they are {NOT_INSULATED}" * (not fitting)
         if any(cable.get("rating_mw") or cable.get("rating_mva") for cable in draft.cables):
             doubt += ". Their ratings in MW or MVA stay as they are"

@@ -98,6 +98,7 @@ _PHRASES = (
     (r"\bx (10+)\b", r"\1"),
     (r"\bmiles de\b", "thousand"),
     (r"\br \$", "brl"),
+    (r"\b([mμunp]) ([hf]) (?=/)", r"\1\2 "),
     (r"\bpf (?=/|per\b)", "picofarad "),  # alone, it is a power factor
     (r"\bka (/|per) (\d\S* )?(s|sec)\b", "ka"),  # a withstand, for so many seconds
     (r"\bk (w|va?|a)\b", r"k\1"),

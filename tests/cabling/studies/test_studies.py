@@ -125,6 +125,16 @@ def test_options_that_are_not_comparable_get_a_caveat(options, cure, caveat):
         assert all(cabling.check(option.farm, option.network) for option in study.options)
 
 
+def test_a_farms_own_limits_and_prices_are_replaced_or_lifted():
+    site = FARM.substations[0].model_copy(update={"max_feeders": 1, "build_cost": 5})
+    farm = FARM.model_copy(update={"substations": (site,)})
+    groups = {"own": {}, "free": {"max_feeders": "none", "build_cost": "2k"}}
+    mapping = {"set": {"topology": "ring"}, "options": {"site": groups}, "solve": QUICK}
+    study = study_of(farm, mapping)
+    assert [(o.name, o.total_cost) for o in study.options] == [("free", 122e3), ("own", None)]
+    assert "build_cost: the study replaces the farm's own, which is 5" in study.warnings
+
+
 def test_assumptions_and_insulation_are_not_ranked_in_silence():
     shared = {"cables": "indicative-33kv", "turbine_mw": 8, "losses": LOSSES}
     options = {"energy_price": [50, 90], "voltage_kv": [33, 66]}
@@ -222,7 +232,7 @@ def test_the_worked_study_of_the_manual(tmp_path, monkeypatch, capsys):
     draw = page._figure  # once is enough, as each takes half a second
     monkeypatch.setattr(page, "_figure", lambda o: draw(o) if o.rank == 1 else "<figure>")
     solve, report = (shlex.split(text.replace("\\\n", ""))[1:] for k, text in blocks if k == "sh")
-    app([*solve, "--time-limit", "0.2", "--workers", "1"], standalone_mode=False)
+    app([*solve, "--time-limit", "0.1", "--workers", "1"], standalone_mode=False)
     assert (
         capsys.readouterr().out.split("\n")[2].split()
         == dict(blocks)["text"].split("\n")[2].split()

@@ -36,6 +36,7 @@ def load(tmp_path):
         ("Blindwiderstand (Ω/km)", "0.12", "reactance", 0.12),
         ("Reactance (Ω/1000 ft)", "0.03048", "reactance", 0.1),
         ("Inductance (mH/km)", "0.4", "reactance", 0.12566),
+        ("Inductance (M H/Km)", "0.4", "reactance", 0.12566),
         ("L (µH/m)", "0.4", "reactance", 0.12566),
         ("Inductance at 60 Hz (mH/km)", "0.4", "reactance", 0.15080),
         ("Capacitance (µF/km)", "0.26", "capacitance", 260),
