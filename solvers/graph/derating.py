@@ -62,7 +62,7 @@ def with_ways_round(
     usual = np.full(len(pairs), np.inf)
     usual[np.searchsorted(keys, routed)] = route_factors(farm, found[0].take(first))
     for level in dict.fromkeys((levels[0], levels[-1])):
-        within = shapely.contains_xy(_area(farm, level).buffer(-_RIM), *points.T)
+        within = np.asarray(shapely.contains_xy(_area(farm, level).buffer(-_RIM), *points.T))
         if (wanted := (usual <= level) & ~within[pairs].any(axis=1)).any():
             paths = Paths.of_routes(route(shunning(farm, level), wanted))
             found += [paths.take(route_factors(farm, paths) > level)] if len(paths.ends) else []

@@ -77,7 +77,7 @@ def _for_spacing(farm: Farm) -> Farm:
 def _pushed_into_zones(farm: Farm, thin: Solution, drawn: Solution) -> tuple[tuple[str, str], ...]:
     """The links that drawing has left with a lower derating factor."""
     before, after = (
-        route_factors(farm, Paths.of_routes(s.built.routes).take(np.append(s.uplink, s.ties)))
+        route_factors(farm, Paths.of_routes(s.built.routes))[np.append(s.uplink, s.ties)]
         for s in (thin, drawn)
     )
     pushed, nodes = drawn.built.problem.ends[after < before].tolist(), farm.nodes

@@ -148,7 +148,7 @@ def _conductors(farm: Farm) -> Conductors:
         return Conductors(nothing, nothing, nothing, 0.0, np.inf)
 
     def per_metre(key: str) -> Floats:
-        return np.array([getattr(cable, key) or 0.0 for cable in farm.cables]) / 1e3
+        return np.array([(getattr(cable, key) or 0.0) / 1e3 for cable in farm.cables])
 
     ohms = system.voltage_kv**2
     return Conductors(

@@ -16,7 +16,7 @@ from instances.reading.meanings.headings import plain
 from instances.reading.meanings.kinds import Kind, kind_in, kind_of_layer, kind_of_type
 
 _KINDS: dict[str, GroundKind] = {"zone": "zone", "zones": "zone", "line": "line", "lines": "line"}
-_PRICED = ("cost", "crossing_cost")
+_OF_ZONES, _OF_LINES = {"cost", "derating"}, {"crossing_cost"}
 
 
 def points_of(line: BaseGeometry) -> list[Point]:
@@ -53,7 +53,7 @@ def is_ground(feature: Feature, properties: Properties, hints: Hints) -> bool:
         return True
     keys = properties.meanings(feature, GROUND)
     if not hints.holds_ground:
-        return ("cost" if kind == "zone" else "crossing_cost") in keys
+        return not (_OF_ZONES if kind == "zone" else _OF_LINES).isdisjoint(keys)
     return bool(keys and (kind or _other_kind(feature, properties) in (None, "other")))
 
 
@@ -62,7 +62,7 @@ def add_ground(feature: Feature, properties: Properties, draft: Draft, hints: Hi
     assert feature.geometry is not None
     known, kind = properties.texts(feature), _stated_kind(feature, properties)
     traits = traits_of(feature, properties)
-    if not kind and not traits.values.keys() & _PRICED:
+    if not kind and not traits.values.keys() & (_OF_ZONES | _OF_LINES):
         other = _other_kind(feature, properties)
         if other in ("turbine", "substation", "border") and not _is_named(
             feature, properties, hints

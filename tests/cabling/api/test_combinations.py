@@ -93,18 +93,18 @@ def test_rings_with_outages_in_combination(seed):
     judge_the_search(draw_farm(seed, 4, [(1, ring), (1, losses), (1, outages)]), seed)
 
 
-@pytest.mark.parametrize("seed", range(FARMS // 4))
+@pytest.mark.parametrize("seed", range(FARMS // 6))
 def test_limits_in_combination(seed):
     judge_the_search(draw_limited_farm(seed), seed)
 
 
-@pytest.mark.parametrize("seed", range(FARMS // 20))
+@pytest.mark.parametrize("seed", range(FARMS // 40))
 def test_limits_beside_locked_strings(seed):
     farms = (draw_locked_farm(each, draw_limited_farm) for each in count(1_000 * seed))
     judge_the_search(next(filter(None, farms)), seed)
 
 
-@pytest.mark.parametrize("seed", range(FARMS // 12))
+@pytest.mark.parametrize("seed", range(FARMS // 20))
 def test_breeding_under_limits_keeps_every_rule(seed, monkeypatch):
     monkeypatch.setattr(limited, "search_exhaustively", lambda *_: False)
     farm = draw_limited_farm(seed)

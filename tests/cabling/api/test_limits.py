@@ -178,6 +178,21 @@ def test_cables_that_are_spread_apart_still_keep_both_limits():
     assert check(farm, solve(farm, "quick")).faults == ()
 
 
+def test_a_feeder_that_spreading_takes_past_the_limit_is_replaced():
+    farm = farm_of(cables=[THIN], rules={"max_voltage_rise": 0.41, "cable_spacing": 50})
+    first = solve(farm, "quick")
+    tight = farm.with_rules(max_voltage_rise=0.9999 * flow(farm, first).rated.voltage_rise)
+    assert solve(tight, "quick").cost > 1.1 * first.cost
+
+
+@pytest.mark.parametrize("ending", ["geojson", "dxf"])
+def test_a_zone_with_only_a_derating_comes_back_from_a_map(tmp_path, ending):
+    farm = farm_of(zones=[box(400, -90, 600, 90, derating=0.4)], crs="EPSG:32631")
+    cabling.save(solve(farm, "quick"), path := tmp_path / f"map.{ending}", farm=farm)
+    (zone,) = cabling.load(path, cables="indicative-66kv", turbine_mw=10).ground.zones
+    assert (zone.cost, zone.derating) == (None, 0.4)
+
+
 def test_a_zones_derating_is_read_set_and_written(tmp_path):
     farm = farm_of(zones=[box(400, -90, 600, 90, name="shore", derating=0.4)])
     cabling.save(farm, path := tmp_path / "farm.json")

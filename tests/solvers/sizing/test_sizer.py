@@ -57,7 +57,7 @@ def test_the_cables_are_the_cheapest_that_keep_the_limit(seed):
         assert (best is None) == (network is None)
         if network:
             assert check(limited, network).faults == ()
-            assert network.cost == pytest.approx(usual.cost + best[0], rel=1e-3)
+            assert network.cost == pytest.approx(usual.cost + best[0], rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(3))
