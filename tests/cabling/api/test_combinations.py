@@ -108,7 +108,8 @@ def test_limits_beside_locked_strings(seed):
 def test_breeding_under_limits_keeps_every_rule(seed, monkeypatch):
     monkeypatch.setattr(limited, "search_exhaustively", lambda *_: False)
     farm = draw_limited_farm(seed)
-    network_of(farm, brute_force(farm), "hybrid", iterations=2)
+    # Alone it may find no network, but never an invalid one.
+    network_of(farm, brute_force(farm)._replace(best=None), "hybrid", iterations=2)
 
 
 def judge_the_search(farm, seed):
