@@ -1,5 +1,6 @@
 """Every load flow that a farm has the data for, with what was assumed and what is wrong."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -132,6 +133,14 @@ def _fault_warnings(farm: Farm, found: Flow) -> Iterator[str]:
             f"{100 * (worst.max_loading or 0):.1f} % of its rating"
             + ' (see the rule "ring_sizing")'
             * (not farm.rules.sized_for_fault)
+        )
+    limit = farm.rules.max_voltage_rise or math.inf
+    if high := [fault for fault in found.ring_faults if (fault.voltage_rise or 0) > limit + 1e-6]:
+        worst = max(high, key=lambda fault: fault.voltage_rise or 0)
+        yield (
+            f"after {len(high):,} of {counted(len(found.ring_faults), 'single fault')}, the "
+            f"voltage rises by more than {limit:g} %: with {worst} out, by "
+            f"{worst.voltage_rise:.3f} %. max_voltage_rise is kept in normal operation only"
         )
     if weak := [each for each in found.short_circuit if each.holds is False]:
         weakest = max(weak, key=lambda each: each.duty_ka / (each.withstand_ka or 1))

@@ -21,12 +21,18 @@ _SLICES = 16  # The search gives up after this many slices if a valid network is
 _SLICES_WITHOUT_NETWORK = 160
 
 
-def search_exhaustively(farm: Farm, run: Run) -> bool:
+def is_small(farm: Farm) -> bool:
+    """Whether the exhaustive search takes the farm on."""
+    return len(farm.turbines) <= _MOST_TURBINES
+
+
+def search_exhaustively(farm: Farm, run: Run, until: float = np.inf) -> bool:
     """Offer the run any cheaper network on links between all nodes.
 
     Returns whether every such network was covered. On a larger farm it does nothing.
+    With a network in hand, it gives up once the run has used the share `until` of its limit.
     """
-    if len(farm.turbines) > _MOST_TURBINES or run.stopped():
+    if not is_small(farm) or run.stopped():
         return False
     try:
         built = build(farm, len(farm.turbines), start=run.start, thorough=True)
@@ -62,7 +68,8 @@ def search_exhaustively(farm: Farm, run: Run) -> bool:
                 walk.record[0] = record
         if best:
             run.keep(best)
-        if walk.level[0] < 0 or run.stopped() or (run.best and done >= _SLICES):
+        enough = run.best and (done >= _SLICES or run.fraction >= until)
+        if walk.level[0] < 0 or run.stopped() or enough:
             break
         run.report()
     return bool(walk.level[0] < 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from instances.model.farm import Farm
 from solvers.core.run import Options, Run, Solution
-from solvers.exhaustive.search import search_exhaustively
+from solvers.exhaustive.search import is_small, search_exhaustively
 from solvers.methods.limited.rings import RingBreeding
 from solvers.methods.limited.trees import TreeBreeding
 from solvers.methods.siting import Solve
@@ -18,6 +18,7 @@ from solvers.sizing.sizer import Sizer
 _USUAL_SHARE = 0.25
 _SLIGHT = 0.002  # If they add less than this share, it is the next one.
 _LONG_SHARE = 0.7
+_BRIEF_SHARE = 0.6  # of the time, at most, for mending a small farm and trying all its networks
 _NOTHING = 1e-9
 _REGION_SIZES = (25, 90)  # turbines
 _BROOD = 6
@@ -38,11 +39,15 @@ def within_limits(rough: Solve, fine: Solve | None) -> Solve:
             if part.bound and _adds_at_most(_NOTHING, run, usual):
                 run.bound, run.iteration = part.bound, part.iteration
                 return
-            if search_exhaustively(farm, run):
+            if usual and is_small(farm):
+                # Without a good network to beat, the walk may spend all the time on broken ones.
+                brief = run.part(_BRIEF_SHARE, iterations=False)
+                _search(farm, brief, judge.sizer(usual), usual, thorough=False)
+            if search_exhaustively(farm, run, until=_BRIEF_SHARE):
                 return
         elif _adds_at_most(_NOTHING, run, usual):
             return
-        if first := (run.best if run.start or not fine else None) or usual:
+        if first := (run.best if run.start or not fine or is_small(farm) else None) or usual:
             _search(farm, run, judge.sizer(first), first, thorough=fine is not None)
 
     return solve

@@ -1,6 +1,8 @@
 """`max_voltage_rise` and derating, from the farm to the checked network."""
 
 import json
+from threading import Event
+from unittest.mock import patch
 
 import pytest
 
@@ -201,3 +203,26 @@ def test_a_zones_derating_is_read_set_and_written(tmp_path):
     assert cabling.load(path, settings={"shore.derating": 0.7}).ground.zones[0].derating == 0.7
     with pytest.raises(ValueError, match='give a "cost", a "derating", or both'):
         farm_of(zones=[box(400, -90, 600, 90)])
+
+
+def test_a_small_farm_is_mended_before_all_its_networks_are_tried():
+    """The walk meets the cheap networks first, and thousands of them break the limit."""
+    points = [(3500 + 1800 * i + 300 * j, 1900 * j + 70 * i) for i in range(4) for j in (-1, 0, 1)]
+    farm = farm_of(points, [THICK], rules={"topology": "radial", "max_voltage_rise": 0.6})
+    cancel = Event()
+
+    def stop_the_walk(farm, run, **_):
+        cancel.set()
+
+    with patch("solvers.methods.limited.solver.search_exhaustively", stop_the_walk):
+        network = solve(farm, iterations=1, workers=1, cancel=cancel)
+    assert flow(farm, network).rated.voltage_rise <= 0.6
+
+
+def test_a_rise_above_the_limit_after_a_fault_is_warned_of():
+    """Each turbine raises its own feeder by 0.08 %, and both on one string by 0.24 %."""
+    farm = farm_of([(866, 500), (866, -500)], [THIN], rules={"topology": "ring"})
+    network = solve(farm, "quick")
+    assert not flow(farm.with_rules(max_voltage_rise=0.25), network).warnings
+    (warning,) = flow(farm.with_rules(max_voltage_rise=0.1), network).warnings
+    assert "after 2 of 2 single faults, the voltage rises by more than 0.1 %" in warning
