@@ -14,6 +14,7 @@ from instances.model.electrical import Electrical
 from instances.model.farm import Farm
 
 _USUAL_BAND = 0.1  # per unit, on either side of 1
+_LEAST_NF_PER_KM = 5  # Even an overhead line has more.
 _YEARS = {
     "profile": "Over the year, all turbines follow the profile together.",
     "loss_factor": "A loss factor gives no profile, so the year counts that share of its hours at "
@@ -107,6 +108,13 @@ def _not_computed(system: Electrical, found: Flow) -> Iterator[str]:
 
 
 def _operating_warnings(farm: Farm, circuit: Circuit, found: Flow) -> Iterator[str]:
+    in_use = {link.cable for link in found.rated.links}
+    cables = [cable for cable in farm.cables if cable.name in in_use]
+    if low := [f'"{c.name}"' for c in cables if 0 < (c.capacitance or 0) < _LEAST_NF_PER_KM]:
+        yield (
+            f"a capacitance under {_LEAST_NF_PER_KM} nF/km is not plausible for {listed(low)}. "
+            "If it is in µF/km, multiply it by 1,000"
+        )
     for when, state in (("at rated power", found.rated), ("at no load", found.no_load)):
         if over := [link for link in state.links if link.loading > FULL]:
             worst = state.fullest_link

@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from cabling.api.flows import flow
+from cabling.electrical.faults import FULL
 from cabling.studies.options import Option
+from instances.basics.errors import InputError
 from instances.basics.messages import listed
 from instances.loading.indicative import MARK
 from instances.model.farm import Farm, Substation
@@ -14,7 +17,32 @@ def caveats(options: Sequence[Option]) -> list[str]:
     farms = [option.farm for option in valid if option.farm]
     if not farms:
         return []
-    return [*_substations(valid), *_energy(farms), *_equipment(farms), *_assumptions(farms)]
+    unpriced = *_substations(valid), *_energy(farms), *_equipment(farms), *_assumptions(farms)
+    return [*_load_flows(valid), *unpriced]
+
+
+def _load_flows(options: Sequence[Option]) -> Iterator[str]:
+    """The search knows neither charging nor short circuits, so its cheapest may not do."""
+    overheated, overloaded = [], []
+    for option in options:
+        assert option.farm and option.network
+        try:
+            found = flow(option.farm, option.network)
+        except InputError:  # A study needs no electrical data.
+            continue
+        if any(each.holds is False for each in found.short_circuit):
+            overheated.append(str(option.rank))
+        if found.rated.fullest_link.loading > FULL:
+            overloaded.append(str(option.rank))
+    for ranks, fault in (
+        (overheated, "a short circuit would overheat cables"),
+        (overloaded, "the load flow puts a cable above its rating at rated power"),
+    ):
+        if ranks:
+            yield (
+                f"{fault} in rank{'s' * (len(ranks) > 1)} {listed(ranks, len(ranks))}. The totals "
+                "leave out the remedy: see `cabling flow`"
+            )
 
 
 def _differ(farms: Sequence[Farm], aspect: Callable[[Farm], object]) -> bool:

@@ -226,3 +226,9 @@ def test_a_rise_above_the_limit_after_a_fault_is_warned_of():
     assert not flow(farm.with_rules(max_voltage_rise=0.25), network).warnings
     (warning,) = flow(farm.with_rules(max_voltage_rise=0.1), network).warnings
     assert "after 2 of 2 single faults, the voltage rises by more than 0.1 %" in warning
+
+
+@pytest.mark.parametrize(("capacitance", "count"), [(0, 0), (0.26, 1), (260, 0)])
+def test_a_capacitance_in_microfarads_is_warned_of(capacitance, count):
+    found = flow(farm_of(cables=[THIN | {"capacitance": capacitance}]), string_of())
+    assert sum("µF/km" in warning for warning in found.warnings) == count

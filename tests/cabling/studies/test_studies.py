@@ -253,3 +253,15 @@ def test_the_worked_study_of_the_manual(tmp_path, monkeypatch, capsys):
             assert f"{option['total_cost']:,.0f}"[:7] in Path("report.html").read_text("utf-8")
     html = Path("west-bank/study.html").read_text("utf-8")
     assert (html.count("<figure"), html.count('src="data:image')) == (8, 1)
+
+
+def test_ranks_that_fail_in_the_load_flow_are_named():
+    """1,500 MVA are 26 kA at 33 kV and 13 kA at 66 kV. 20 MW are 349.9 A at 33 kV."""
+    data = {"resistance": 0.001, "reactance": 0.001, "capacitance": 500, "withstand_ka": 20}
+    cables = [{"name": "only", "rating_a": 350, "cost": 10} | data]
+    grid = {"frequency_hz": 50, "short_circuit_mva": 1500, "clearing_seconds": 1}
+    common = {"cables": cables, "turbine_mw": 10} | grid
+    found = study_of(FARM, {"set": common, "options": {"voltage_kv": [33, 66]}, "solve": QUICK})
+    (rank,) = (option.rank for option in found.options if option.name == "33 kV")
+    assert f"overheat cables in rank {rank}." in found.caveats[0]
+    assert f"above its rating at rated power in rank {rank}." in found.caveats[1]
