@@ -26,6 +26,8 @@ def parse_rules(items: Iterable[str]) -> dict[str, object]:
             earlier = rules.get(key)
             rules[key] = [*(earlier if isinstance(earlier, list) else []), *_links(key, text)]
             continue
+        if key == "max_voltage_rise":
+            text = text.removesuffix("%").rstrip()
         value = _LIFTED.get(key) if text.lower() == "none" else text
         if rules.setdefault(key, value) != value:
             raise InputError(f"--rule: {key} is given twice, as {rules[key]} and {text}")

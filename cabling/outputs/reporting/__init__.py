@@ -20,11 +20,16 @@ from cabling.outputs.summarising import bound_lines, close_pass_lines
 from cabling.outputs.writers.native import json_file
 from instances.basics.errors import InputError
 from instances.basics.messages import counted, overheard_warnings
+from instances.loading.indicative import MARK
 from instances.model.farm import Farm
 from solvers.core.network import Network
 
 SUFFIXES = (".html", ".htm")
 _MOST_FAULTS = 10
+_INDICATIVE = (
+    "the cables are indicative: their ratings and prices are typical, and no maker's data. "
+    "Replace them before you decide"
+)
 
 
 class InvalidNetworkError(InputError):
@@ -55,6 +60,10 @@ def write_report(
     with overheard_warnings() as heard:
         contents = _contents(farm, network)
     warnings = [*dict.fromkeys([*warnings, *heard, *contents["electrical"].warnings])]
+    # A farm file keeps the cables' names, but not the warning from reading them.
+    is_indicative = any(MARK in link.cable for link in (*network.links, *network.open_links))
+    if is_indicative and not any("cables are indicative" in each for each in warnings):
+        warnings.insert(0, _INDICATIVE)
     page = _render(**contents, warnings=warnings, notes=verdict.notes)
     if path is not None:
         write_atomically(path, page.encode())

@@ -56,6 +56,15 @@ def changed(farm, **fields):
     return validate(Farm, {**dict(farm), **fields})
 
 
+def test_indicative_cables_are_warned_of_also_from_a_farm_file():
+    name = "66 kV 95 mm² (indicative)"
+    farm = Farm.from_arrays([(1000, 0)], [(0, 0)], [(1, 10)])
+    farm = changed(farm, cables=[{"name": name, "capacity": 1, "cost": 10}])
+    link = Link(source=farm.turbines[0].id, target=farm.substations[0].id, cable=name, load=1)
+    page = cabling.report(farm, cabling.Network(cost=10_000, links=[link]))
+    assert "cables are indicative" in page
+
+
 def ring():
     """A square of 1 km with the substation at a corner, and 10 MW at each of the others."""
     cable = {"name": HOSTILE, "rating_a": 600, "cost": 100, "withstand_ka": 5}

@@ -378,3 +378,7 @@ def test_two_revisions_side_by_side_are_refused(read):
     text = lines("Name;X (design);Y (design);X (as-built);Y (as-built)", "{name};{x};{y};{x};{y}")
     with pytest.raises(InputError, match="could each be the x"):
         read(text)
+
+
+def test_a_voltage_limit_may_have_its_per_cent_sign():
+    assert parse_rules(["max_voltage_rise=1.5 %"]) == {"max_voltage_rise": "1.5"}
