@@ -55,7 +55,9 @@ class Planner:
             most = -(-turbines // (size * islands))
         count = int(np.clip(_ITERATION_WORK // (effort * size), 1, most))
         if rng.random() < self._trading_share(problem, tree):
-            size, effort, count = turbines if turbines <= WHOLE_MARKET else _MARKET_REGION, 0, 1
+            # Each substation adds two prices, and pricing is cubic in their number.
+            whole = max(turbines, 4 * len(problem.max_feeders)) <= WHOLE_MARKET
+            size, effort, count = turbines if whole else min(_MARKET_REGION, turbines - 1), 0, 1
         plans: list[list[Task]] = [[] for _ in range(islands)]
         for _ in range(count):
             for tasks in plans:
