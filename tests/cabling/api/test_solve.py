@@ -67,7 +67,7 @@ def test_territories_that_wrap_around_each_other_with_no_slack(seed):
 
 def test_a_farm_of_many_regions():
     farm = scattered(0, 900, 9, [(4, 10), (9, 16)], max_turbines=100)
-    assert solve(farm, iterations=8).cost < solve(farm, "quick").cost
+    assert solve(farm, iterations=12, workers=2).cost < solve(farm, "quick").cost
 
 
 def test_a_substation_with_a_limit_of_zero_stays_unused():

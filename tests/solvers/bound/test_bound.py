@@ -8,6 +8,7 @@ import pytest
 
 import cabling
 from cabling import Farm, Rules
+from cabling.api.starts import if_still_best
 from solvers.bound.capacity_cuts import rounded
 from solvers.bound.floor import floor_bound
 from solvers.bound.relaxation import relax
@@ -213,9 +214,7 @@ def test_hybrid_ends_by_itself_once_it_has_a_proof():
 def test_a_kept_start_loses_its_stale_bound():
     farm = scattered(0, 6)
     start = cabling.solve(farm, iterations=2)
-    dearer = cabling.api.solving._if_still_best(
-        farm, start.model_copy(update={"lower_bound": 1}), None
-    )
+    dearer = if_still_best(farm, start.model_copy(update={"lower_bound": 1}), None)
     assert dearer.lower_bound is None
 
 
