@@ -79,7 +79,7 @@ def test_locked_strings_on_ground_and_listed_links(seed):
 def test_trading_and_added_detours_keep_every_rule(seed, monkeypatch):
     monkeypatch.setattr(planning, "_ROUNDS_BEFORE", [0] * 4)
     monkeypatch.setattr(planning, "_TRADING_SHARES", [1] * 4)
-    monkeypatch.setattr(islands, "search_exhaustively", lambda *_: False)
+    monkeypatch.setattr(islands, "search_exhaustively", lambda *_, **__: False)
     farm = draw_farm(seed) if seed % 3 else draw_grounded_farm(seed)
     network_of(farm, brute_force(farm), "hybrid", iterations=2)
 
@@ -106,7 +106,7 @@ def test_limits_beside_locked_strings(seed):
 
 @pytest.mark.parametrize("seed", range(FARMS // 20))
 def test_breeding_under_limits_keeps_every_rule(seed, monkeypatch):
-    monkeypatch.setattr(limited, "search_exhaustively", lambda *_: False)
+    monkeypatch.setattr(limited, "search_exhaustively", lambda *_, **__: False)
     farm = draw_limited_farm(seed)
     # Alone it may find no network, but never an invalid one.
     network_of(farm, brute_force(farm)._replace(best=None), "hybrid", iterations=2)
