@@ -99,7 +99,10 @@ def _assumptions(farm: Farm, system: Electrical, found: Flow) -> Iterator[str]:
 
 def _not_computed(system: Electrical, found: Flow) -> Iterator[str]:
     if not found.year:
-        yield 'a year\'s losses need "losses" with a profile or a loss factor, or a wind (--system)'
+        yield (
+            'a year\'s losses need "losses" with a profile or a loss factor, or a wind '
+            "(flow --system)"
+        )
     keys = ("short_circuit_mva", "clearing_seconds", "frequency_hz")
     if missing := [f'"electrical.{key}"' for key in keys if getattr(system, key) is None]:
         yield f"short circuits need {' and '.join(missing)}"

@@ -7,19 +7,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, TypeVar
 
-from fastapi import Depends, Request
+from fastapi import Depends, Header, Query, Request
 
 from cabling.jobs.executors import Executor, Line
-from cabling.service import work
+from cabling.service import designing, work
 from cabling.service.runner import Runner
-from cabling.service.schemas import ApiError, Job, JobOptions
-from cabling.service.store import Store
+from cabling.service.schemas import ENDED, ApiError, Job, JobOptions, Steps
+from cabling.service.store import NewJob, Store
 from instances.basics.errors import InputError
 
 Argument = TypeVar("Argument")
 Result = TypeVar("Result")
 
-_DOCUMENTS = ("farm", "network")  # the fields that have fields of their own
+_DOCUMENTS = ("farm", "network", "study")  # the fields that have fields of their own
 _HELPER_PATIENCE = 60  # seconds
 # Fewer than the server's threads, so that waiting for a helper never holds up a status request.
 _helper_queue = threading.BoundedSemaphore(30)
@@ -62,11 +62,16 @@ class Service:
                 workers = work.choice_for(options).settings.workers
             except InputError as error:
                 raise ApiError(422, str(error), field) from error
-            if workers > self.max_workers:
-                message = f"a job on this server gets at most {self.max_workers}"
-                raise ApiError(422, message, "options.workers")
-        jobs = self.offload(work.admit, (farms, variants))
-        digest = hashlib.sha256(repr((batch, jobs)).encode()).hexdigest()
+            self.require_workers(workers, "options.workers")
+        return self.queue(self.offload(work.admit, (farms, variants)), key, batch)
+
+    def require_workers(self, workers: int, field: str) -> None:
+        if workers > self.max_workers:
+            raise ApiError(422, f"a job on this server gets at most {self.max_workers}", field)
+
+    def queue(self, jobs: list[NewJob], key: str | None, batch: bool = False) -> list[Job]:
+        asked = repr((batch, jobs)) + "".join(job.request or "" for job in jobs)
+        digest = hashlib.sha256(asked.encode()).hexdigest()
         added = self.store.add(jobs, batch, key, digest, self.max_queue)
         self.runner.wake()
         return added
@@ -76,7 +81,35 @@ class Service:
         job, live = self.store.job(job_id), self.runner.live.get(job_id)
         if live and job.status == "running":
             job.cost, job.seconds = live.news.get("cost"), live.news.get("seconds")
+            if "solved" in live.news:
+                job.steps = Steps.model_validate(live.news)
         return job
+
+    def farm(self, job_id: str, option: str | None = None) -> str:
+        """The farm that the job's network belongs to. Until there is one, the one submitted."""
+        job = self.store.job(job_id)
+        if option is not None:
+            return self._of_option(job, option, "farm")
+        changed = self.store.document(job_id, designing.FARM)
+        return changed.decode() if changed else self.store.as_submitted(job).farm
+
+    def design(self, job_id: str, option: str | None) -> work.Design:
+        job = self.store.job(job_id)
+        if option is not None:
+            farm, network = (self._of_option(job, option, part) for part in ("farm", "network"))
+            return work.Design(farm, network, is_record=False)
+        if job.cost is None or (record := self.store.record(job_id)) is None:
+            raise ApiError(409, f"the job is {job.status}, and has no network", "id")
+        return work.Design(self.farm(job_id), record)
+
+    def _of_option(self, job: Job, slug: str, part: str) -> str:
+        if job.kind != "study":
+            raise ApiError(422, "only a study has options", "option")
+        if job.status not in ENDED:
+            raise ApiError(409, f"the job is {job.status}, and has no network", "id")
+        if (content := self.store.document(job.id, designing.option_document(slug, part))) is None:
+            raise ApiError(404, "no option with a network has this slug", "option")
+        return content.decode()
 
 
 async def _service(request: Request) -> Service:
@@ -85,3 +118,11 @@ async def _service(request: Request) -> Service:
 
 
 TheService = Annotated[Service, Depends(_service)]
+Key = Annotated[
+    str | None,
+    Header(alias="Idempotency-Key", max_length=200, description="Makes a retried request safe."),
+]
+
+StudyOption = Annotated[
+    str | None, Query(max_length=200, description="The slug of a study's option; else its best")
+]

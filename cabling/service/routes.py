@@ -6,7 +6,7 @@ import mimetypes
 from collections.abc import AsyncIterator
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Header, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 
 import cabling
@@ -14,7 +14,7 @@ from cabling.outputs.scenery.web import Backdrop
 from cabling.outputs.writers import ENDINGS
 from cabling.outputs.writers.native import json_file
 from cabling.service import schemas, work
-from cabling.service.core import Service, TheService
+from cabling.service.core import Key, Service, StudyOption, TheService
 from cabling.service.schemas import ENDED, ApiError, Batch, Failure, Job, ReadFarm, UploadedJob
 from cabling.service.uploads.form import ReadingFields, SolvingFields, Upload, described, read_form
 from cabling.service.uploads.reading import read_upload
@@ -22,11 +22,6 @@ from instances.examples import EXAMPLES
 
 FORMATS = [ending.removeprefix(".") for ending in ENDINGS]
 _MOST_WARNINGS_BYTES = 3000  # in a header: proxies refuse answers with over 4 kB of them
-
-Key = Annotated[
-    str | None,
-    Header(alias="Idempotency-Key", max_length=200, description="Makes a retried request safe."),
-]
 
 router = APIRouter(prefix="/v1", responses={"4XX": {"model": Failure}, 507: {"model": Failure}})
 
@@ -126,8 +121,9 @@ def delete(id: str, service: TheService) -> None:
 
 
 @router.get("/jobs/{id}/farm", tags=["jobs"])
-def job_farm(id: str, service: TheService) -> Response:
-    return Response(service.store.farm(id), media_type="application/json")
+def job_farm(id: str, service: TheService, option: StudyOption = None) -> Response:
+    """The farm of the job's network: with the substations or the option that the job chose."""
+    return Response(service.farm(id, option), media_type="application/json")
 
 
 @router.get("/jobs/{id}/network", tags=["jobs"])
@@ -135,6 +131,7 @@ def network(
     id: str,
     service: TheService,
     format: Annotated[str, Query(json_schema_extra={"enum": [*FORMATS]})] = "json",
+    option: StudyOption = None,
 ) -> Response:
     """The checked result of a job that is done or was cancelled, in any output format.
 
@@ -142,7 +139,7 @@ def network(
     """
     if format not in FORMATS:
         raise ApiError(422, f"must be one of {', '.join(FORMATS)}", "format")
-    content, warnings = service.offload(work.export, (*_result(id, service), format))
+    content, warnings = service.offload(work.export, (service.design(id, option), format))
     kind = mimetypes.guess_type(name := f"network.{format}")[0] or "application/octet-stream"
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     if warnings:
@@ -151,17 +148,9 @@ def network(
 
 
 @router.get("/jobs/{id}/costs", tags=["jobs"])
-def costs(id: str, service: TheService) -> schemas.Breakdown:
+def costs(id: str, service: TheService, option: StudyOption = None) -> schemas.Breakdown:
     """The parts of a result's total cost, and its crossings."""
-    return service.offload(work.breakdown, _result(id, service))
-
-
-def _result(job_id: str, service: Service) -> tuple[str, str]:
-    """The stored farm and record."""
-    job, record = service.store.job(job_id), service.store.record(job_id)
-    if job.cost is None or record is None:
-        raise ApiError(409, f"the job is {job.status}, and has no network", "id")
-    return service.store.farm(job_id), record
+    return service.offload(work.breakdown, service.design(id, option))
 
 
 def _as_header(warnings: list[str]) -> str:

@@ -9,13 +9,15 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from cabling.jobs.executors import MOST_TRIES, Executor, ExecutorLostError, Line
-from cabling.service import work
+from cabling.service import designing, work
 from cabling.service.schemas import ApiError, Job
-from cabling.service.store import Ending, NewJob, Store
+from cabling.service.store import Ending, Store
 
 Result = TypeVar("Result")
 
 _SIGNAL_LAG = 0.5  # seconds
+
+_WORK = {"solve": work.solve, "substations": designing.place, "study": designing.run_study}
 
 _log = logging.getLogger("cabling.service")
 
@@ -95,11 +97,14 @@ class Runner:
             self.wake()
 
     def _solve(self, job: Job, live: Live) -> Ending:
-        task = NewJob(job.name, job.turbines, self._store.farm(job.id), job.options)
+        task = self._store.as_submitted(job)
         try:
-            patience = 2 * (work.choice_for(job.options).settings.time_limit or 120) + 300
+            limit = job.options.time_limit
+            if job.kind == "solve":  # whose solver's name may hold a limit too
+                limit = work.choice_for(job.options).settings.time_limit
+            patience = 2 * (limit or 120) + 300
             return self._executor.call(
-                work.solve, task, Line(live.news.update, live.cancel), patience
+                _WORK[job.kind], task, Line(live.news.update, live.cancel), patience
             )
         except ExecutorLostError:
             live.cancel.wait(1)

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, SkipValidation
 
+from cabling.api.siting import MAX_MOVED
 from instances.basics.fields import Strict
 from instances.model.farm import Farm
 from solvers.core.network import Network
@@ -12,7 +13,12 @@ MAX_BODY_BYTES = 16 * 2**20
 MAX_TIME_LIMIT = 3600
 MAX_BATCH = 1000  # jobs
 MAX_RASTER_CELLS = 4_000_000  # of one farm. Each job stores its farm as JSON.
+MAX_STUDY_OPTIONS = 50
+# Of all the options of a study together, since each has a farm of its own to store and draw.
+MAX_STUDY_TURBINES = 20_000
+MAX_STUDY_RASTER_CELLS = 16_000_000
 
+Kind = Literal["solve", "substations", "study"]
 Status = Literal["queued", "running", "done", "failed", "cancelled"]
 ENDED = ("done", "failed", "cancelled")
 
@@ -48,6 +54,28 @@ class JobOptions(Strict):
 class Submission(Strict):
     farm: RawFarm
     options: JobOptions = JobOptions()
+
+
+class SitingOptions(Strict):
+    count: Annotated[int, Field(gt=0, le=MAX_MOVED)] | None = Field(
+        None, description="Place so many new substations, instead of moving the farm's"
+    )
+    time_limit: Annotated[float, Field(gt=0, le=MAX_TIME_LIMIT)] | None = None
+    seed: Annotated[int, Field(ge=0, le=2**62)] = 0
+    workers: Annotated[int, Field(gt=0, le=256)] = 1
+
+
+class SitingSubmission(Strict):
+    farm: RawFarm
+    options: SitingOptions = SitingOptions()
+
+
+class StudySubmission(Strict):
+    farm: RawFarm
+    study: dict[str, Any] = Field(
+        description="A study file's content, without its farm. It can name no file.",
+        examples=[{"options": {"topology": ["radial", "ring"]}, "solve": {"time_limit": 5}}],
+    )
 
 
 class BatchSubmission(Strict):
@@ -108,8 +136,14 @@ class ReadFarm(Account):
     farm: dict[str, Any]
 
 
+class Steps(BaseModel):
+    solved: int
+    options: int
+
+
 class Job(BaseModel):
     id: str
+    kind: Kind = "solve"
     status: Status
     name: str
     turbines: int
@@ -121,6 +155,7 @@ class Job(BaseModel):
     bound: float | None = Field(description="If one was asked for; or of milp, on its links")
     seconds: float | None
     error: str | None
+    steps: Steps | None = Field(None, description="How far a running study is")
 
 
 class UploadedJob(Account, Job):

@@ -11,39 +11,19 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from cabling.outputs.paths import make_folder
-from cabling.service.schemas import ApiError, Job, JobOptions, Status
+from cabling.service.schemas import ApiError, Job, JobOptions, Kind, Status
+from cabling.service.tables import SCHEMA_VERSION, migrate
 from instances.basics.errors import InputError
 
-SCHEMA_VERSION = 1
 OLDEST_SQLITE = (3, 35)  # the first with RETURNING
 
 _CHECKPOINT_INTERVAL = 1  # seconds
-
-# Farms and records stand apart, so that reading a status never pages through them.
-_SCHEMA = """
-BEGIN;
-CREATE TABLE jobs (
-    number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, status TEXT NOT NULL,
-    name TEXT NOT NULL, turbines INTEGER NOT NULL, options TEXT NOT NULL, batch TEXT,
-    created REAL NOT NULL, attempts INTEGER NOT NULL DEFAULT 0, crashes INTEGER NOT NULL DEFAULT 0,
-    cancelling INTEGER NOT NULL DEFAULT 0, cost REAL, bound REAL, seconds REAL, error TEXT,
-    key TEXT, digest TEXT
-);
-CREATE INDEX jobs_by_status ON jobs (status, number);
-CREATE INDEX jobs_by_batch ON jobs (batch);
-CREATE INDEX jobs_by_key ON jobs (key);
-CREATE TABLE contents (
-    id TEXT PRIMARY KEY REFERENCES jobs (id) ON DELETE CASCADE, farm TEXT NOT NULL, record TEXT
-);
-PRAGMA user_version = 1;
-COMMIT;
-"""
 
 
 @dataclass(frozen=True)
@@ -52,6 +32,9 @@ class NewJob:
     turbines: int
     farm: str  # as JSON
     options: JobOptions
+    # Not in the repr, of which stored idempotency keys hold a digest.
+    kind: Kind = field(default="solve", repr=False)
+    request: str | None = field(default=None, repr=False)  # what else its kind takes, as JSON
 
 
 @dataclass(frozen=True)
@@ -62,6 +45,7 @@ class Ending:
     bound: float | None = None
     seconds: float | None = None
     record: str | None = None  # a bench record, as JSON
+    documents: dict[str, bytes] = field(default_factory=dict)  # further results, by name
 
 
 class Store:
@@ -82,8 +66,7 @@ class Store:
             if version > SCHEMA_VERSION:
                 raise InputError(f"{self._path}: has schema {version}, from a newer release")
             self._db.execute("PRAGMA journal_mode = WAL")
-            if version == 0:
-                self._db.executescript(_SCHEMA)
+            migrate(self._db, version)
             self._db.execute(
                 "UPDATE jobs SET status = iif(cancelling, 'cancelled', 'queued')"
                 " WHERE status = 'running'"
@@ -154,11 +137,13 @@ class Store:
                 facts = job.name, job.turbines, job.options.model_dump_json(), group, time.time()
                 db.execute(
                     "INSERT INTO jobs (id, status, name, turbines, options, batch, created,"
-                    " key, digest)"
-                    " VALUES (?, 'queued', ?, ?, ?, ?, ?, ?, ?)",
-                    [job_id, *facts, key, digest],
+                    " key, digest, kind) VALUES (?, 'queued', ?, ?, ?, ?, ?, ?, ?, ?)",
+                    [job_id, *facts, key, digest, job.kind],
                 )
-                db.execute("INSERT INTO contents (id, farm) VALUES (?, ?)", [job_id, job.farm])
+                db.execute(
+                    "INSERT INTO contents (id, farm, request) VALUES (?, ?, ?)",
+                    [job_id, job.farm, job.request],
+                )
             return [self.job(job_id) for job_id in ids]
 
     def claim(self) -> Job | None:
@@ -180,6 +165,10 @@ class Store:
                 [ending.status, ending.error, ending.cost, ending.bound, ending.seconds, job_id],
             )
             db.execute("UPDATE contents SET record = ? WHERE id = ?", [ending.record, job_id])
+            db.executemany(  # which adds nothing to a job that was deleted meanwhile
+                "INSERT OR REPLACE INTO documents SELECT id, ?, ? FROM jobs WHERE id = ?",
+                [(*document, job_id) for document in ending.documents.items()],
+            )
 
     def count_crash(self, job_id: str) -> int:
         with self._transaction() as db:
@@ -204,8 +193,13 @@ class Store:
     def job(self, job_id: str) -> Job:
         return _job(self._one("SELECT * FROM jobs WHERE id = ?", job_id))
 
-    def farm(self, job_id: str) -> str:
-        return str(self._one("SELECT farm FROM contents WHERE id = ?", job_id)[0])
+    def as_submitted(self, job: Job) -> NewJob:
+        farm, request = self._one("SELECT farm, request FROM contents WHERE id = ?", job.id)
+        return NewJob(job.name, job.turbines, farm, job.options, job.kind, request)
+
+    def document(self, job_id: str, name: str) -> bytes | None:
+        query = "SELECT content FROM documents WHERE id = ? AND name = ?"
+        return next((row[0] for row in self._db.execute(query, [job_id, name]).fetchall()), None)
 
     def record(self, job_id: str) -> str | None:
         record: str | None = self._one("SELECT record FROM contents WHERE id = ?", job_id)[0]

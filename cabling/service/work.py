@@ -1,7 +1,9 @@
 """What the service has other processes do: solving, and all that parses or takes long."""
 
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import cabling
 from cabling.api.choice import Choice, choose
@@ -13,7 +15,7 @@ from cabling.outputs.layers import crossings_of
 from cabling.outputs.scenery.web import Backdrop, backdrop_of
 from cabling.outputs.totals import total_of
 from cabling.outputs.writers.native import json_file
-from cabling.service.limits import require_small_rasters
+from cabling.service.limits import checked_farm
 from cabling.service.messages import collected_warnings, without_folder
 from cabling.service.schemas import MAX_TIME_LIMIT, Breakdown, Crossing, JobOptions, Verdict
 from cabling.service.store import Ending, NewJob
@@ -23,6 +25,23 @@ from instances.model.farm import Farm
 from instances.model.feasibility import require_feasible
 from solvers.core.network import Network
 from solvers.methods.registry import require_honoured
+
+
+@dataclass(frozen=True)
+class Design:
+    """A farm and its network as they are stored, which only a helper process has time to parse."""
+
+    farm: str
+    result: str
+    is_record: bool = True  # or the network alone
+
+    def opened(self) -> tuple[Farm, Network]:
+        if self.is_record:
+            network = Record.model_validate_json(self.result).network
+        else:
+            network = Network.model_validate_json(self.result)
+        assert network is not None
+        return Farm.model_validate_json(self.farm), network
 
 
 def choice_for(options: JobOptions) -> Choice:
@@ -45,7 +64,7 @@ def admit(request: tuple[dict[str, object], list[JobOptions]], _: Line) -> list[
     farms, variants = request
     jobs: list[NewJob] = []
     for field, data in farms.items():
-        farm = _farm(data, field)
+        farm = checked_farm(data, field)
         try:
             require_feasible(farm)
             for options in variants:
@@ -57,11 +76,6 @@ def admit(request: tuple[dict[str, object], list[JobOptions]], _: Line) -> list[
         stored = json_file(farm).decode()
         jobs += [NewJob(name, len(farm.turbines), stored, options) for options in variants]
     return jobs
-
-
-def _farm(data: object, field: str = "farm") -> Farm:
-    require_small_rasters(farm := validate(Farm, data, field), field)
-    return farm
 
 
 def solve(job: NewJob, line: Line) -> Ending:
@@ -78,16 +92,16 @@ def solve(job: NewJob, line: Line) -> Ending:
 
 
 def check(request: tuple[object, object], _: Line) -> Verdict:
-    report = cabling.check(_farm(request[0]), validate(Network, request[1], "network"))
+    report = cabling.check(checked_farm(request[0]), validate(Network, request[1], "network"))
     return Verdict(valid=report.valid, **vars(report) | {"parts": dict(report.parts)})
 
 
 def backdrop(farm: object, _: Line) -> Backdrop:
-    return backdrop_of(_farm(farm))
+    return backdrop_of(checked_farm(farm))
 
 
-def breakdown(request: tuple[str, str], _: Line) -> Breakdown:
-    farm, network = _result(*request)
+def breakdown(design: Design, _: Line) -> Breakdown:
+    farm, network = design.opened()
     crossings = [
         Crossing(x=thing.points[0, 0], y=thing.points[0, 1], **thing.attributes)
         for thing in crossings_of(farm, network)
@@ -98,15 +112,23 @@ def breakdown(request: tuple[str, str], _: Line) -> Breakdown:
     )
 
 
-def _result(farm: str, record: str) -> tuple[Farm, Network]:
-    network = Record.model_validate_json(record).network
-    assert network is not None
-    return Farm.model_validate_json(farm), network
+def flow(design: Design, _: Line) -> dict[str, Any]:
+    try:
+        return cabling.flow(*design.opened()).to_dict()
+    except InputError as error:
+        raise InputError(f"farm: {error}") from error
 
 
-def export(request: tuple[str, str, str], _: Line) -> tuple[bytes, list[str]]:
+def design_report(design: Design, _: Line) -> str:
+    try:
+        return cabling.report(*design.opened())
+    except InputError as error:
+        raise InputError(f"id: {error}") from error
+
+
+def export(request: tuple[Design, str], _: Line) -> tuple[bytes, list[str]]:
     """The file, and warnings of what its format cannot hold."""
-    (farm, network), ending = _result(*request[:2]), request[2]
+    (farm, network), ending = request[0].opened(), request[1]
     with tempfile.TemporaryDirectory() as folder, collected_warnings() as warnings:
         path = Path(folder, f"network.{ending}")
         try:

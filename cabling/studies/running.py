@@ -78,8 +78,8 @@ def study(
 def study_of(farm: Farm, mapping: Mapping[str, Any], line: Line | None = None) -> Study:
     """Solve the options one by one in this process. No file is read or written.
 
-    After each, `line` sends {"solved": …, "options": …}. Once it is cancelled, the option under
-    way keeps its best network so far, and the rest are rows that are not solved.
+    After each, `line` sends {"solved": …, "options": …, "cost": the lowest}. Once it is cancelled,
+    the option under way keeps its best network so far, and the rest are rows that are not solved.
     """
     planned, line = plan_of(farm, mapping), line or Line()
     records: dict[str, Record] = {}
@@ -90,7 +90,10 @@ def study_of(farm: Farm, mapping: Mapping[str, Any], line: Line | None = None) -
             records[task.cell.key] = perform(task, line)
         except Exception as error:  # as on the batch runner, one option does not end the study
             records[task.cell.key] = task.record("error", reason=f"{type(error).__name__}: {error}")
-        line.send({"solved": len(records), "options": len(tasks)})
+        lowest = min(
+            (k.cost for k in records.values() if k.cost and k.status == "valid"), default=None
+        )
+        line.send({"solved": len(records), "options": len(tasks), "cost": lowest})
     return concluded(planned, records)
 
 

@@ -76,11 +76,7 @@ def substations(
     count = validate(_Count, {"count": count}).count
     workers = usable_cores() if workers is None else workers
     settings = choose("hybrid", time_limit=time_limit, seed=seed, workers=workers).settings
-    if farm.candidate_links:
-        raise InputError(
-            "candidate_links: their lengths and costs hold for the present positions alone, so no "
-            "substation can move. List candidate substations, and choose with substations_built"
-        )
+    _require_unlisted(farm)
     before, given, notes, may_stay = farm, farm.substations, [], True
     if count is None and [site.id for site in given] == [UNPLACED]:
         count = 1
@@ -95,7 +91,7 @@ def substations(
 
     for solver in ("quick", "hybrid"):
         prepare(solver, farm.rules.topology == "ring", for_ground=uses_ground(farm))
-    usual = _SOLVES * time_for_size(len(farm.turbines)) * (_ON_GROUND if uses_ground(farm) else 1)
+    usual = usual_siting_time(farm)
     rng = np.random.default_rng(settings.seed)
     trials = Trials(farm, settings.time_limit or usual, rng, settings.workers, progress, cancel)
     plots, positions = Plots(farm, rng), farm.positions()[len(farm.turbines) :]
@@ -125,6 +121,28 @@ def substations(
         trials.seconds,
         (*notes,),
     )
+
+
+def usual_siting_time(farm: Farm) -> float:
+    return _SOLVES * time_for_size(len(farm.turbines)) * (_ON_GROUND if uses_ground(farm) else 1)
+
+
+def require_placeable(farm: Farm, count: int | None) -> None:
+    """Raise what `substations` would, as far as that takes no geometry."""
+    _require_unlisted(farm)
+    notes = []
+    if count is not None:
+        farm, note = with_new_substations(farm, count)
+        notes.append(note)
+    _require_counts_anywhere(farm, notes)
+
+
+def _require_unlisted(farm: Farm) -> None:
+    if farm.candidate_links:
+        raise InputError(
+            "candidate_links: their lengths and costs hold for the present positions alone, so no "
+            "substation can move. List candidate substations, and choose with substations_built"
+        )
 
 
 def _require_counts_anywhere(farm: Farm, notes: list[str]) -> None:

@@ -7,6 +7,7 @@ from datetime import date
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
+from unicodedata import bidirectional
 
 import cabling
 from cabling.checker import check
@@ -132,6 +133,13 @@ def _map(farm: Farm, network: Network) -> str:
     return re.sub(unwanted, "", drawing[drawing.index("<svg") :], flags=re.DOTALL)
 
 
+def _arrows_kept(value: object) -> object:
+    """Between two ids that are written from right to left, a browser would swap the link's ends."""
+    if type(value) is str and "→" in value and {"R", "AL"} & set(map(bidirectional, value)):
+        return value.replace(" → ", "\N{LEFT-TO-RIGHT MARK} → \N{LEFT-TO-RIGHT MARK}")
+    return value
+
+
 def _render(**contents: Any) -> str:
     from jinja2 import Environment, FunctionLoader, StrictUndefined
 
@@ -139,6 +147,7 @@ def _render(**contents: Any) -> str:
         loader=FunctionLoader(lambda name: (files(__name__) / name).read_text("utf-8")),
         autoescape=True,
         undefined=StrictUndefined,
+        finalize=_arrows_kept,
         trim_blocks=True,
         lstrip_blocks=True,
     )

@@ -61,7 +61,6 @@ def _grid(farm: Farm) -> list[str]:
     if not (system := farm.electrical):
         return []
     given = {
-        "{} Hz": system.frequency_hz,
         "cables derated to {} of their rating": system.derating,
         "short-circuit power {} MVA": system.short_circuit_mva,
         "faults cleared in {} s": system.clearing_seconds,

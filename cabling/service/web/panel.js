@@ -67,12 +67,22 @@ export class Panel {
   async follow(id) {
     this.part(".cancel").onclick = () => this.guarded(() => request(`jobs/${id}/cancel`, { method: "POST" }));
     this.part(".download button").onclick = () => this.guarded(() => this.download(id));
+    this.part(".report").href = `v1/jobs/${id}/report`;
+    this.part(".report").onclick = (event) => {
+      if (!sessionStorage.getItem("token")) return;
+      event.preventDefault(); // a link cannot send the token
+      this.guarded(async () => save(await request(`jobs/${id}/report`), "report.html"));
+    };
     const trace = [];
+    let wasUnderWay = false;
     while (this.root.isConnected) {
       const failure = await this.guarded(async () => {
         await this.offerFormats();
         for await (const job of events(id)) {
           if (!this.root.isConnected) return;
+          // The farm on the screen is the submitted one, and such a job's network belongs to another.
+          if (job.trace && wasUnderWay && job.kind !== "solve") return location.reload();
+          wasUnderWay = !job.trace;
           if (job.cost) trace.push([job.seconds, job.cost]);
           this.update(job, job.trace ?? trace);
           if (job.network) this.draw(job.network);
@@ -133,8 +143,12 @@ export class Panel {
     const format = this.part(".download select").value;
     const response = await request(`jobs/${id}/network?format=${format}`);
     showList(this.part(".warnings"), JSON.parse(response.headers.get("Cabling-Warnings") ?? "[]"));
-    const href = URL.createObjectURL(await response.blob());
-    Object.assign(document.createElement("a"), { href, download: `network.${format}` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 10_000);
+    await save(response, `network.${format}`);
   }
+}
+
+async function save(response, name) {
+  const href = URL.createObjectURL(await response.blob());
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 10_000);
 }

@@ -7,6 +7,8 @@ from itertools import count
 import pytest
 
 from cabling import InfeasibleError, InputError, NoNetworkError, Rules, check, solve
+from cabling.checker.margins import margins
+from instances.model.outlines import ON_EDGE
 from solvers.bound.floor import floor_bound
 from solvers.core.features import CURTAILMENT, FAULT_SIZING, QUOTA, features_of
 from solvers.methods.hybrid import islands, planning
@@ -129,6 +131,7 @@ def judge_the_search(farm, seed):
         leeway = 1e-3 if farm.ground and farm.ground.varies else ROUNDING
         assert network.total_cost <= truth.ceiling * (1 + leeway)
         assert (network.total_bound or network.lower_bound or 0) <= truth.ceiling * (1 + ROUNDING)
+        assert all((each.margin or 0) >= -ON_EDGE for each in margins(farm, network))
 
 
 def judge_the_baselines(farm):

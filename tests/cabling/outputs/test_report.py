@@ -173,6 +173,13 @@ def test_the_bound_and_a_name_that_cannot_be_drawn(caplog):
         assert f"no installed font has all the letters of {UNDRAWABLE}, so" in told
 
 
+def test_a_link_between_right_to_left_ids_keeps_its_direction():
+    one, other = "\N{HEBREW LETTER ALEF}", "\N{HEBREW LETTER BET}"
+    farm = named({"S": (0, 0), one: (1, 0), other: (20, 0)}, max_link_length=5000)
+    page = Page(cabling.report(farm, network_of(farm, {one: "S", other: one})))
+    assert page.row("rules", "Length of a link")[-1] == f"{other}\u200e → \u200e{one}"
+
+
 def test_a_plot_takes_another_font_for_a_letter_that_the_usual_one_lacks(caplog, recwarn):
     name = "\N{MATHEMATICAL BOLD FRAKTUR CAPITAL A}"  # in a font that comes with matplotlib
     figure = cabling.plot(named({"S": (0, 0), name: (10, 0), "B": (0, 10)}))

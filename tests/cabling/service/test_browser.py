@@ -51,6 +51,9 @@ def test_from_a_file_to_a_download(page, tmp_path):
             page.get_by_role("button", name="Download").click()
         cost = json.loads(download.value.path().read_text(encoding="utf-8"))["cost"]
         expect(page.locator(".cost")).to_have_text(f"{cost:,.0f}")
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Report").click()
+        assert f"{cost:,.2f}" in download.value.path().read_text(encoding="utf-8")
         expect(page.locator("article")).to_have_attribute("data-status", "cancelled")
         view = page.locator(".map").get_attribute("viewBox")
         for key in ("+", "n"):

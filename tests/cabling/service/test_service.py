@@ -20,12 +20,6 @@ from tests.processes import alive, server, wait_until
 CABLES = ("cables.csv", b"name,capacity,cost\nc,3,10\n")
 
 
-@pytest.fixture(scope="module")
-def api(tmp_path_factory):
-    with server(tmp_path_factory.mktemp("service"), "--jobs", 2, "--max-queue", 6) as client:
-        yield client
-
-
 def test_a_job_from_submission_to_deletion(api):
     assert api.get("/healthz").status_code == 200
     job = submit(api, solver="hybrid", time_limit=0.7)
@@ -194,7 +188,16 @@ def test_nothing_is_lost_in_a_kill(run, tmp_path):
         finished = submit(api, solver="quick")
         until(api, finished)
         network = api.get(f"{finished}/network").content
+        holding = submit(api, time_limit=600)  # the queue, until all are in it
         unfinished = [submit(api, time_limit=2), submit(api, solver="quick")]
+        study = {"options": {"topology": ["radial"]}, "solve": {"solver": "quick", "bound": False}}
+        others = [
+            api.post("/v1/studies", json={"farm": FARM, "study": study}),
+            api.post(
+                "/v1/substations", json={"farm": FARM, "options": {"time_limit": 0.3, "count": 2}}
+            ),
+        ]
+        api.post(f"{holding}/cancel")
         until(api, unfinished[0], has_a_network)
         children = psutil.Process(api.process.pid).children(recursive=True)
         api.process.kill()
@@ -205,6 +208,10 @@ def test_nothing_is_lost_in_a_kill(run, tmp_path):
         assert api.get(f"{finished}/network").content == network
         ended = [until(api, job) for job in unfinished]
         assert [(job["status"], job["attempts"]) for job in ended] == [("done", 2), ("done", 1)]
+        studied, placed = (f"/v1/jobs/{response.json()['id']}" for response in others)
+        assert [until(api, job)["status"] for job in (studied, placed)] == ["done", "done"]
+        assert api.get(f"{studied}/farm").json()["rules"]["topology"] == "radial"
+        assert len(api.get(f"{placed}/farm").json()["substations"]) == 2
     assert f"job {finished[-32:]} done" in (tmp_path / "server.log").read_text()
 
 
@@ -244,6 +251,8 @@ def test_a_schema_1_database_opens_and_a_newer_one_is_refused(run, tmp_path):
     with server(tmp_path, "--jobs", 1) as api:
         (job,) = api.get("/v1/jobs").json()["jobs"]
         assert api.get(f"/v1/jobs/{job['id']}/network").json()["cost"] == 16000
+        assert (job["kind"], job["status"], job["cost"]) == ("solve", "done", 16000)
     with closing(sqlite3.connect(tmp_path / "data" / "jobs.sqlite3")) as db:
+        assert db.execute("PRAGMA user_version").fetchone() == (2,)
         db.execute("PRAGMA user_version = 99")
     assert "from a newer release" in run("serve", "--port", 0, "--data-dir", "data").stderr

@@ -1,0 +1,71 @@
+"""The routes for a design's load flow and report, for placing substations, and for studies."""
+
+from typing import Any, Literal
+
+from fastapi import APIRouter, Response
+from fastapi.responses import HTMLResponse
+
+from cabling.service import designing, schemas, work
+from cabling.service.core import Key, Service, StudyOption, TheService
+from cabling.service.schemas import ApiError, Failure, Job
+
+# These pages hold users' text, and come from the origin that holds the token.
+_NO_SCRIPTS = {
+    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
+    "frame-ancestors 'none'"
+}
+
+router = APIRouter(prefix="/v1", responses={"4XX": {"model": Failure}, 507: {"model": Failure}})
+
+
+@router.get("/jobs/{id}/flow", tags=["designs"])
+def flow(id: str, service: TheService, option: StudyOption = None) -> dict[str, Any]:
+    """The AC load flow of a job's network. A 422 names any data that the farm lacks."""
+    return service.offload(work.flow, service.design(id, option))
+
+
+@router.get("/jobs/{id}/report", tags=["designs"], response_class=HTMLResponse)
+def report(id: str, service: TheService, option: StudyOption = None) -> HTMLResponse:
+    """The design report of a job's network, as one page that prints to A4."""
+    page = service.offload(work.design_report, service.design(id, option))
+    return HTMLResponse(page, headers=_NO_SCRIPTS)
+
+
+@router.post("/substations", status_code=202, tags=["designs"])
+def place(submission: schemas.SitingSubmission, service: TheService, key: Key = None) -> Job:
+    """Queue a search for the substations' positions. Once it has ended, its farm has them."""
+    service.require_workers(submission.options.workers, "options.workers")
+    job = service.offload(designing.admit_siting, (submission.farm, submission.options))
+    return service.queue([job], key)[0]
+
+
+@router.get("/jobs/{id}/substations", tags=["designs"])
+def placed(id: str, service: TheService) -> Response:
+    """Where a job has put the substations, and what that saves."""
+    content = _document(service, id, "substations", designing.SITING)
+    return Response(content, media_type="application/json")
+
+
+@router.post("/studies", status_code=202, tags=["designs"])
+def submit_study(submission: schemas.StudySubmission, service: TheService, key: Key = None) -> Job:
+    """Queue a study. It is one job, which solves the options in turn."""
+    job = service.offload(designing.admit_study, (submission.farm, submission.study))
+    service.require_workers(job.options.workers, "study.solve.solver")
+    return service.queue([job], key)[0]
+
+
+@router.get("/jobs/{id}/study", tags=["designs"])
+def ranking(
+    id: str, service: TheService, format: Literal["json", "csv", "html"] = "json"
+) -> Response:
+    """The ranked options of a study that has ended. One without a network has its reason."""
+    content = _document(service, id, "study", f"study.{format}")
+    return Response(content, headers=_NO_SCRIPTS, media_type=designing.STUDY_FORMATS[format])
+
+
+def _document(service: Service, job_id: str, kind: schemas.Kind, name: str) -> bytes:
+    if (job := service.store.job(job_id)).kind != kind:
+        raise ApiError(404, f'the job is of the kind "{job.kind}", not "{kind}"', "id")
+    if (content := service.store.document(job_id, name)) is None:
+        raise ApiError(409, f"the job is {job.status}, and has no result", "id")
+    return content
