@@ -87,7 +87,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best(tmp_path):
     ) as process:
         os.close(terminal)
         shown = b""
-        while b" s  cost " not in shown:
+        while b" s  total cost " not in shown:
             shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
         assert process.wait(timeout=100) == 0
