@@ -104,7 +104,7 @@ def test_every_output_has_the_same_total(fields, count, tmp_path, caplog):
     assert record.cost == record.trace[-1][1] == pytest.approx(network.total_cost)
     assert f"{total:,.0f} {MONEY}" in Comparison([record], None, {}).instances().rows[1]
     for answer in (
-        work.breakdown((farm.model_dump_json(), record.model_dump_json()), None),
+        work.breakdown(work.Design(farm.model_dump_json(), record.model_dump_json()), None),
         work.check((farm.model_dump(), network.model_dump()), None),
     ):
         assert sum(answer.parts.values()) == pytest.approx(answer.total_cost)
