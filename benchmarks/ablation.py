@@ -39,22 +39,22 @@ def main() -> None:
         "Generated": [*generate(Recipe(**SETS["T4"], count=2, seed=1)), jittered_grid(500, 5)],
     }
     farms = [farm for group in groups.values() for farm in group]
-    times = np.linspace(0, arguments.time_limit, 201)[1:]
+    limit = arguments.time_limit
 
-    costs = {}  # by part, then farm, seed and time
+    costs = {}  # by part, then farm and seed
     for part, changes in PARTS.items():
         with ExitStack() as stack:
             for name, value in changes.items():
                 stack.enter_context(patch(f"solvers.{name}", value))
-            runs = (trace(f, times[-1], seed=s, workers=2) for f in farms for s in SEEDS)
-            costs[part] = np.reshape([run.at(times) for run in runs], (len(farms), len(SEEDS), -1))
-    best = np.min(list(costs.values()), axis=(0, 2, 3))[:, None, None]
+            runs = (trace(f, limit, seed=s, workers=2) for f in farms for s in SEEDS)
+            costs[part] = np.reshape([run.at(limit) for run in runs], (len(farms), len(SEEDS)))
+    best = np.min(list(costs.values()), axis=(0, 2))[:, None]
     gaps = {part: 100 * (cost / best - 1) for part, cost in costs.items()}
 
-    print_header("Left out", *groups, "All", f"All at {times[49]:g} s")
+    print_header("Left out", *groups, "All")
     ends = np.cumsum([len(group) for group in groups.values()])[:-1]
     for part, gap in gaps.items():
-        shown = *np.split(gap[..., -1], ends), gap[..., -1], gap[..., 49]
+        shown = *np.split(gap, ends), gap
         print_row(part, *(f"{each.mean():.3f}" for each in shown))
 
 

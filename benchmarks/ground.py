@@ -15,7 +15,7 @@ from scipy.optimize import minimize_scalar
 import cabling
 from benchmarks.common import accepts, data_parser, percent, print_header, print_row
 from benchmarks.seabeds import BASE_RATE, INSTALLATION, with_seabed
-from cabling.api.solving import prepare
+from cabling.api.preparing import prepare
 from solvers.graph.building import build
 
 SPACED = {"cable_spacing": 50, "clearance": 100}

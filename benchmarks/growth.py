@@ -11,7 +11,7 @@ import numpy as np
 import cabling
 from benchmarks.common import jittered_grid, print_header, print_row
 from benchmarks.rings import with_mixed_ratings
-from cabling.api.solving import prepare
+from cabling.api.preparing import prepare
 
 CABLES = [(3, 300), (8, 550)]
 PITCH = 900.0

@@ -9,7 +9,7 @@ import cabling
 from benchmarks.common import accepts, data_parser, jittered_grid, percent, print_header, print_row
 from benchmarks.peer import PEER, add_peer_option, environment, routed_by_peer
 from benchmarks.traces import references, trace
-from cabling.api.solving import prepare
+from cabling.api.preparing import prepare
 
 # Turbines, substations, and whether ratings are mixed.
 GROWTH = (

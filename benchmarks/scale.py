@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.common import jittered_grid, percent, print_header, print_row
 from benchmarks.traces import trace
-from cabling.api.solving import prepare
+from cabling.api.preparing import prepare
 from solvers.graph.building import build
 
 # Turbines, how full the substations are, and seconds.

@@ -8,7 +8,7 @@ from statistics import fmean
 import cabling
 from benchmarks.common import data_parser, percent, print_header, print_row, solve_and_judge
 from benchmarks.peer import PEER, add_peer_option, environment, routed_by_peer
-from cabling.api.solving import prepare
+from cabling.api.preparing import prepare
 from solvers.graph.building import build
 
 VARIANTS = (["--topology", "radial"], ["--clearance", "50"])

@@ -14,7 +14,7 @@ import numpy as np
 
 import cabling
 from benchmarks.common import accepts, data_parser, percent, print_header, print_row
-from cabling.api.solving import prepare
+from cabling.api.preparing import prepare
 
 SIDE, SEEDS, FINALISTS = 5, 3, 3
 

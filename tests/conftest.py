@@ -18,7 +18,7 @@ REFERENCE = Path(os.environ.get("CABLING_REFERENCE", Path(__file__).parents[2] /
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
     """Compile once here, so that no subprocess does."""
-    from cabling.api.solving import prepare
+    from cabling.api.preparing import prepare
 
     prepare("hybrid")
     prepare("ga")

@@ -137,7 +137,7 @@ def test_compilation_is_announced_once():
 def test_nothing_compiles_on_the_clock():
     code = (
         "import cabling, numba.core.registry as r, gc\n"
-        "from cabling.api.solving import prepare\n"
+        "from cabling.api.preparing import prepare\n"
         "from tests.farms import scattered\n"
         "def ready(): return sum(len(k.signatures) for k in gc.get_objects()"
         " if isinstance(k, r.CPUDispatcher))\n"

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from cabling.api.choice import choose
+from cabling.api.preparing import prepare
 from cabling.api.screening import screened
-from cabling.api.solving import prepare, uses_ground
+from cabling.api.solving import uses_ground
 from cabling.outputs.paths import require_writable, write_atomically
 from instances.basics.errors import InputError
 from instances.basics.messages import warn

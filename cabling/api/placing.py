@@ -11,7 +11,8 @@ import shapely
 from pydantic import Field
 
 from cabling.api.choice import choose, split_options
-from cabling.api.solving import announcing_compilation, first_faults, prepare, solve, usable_cores
+from cabling.api.preparing import announcing_compilation, prepare
+from cabling.api.solving import first_faults, solve, usable_cores
 from cabling.api.yield_basis import warn_of_doubts
 from cabling.api.yields import Energy, energy_at, require_system
 from cabling.checker.placement import placement_faults

@@ -3,13 +3,12 @@
 import logging
 import os
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from functools import cache
 from threading import Event
 
 from cabling.api.choice import MAX_WORKERS, Choice, choose
 from cabling.api.locking import split
+from cabling.api.preparing import prepare
 from cabling.api.screening import screened
 from cabling.api.starts import if_still_best
 from cabling.api.waivers import warn_of_waivers
@@ -20,13 +19,11 @@ from instances.model.farm import Farm
 from instances.model.feasibility import require_counts
 from instances.model.feeders import feeder_count
 from instances.model.site import nodes_outside
-from solvers.core.compiled import on_compilation
 from solvers.core.network import Network
 from solvers.core.run import Progress, Run
 from solvers.graph.links import on_varied_ground
-from solvers.methods.registry import SOLVERS, load_kernels, require_honoured, run_solver
+from solvers.methods.registry import SOLVERS, require_honoured, run_solver
 from solvers.methods.result import to_network, with_bounds
-from solvers.methods.spare_kernels import load_spare_kernels
 from solvers.sizing.sizer import has_limits
 
 _FINISHING = 2e-4  # seconds a turbine that checking and drawing take out of the time limit
@@ -249,28 +246,3 @@ def usable_cores() -> int:
 
 def uses_ground(farm: Farm) -> bool:
     return bool(farm.rules.cable_spacing or on_varied_ground(farm))
-
-
-def prepare(
-    solver: str,
-    for_rings: bool = False,
-    for_bound: bool = False,
-    for_ground: bool = False,
-    for_limits: bool = False,
-) -> None:
-    """Get the solver's kernels ready, before any clock starts."""
-    wanted = {"rings": for_rings, "bound": for_bound, solver: True, "ground": for_ground}
-    wanted["limits"] = for_limits
-    with announcing_compilation():
-        for part in filter(wanted.get, wanted):
-            load_kernels(part)
-        load_spare_kernels()
-
-
-def announcing_compilation() -> AbstractContextManager[None]:
-    return on_compilation(_announce)
-
-
-@cache
-def _announce() -> None:
-    _log.warning("Compiling the solver, once: about a minute.")

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from cabling.api.solving import announcing_compilation
+from cabling.api.preparing import announcing_compilation
 from cabling.api.yield_basis import warn_of_crowding, warn_of_doubts
 from cabling.api.yields import require_system, require_yield_size
 from cabling.electrical.operation import HOURS, Cases

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cabling.api.solving import announcing_compilation
+from cabling.api.preparing import announcing_compilation
 from cabling.api.yield_basis import warn_of_crowding, warn_of_doubts
 from cabling.outputs.summarising import table
 from instances.basics.errors import InputError

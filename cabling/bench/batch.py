@@ -4,7 +4,8 @@ import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from cabling.api.solving import prepare, usable_cores
+from cabling.api.preparing import prepare
+from cabling.api.solving import usable_cores
 from cabling.bench.store import RunFolder
 from cabling.jobs.cluster import cluster_executor
 from cabling.jobs.executors import (

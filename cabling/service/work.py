@@ -7,7 +7,7 @@ from typing import Any
 
 import cabling
 from cabling.api.choice import Choice, choose
-from cabling.api.solving import prepare
+from cabling.api.preparing import prepare
 from cabling.jobs.executors import Line
 from cabling.jobs.record import Cell, Record
 from cabling.jobs.tasks import Task, perform

@@ -130,7 +130,7 @@ def _span(ends: Ints, order: Longs, leader: Longs, totals: Longs, uplink: Ints) 
     """Kruskal's algorithm. `totals` gets each node's number of links, and their sum."""
     root = len(uplink)
     for link in order:
-        one, other = _leader(leader, wide(ends[link, 0])), _leader(leader, wide(ends[link, 1]))
+        one, other = leader_of(leader, wide(ends[link, 0])), leader_of(leader, wide(ends[link, 1]))
         if one != other:
             leader[min(one, other)] = max(one, other)
             for side in range(2):
@@ -139,7 +139,7 @@ def _span(ends: Ints, order: Longs, leader: Longs, totals: Longs, uplink: Ints) 
     # The sum of a leaf's links is its uplink, and without the leaf its parent may be one.
     for first in range(root):
         node = wide(first)
-        while node != root and totals[0, node] == 1 and _leader(leader, node) == root:
+        while node != root and totals[0, node] == 1 and leader_of(leader, node) == root:
             link = totals[1, node]
             uplink[node], totals[0, node] = link, 0
             node = wide(ends[link, 0]) + ends[link, 1] - node
@@ -148,7 +148,8 @@ def _span(ends: Ints, order: Longs, leader: Longs, totals: Longs, uplink: Ints) 
 
 
 @inline
-def _leader(leader: Longs, node: int) -> int:
+def leader_of(leader: Longs, node: int) -> int:
+    """The node that stands for this one's set, where each points to another of its set."""
     while leader[node] != node:
         leader[node] = leader[leader[node]]
         node = leader[node]

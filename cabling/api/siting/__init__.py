@@ -9,11 +9,12 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from cabling.api.choice import choose
+from cabling.api.preparing import prepare
 from cabling.api.siting.replacing import movable_of, with_new_substations
 from cabling.api.siting.result import Siting
 from cabling.api.siting.search import Search
 from cabling.api.siting.trials import Trial, Trials
-from cabling.api.solving import first_faults, prepare, usable_cores, uses_ground
+from cabling.api.solving import first_faults, usable_cores, uses_ground
 from cabling.api.waivers import warn_of_waivers
 from cabling.checker import check
 from instances.basics.errors import InfeasibleError, InputError, NoNetworkError

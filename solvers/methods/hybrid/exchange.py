@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Ints, Longs, wide
 from solvers.core.compiled import hot_kernel, inline, subroutine
-from solvers.core.problem import NO_LINK, Problem, count_crossings
+from solvers.core.problem import NO_LINK, Problem, count_crossings, leader_of
 from solvers.search.region import feeder_roots
 from solvers.search.tree import Tree, grow_tree
 
@@ -32,7 +32,7 @@ class Host(NamedTuple):
     spare_turbines: Ints
     number: Longs  # Its one element is the number of feeders.
     # Scratch, by turbine.
-    part: Ints
+    part: Longs
     following: Ints  # The next turbine of its part, or −1.
     saving: Floats
 
@@ -72,7 +72,7 @@ def new_host(problem: Problem, tree: Tree) -> Host:
         spare_feeders=problem.max_feeders - tree.entering[turbines:],
         spare_turbines=problem.max_turbines - tree.behind[turbines:],
         number=tree.feeders.copy(),
-        part=np.empty(turbines, np.int32),
+        part=np.empty(turbines, np.int64),
         following=np.empty(turbines, np.int32),
         saving=np.empty(turbines),
     )
@@ -91,9 +91,9 @@ def take_parts(problem: Problem, host: Host, donor: Feeders) -> None:
         host.part[turbine], host.following[turbine], host.saving[turbine] = turbine, -1, 0.0
     for turbine in range(problem.turbines):
         for root in (own.root[turbine], donor.root[turbine]):
-            host.part[_part_of(host, wide(root))] = _part_of(host, wide(turbine))
+            host.part[leader_of(host.part, wide(root))] = leader_of(host.part, wide(turbine))
     for turbine in range(problem.turbines):
-        part, total = _part_of(host, wide(turbine)), total + own.cost[turbine]
+        part, total = leader_of(host.part, wide(turbine)), total + own.cost[turbine]
         stranded = donor.uplink[turbine] == NO_LINK
         host.saving[part] += -np.inf if stranded else own.cost[turbine] - donor.cost[turbine]
         if part != turbine:
@@ -106,14 +106,6 @@ def take_parts(problem: Problem, host: Host, donor: Feeders) -> None:
             else:
                 _count(problem, host, donor, part, wide(-1))
                 _count(problem, host, own, part, wide(1))
-
-
-@inline
-def _part_of(host: Host, turbine: int) -> int:
-    while host.part[turbine] != turbine:
-        host.part[turbine] = host.part[host.part[turbine]]
-        turbine = wide(host.part[turbine])
-    return turbine
 
 
 @subroutine

@@ -88,7 +88,7 @@ def test_no_rule_loads_a_kernel_once_the_clock_runs():
     script = """
 from numba.core.dispatcher import Dispatcher
 from cabling import NoNetworkError, solve
-from cabling.api.solving import prepare
+from cabling.api.preparing import prepare
 from tests.farms import scattered
 
 prepare("quick", for_rings=True)
