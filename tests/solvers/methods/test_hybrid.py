@@ -74,14 +74,17 @@ def test_early_on_the_islands_share_the_farm_out():
         assert [[task.size for task in tasks] for tasks in plans] == [[40]] * 3
 
 
-def test_full_strings_without_a_spare_feeder_end_alike_for_each_seed():
+def test_without_a_spare_feeder_a_child_that_opens_one_is_bred_again():
     grid = [(900 * column, 900 * row) for column in range(8) for row in range(12)]
     sites, cables = [(4950, 4950), (5850, 1350), (4950, 1350)], [(3, 300), (5, 400), (8, 550)]
     farm = cabling.Farm.from_arrays(grid, sites, cables, max_feeders=4).with_rules(
         topology="radial"
     )
-    costs = [cabling.solve(farm, iterations=4, workers=2, seed=seed).cost for seed in range(3)]
-    assert max(costs) < 1.03 * min(costs)
+    start = first_solution(farm, Run(Settings()))
+    problem = start.built.problem
+    region = cut_region(problem, grow_tree(problem, start.uplink), np.ones(len(grid), bool))
+    children = [breed.breed(region, 200, np.random.default_rng(s), lambda: False) for s in range(8)]
+    assert np.mean([child.cost for child in children]) < 0.95 * start.cost
 
 
 def test_a_stalled_search_ends_with_a_proof(monkeypatch):
