@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import cabling
-from cabling.cli.inputs import FarmArgument, Reading, option, with_options
+from cabling.cli.inputs import FarmArgument, NetworkArgument, Reading, option, with_options
 from cabling.cli.surroundings import Weather
 from instances.basics.errors import InputError
 
@@ -17,12 +17,7 @@ def flow(
     reading: Reading,
     weather: Weather,
     farm: FarmArgument,
-    network: Annotated[
-        Path | None,
-        typer.Argument(
-            metavar="NETWORK", help="The network. By default, the one in the farm's file."
-        ),
-    ] = None,
+    network: NetworkArgument = None,
     json_: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     output: Annotated[
         list[Path] | None,
@@ -47,10 +42,7 @@ def flow(
     from cabling.outputs.paths import PLOT_SUFFIXES, require_writable
     from instances.basics.messages import naming, warn
 
-    layout, existing = reading.load(farm)
-    design = reading.load_network(network, layout) if network else existing
-    if design is None:
-        raise InputError(f"{farm}: holds no existing design, so name a network")
+    layout, design = reading.load_design(farm, network)
     for path in output or []:
         _require_output(path, layout, design)
         reading.protect_inputs(path, *filter(None, (farm, network, system)), *weather.files)

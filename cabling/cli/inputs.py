@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from instances.loading.additions import Additions
 
 Command = Callable[..., None]
+NetworkArgument = Annotated[
+    Path | None,
+    typer.Argument(metavar="NETWORK", help="The network. By default, the one in the farm's file."),
+]
 FarmArgument = Annotated[Path, typer.Argument(metavar="FARM", help="The farm, in any format.")]
 
 
@@ -144,6 +148,16 @@ class Reading:
         named = {key: getattr(self, key) for key in ("topology", "clearance", "cable_spacing")}
         items = [f"{key}={value}" for key, value in named.items() if value is not None]
         return parse_rules(items) | parse_rules(self.rule or [])
+
+    def load_design(
+        self, farm: Path, network: Path | None, purpose: str = ""
+    ) -> tuple["cabling.Farm", "cabling.Network"]:
+        """The farm with the named network, or else with the one in its own file."""
+        layout, existing = self.load(farm)
+        design = self.load_network(network, layout) if network else existing
+        if design is None:
+            raise InputError(f"{farm}: holds no existing design, so name a network{purpose}")
+        return layout, design
 
     def load_network(self, path: Path, farm: "cabling.Farm") -> "cabling.Network":
         from cabling.api.files import read_network
